@@ -1,0 +1,13 @@
+"""The errors that gridsettle raises on purpose. Each message says what to do about it."""
+
+
+class GridsettleError(Exception):
+    """Something the user can put right; the command line prints it without a traceback."""
+
+
+class EventError(GridsettleError):
+    """An event was refused. The message names the field and the cause."""
+
+
+class ServerError(GridsettleError):
+    """The server cannot be reached, or holds something that this release cannot use."""

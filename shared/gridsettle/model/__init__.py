@@ -1,0 +1,1 @@
+"""The vocabulary of settlement: amounts, periods, facts, parameters, rules and results."""

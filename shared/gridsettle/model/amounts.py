@@ -1,0 +1,111 @@
+"""Exact arithmetic in which a missing input can never be mistaken for zero."""
+
+from collections.abc import Iterable
+from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import cache
+from typing import TypeAlias, overload
+
+from msgspec import Struct
+
+from gridsettle.model.steps import tracer
+
+# Wide enough that sums and products of the longest inputs allowed are exact: only a division or a
+# root is ever cut short. The cost of adding and multiplying follows the operands, not this figure.
+EXACT = Context(prec=256)
+# Dropping the last digits before rounding lets thirds that add up to a tie round as that tie.
+_WITHOUT_GUARD_DIGITS = Context(prec=240)
+
+ZERO = Decimal(0)
+ONE = Decimal(1)
+HUNDRED = Decimal(100)
+
+
+class Missing(Struct, frozen=True):
+    """An amount that cannot be known yet. Arithmetic on it stays missing and keeps the reasons."""
+
+    reasons: tuple[str, ...]
+
+    def _absorb(self, other: "Amount | int") -> "Missing":
+        if isinstance(other, Missing) and other != self:
+            return Missing(tuple(dict.fromkeys(self.reasons + other.reasons)))
+        return self
+
+    __add__ = __radd__ = __sub__ = __rsub__ = _absorb
+    __mul__ = __rmul__ = __truediv__ = __rtruediv__ = __pow__ = __rpow__ = _absorb
+
+    def __neg__(self) -> "Missing":
+        return self
+
+
+Amount: TypeAlias = Decimal | Missing
+
+
+def missing(reason: str) -> Missing:
+    """An amount that awaits `reason`, such as "parameter price.reactive"."""
+    return Missing((reason,))
+
+
+def given(value: Decimal | None, name: str) -> Amount:
+    """An optional field as an amount: missing, under `name`, when it is absent."""
+    return Missing((name,)) if value is None else value
+
+
+def known(amount: Amount) -> Decimal | None:
+    """For a value shown for information: null when missing, without making a result provisional."""
+    return None if isinstance(amount, Missing) else amount
+
+
+def awaited(*amounts: Amount) -> Missing | None:
+    """Everything that these amounts await, or None when they all have a value."""
+    reasons = [r for amount in amounts if isinstance(amount, Missing) for r in amount.reasons]
+    return Missing(tuple(dict.fromkeys(reasons))) if reasons else None
+
+
+def priced(quantity: Amount, price: Amount) -> Amount:
+    """Quantity × price. A zero quantity needs no price."""
+    if isinstance(price, Missing) and not quantity:
+        return quantity
+    return quantity * price
+
+
+def total(lines: Iterable[Amount]) -> Amount:
+    """The sum of the lines that have a value; missing only when there are lines and none has."""
+    result: Decimal | None = None
+    gaps: Amount = ZERO
+    for line in lines:
+        if isinstance(line, Missing):
+            gaps += line
+        else:
+            result = line if result is None else result + line
+    return gaps if result is None else result
+
+
+@overload
+def rounded(amount: Decimal, places: int) -> Decimal: ...
+@overload
+def rounded(amount: Amount, places: int) -> Amount: ...
+def rounded(amount: Amount, places: int) -> Amount:
+    """Round half away from zero."""
+    if isinstance(amount, Missing):
+        return amount
+    result = _WITHOUT_GUARD_DIGITS.plus(amount).quantize(_step(places), ROUND_HALF_UP, EXACT)
+    active = tracer.get()
+    return result if active is None else active.rounding(amount, places, result)
+
+
+@cache
+def _step(places: int) -> Decimal:
+    return ONE.scaleb(-places)
+
+
+def plain(value: Decimal, places: int | None = None) -> str:
+    """The one spelling of a value: no exponent, no -0, and `places` decimals or the fewest."""
+    if places is not None:
+        value = rounded(value, places)
+        return format(value if value else value.copy_abs(), "f")
+    if not value:
+        return "0"
+    text = str(value)
+    if "E" in text:
+        text = format(value, "f")
+    return text.rstrip("0").rstrip(".") if text[-1] == "0" and "." in text else text

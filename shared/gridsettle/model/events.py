@@ -1,0 +1,177 @@
+"""Events: turning a flat object from a stream, a file or a caller into a checked fact."""
+
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any
+
+import msgspec
+
+from gridsettle.errors import EventError
+from gridsettle.model.facts import Fact, FactTable
+from gridsettle.model.fields import Field, Parser, Text, field_of, shown
+from gridsettle.model.parameters import Parameter
+from gridsettle.model.rulebook import Rulebook
+
+MAX_EVENT_BYTES = 64 * 1024
+
+# A JSON number with a fraction is kept as its text, so that it never passes through a float.
+_decode = msgspec.json.Decoder(float_hook=str).decode
+_encode = msgspec.json.Encoder(enc_hook=str).encode
+
+
+class Event(msgspec.Struct, gc=False):
+    """A checked event, and where its fact is filed."""
+
+    table: FactTable
+    book: str
+    row: str
+    values: dict[str, Any]
+    fact: Fact | None
+    """None for a retraction."""
+    version: int
+    source: str | None
+
+    @property
+    def regime(self) -> str:
+        return self.table.regime
+
+    def to_json(self) -> bytes:
+        """The event as it goes on the stream."""
+        fields = {"type": self.table.event_type, **self.values}
+        if self.version:
+            fields["version"] = self.version
+        if self.fact is None:
+            fields["retract"] = True
+        if self.source is not None:
+            fields["source"] = self.source
+        return _encode(fields)
+
+
+def check_size(size: int) -> None:
+    if size > MAX_EVENT_BYTES:
+        raise EventError(f"event: {size} bytes is over the limit of 64 KiB")
+
+
+def decode_json(data: bytes) -> dict[str, Any]:
+    """One JSON object, with every digit of its numbers."""
+    check_size(len(data))
+    try:
+        fields = _decode(data)
+    except (msgspec.DecodeError, ValueError, RecursionError) as error:
+        cause = str(error).removeprefix("JSON is malformed: ")
+        raise EventError(f"bad JSON: {cause}") from None
+    if type(fields) is not dict:
+        raise EventError('bad JSON: an event is one object, such as {"type": ...}')
+    return fields
+
+
+def suggestion(name: object, known: Iterable[str], otherwise: str = "") -> str:
+    """The end of a message about an unknown name: the nearest known one, or else all of them."""
+    names = list(known)
+    nearest = get_close_matches(str(name)[:200], names, n=1, cutoff=0.8)
+    if nearest:
+        return f"did you mean {nearest[0]}?"
+    return otherwise or f"use one of {', '.join(names)}"
+
+
+def common_fields(rulebook: Rulebook) -> dict[str, Field]:
+    """The fields that any event may carry beside `type`."""
+    annotations = {"version": int, "retract": bool, "source": Text}
+    return {
+        name: field_of(name, annotation, False, rulebook.regime.zone)
+        for name, annotation in annotations.items()
+    }
+
+
+class EventParser:
+    """Checks the events of one regime."""
+
+    def __init__(self, rulebook: Rulebook) -> None:
+        self._rulebook = rulebook
+        common = common_fields(rulebook)
+        self._types: dict[str, tuple[FactTable, dict[str, Parser]]] = {
+            table.event_type: (
+                table,
+                {name: each.parse for name, each in (table.fields | common).items()},
+            )
+            for table in rulebook.facts.values()
+        }
+
+    def parse(self, fields: Mapping[str, Any]) -> Event:
+        """Raises `EventError`, naming the field and the cause. Null and "" are absent fields."""
+        try:
+            table, parsers = self._types[fields["type"]]
+        except (KeyError, TypeError):
+            raise EventError(self._bad_type(fields.get("type"))) from None
+
+        values: dict[str, Any] = {}
+        for name, value in fields.items():
+            try:
+                parse = parsers[name]
+            except KeyError:
+                if name == "type":
+                    continue
+                raise EventError(
+                    f"{shown(name)}: {table.event_type} has no such field; "
+                    + suggestion(name, parsers)
+                ) from None
+            if value is None or value == "":
+                continue
+            try:
+                values[name] = parse(value)
+            except ValueError as error:
+                raise EventError(f"{name}: {error}") from None
+            except TypeError:
+                raise EventError(f"{name}: must be one value, not a list or an object") from None
+
+        version, source = values.pop("version", 0), values.pop("source", None)
+        if values.pop("retract", False):
+            fact = None
+            self._require(table, table.fact.key, values)
+        else:
+            fact = self._fact(table, values)
+        if table.fact is Parameter:
+            self._check_parameter(values)
+        return Event(
+            table, table.book_of(values), table.row_of(values), values, fact, version, source
+        )
+
+    def _fact(self, table: FactTable, values: dict[str, Any]) -> Fact:
+        try:
+            fact = table.fact(**values)
+        except TypeError:
+            self._require(table, table.fields, values)
+            raise
+        try:
+            fact.check()
+        except Exception as error:  # even a check with a bug costs only its own event
+            raise EventError(str(error)) from None
+        return fact
+
+    @staticmethod
+    def _require(table: FactTable, names: Iterable[str], values: Mapping[str, Any]) -> None:
+        absent = [name for name in names if table.fields[name].required and name not in values]
+        if absent:
+            raise EventError(f"{', '.join(absent)}: required by {table.event_type}, but absent")
+
+    def _check_parameter(self, values: Mapping[str, Any]) -> None:
+        name, catalogue = values["name"], self._rulebook.catalogue
+        definition = catalogue.find(name)
+        if definition is None:
+            listing = f"`gridsettle parameters --regime {self._rulebook.name}` lists them"
+            raise EventError(
+                f"name: {shown(name)} is not a parameter of {self._rulebook.name}; "
+                + suggestion(name, catalogue.definitions, listing)
+            )
+        try:
+            if "value" in values:
+                definition.check(values["value"])
+        except ValueError as error:
+            raise EventError(f"value: for {name}, {error}") from None
+
+    def _bad_type(self, given: object) -> str:
+        if given in (None, ""):
+            return "type: required, but absent; it is written REGIME.FACT"
+        return f"type: {shown(given)} is not a fact of {self._rulebook.name}; " + suggestion(
+            given, self._types
+        )

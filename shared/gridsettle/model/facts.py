@@ -1,0 +1,102 @@
+"""Facts: what a regime is told. Each has a key, and an event replaces the fact with that key."""
+
+import ast
+import inspect
+import re
+import textwrap
+from collections.abc import Callable, Mapping
+from datetime import tzinfo
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import Any, ClassVar, get_type_hints
+
+from msgspec import Struct, structs
+
+from gridsettle.model.fields import Field, field_of
+from gridsettle.model.periods import SEPARATOR, key_text
+from gridsettle.model.tables import Table
+
+RESERVED_FIELDS = ("type", "version", "retract", "source")
+_GRAIN_LENGTH = {"": None, "year": 4, "month": 7, "day": 10}
+
+
+class Record(Struct, frozen=True, omit_defaults=True, gc=False):
+    """An immutable row of named values."""
+
+
+class Fact(Record, frozen=True):
+    """The base of a regime's facts. `BranchLoss` arrives as the event type `REGIME.branch_loss`.
+
+    The docstring under each field describes its column in templates and schemas.
+    """
+
+    key: ClassVar[tuple[str, ...]]
+    """The fields that identify the fact."""
+    book: ClassVar[tuple[str, ...]]
+    """The key fields that facts read together share. "start:day" is the day of `start`; there are
+    also ":month" and ":year". A book should stay within a few hundred facts."""
+    private: ClassVar[tuple[str, ...]] = ()
+    """Personal fields, which explanations and histories leave out."""
+
+    def check(self) -> None:
+        """Raise `ValueError("FIELD: cause")` if the fields do not make sense together."""
+
+
+class FactTable(Table):
+    """One type of fact in one regime: its fields, and where each fact is filed."""
+
+    def __init__(self, regime: str, fact: type[Fact], zone: tzinfo) -> None:
+        super().__init__("fact", re.sub("(?<!^)(?=[A-Z])", "_", fact.__name__).lower())
+        self.fact = fact
+        self.regime = regime
+        self.event_type = f"{regime}.{self.name}"
+        hints = get_type_hints(fact, include_extras=True)
+        self.fields: dict[str, Field] = {
+            each.name: field_of(each.name, hints[each.name], each.required, zone)
+            for each in structs.fields(fact)
+        }
+        self.has_text = any(each.kind == "text" for each in self.fields.values())
+        book = [spec.partition(":")[::2] for spec in fact.book]
+        if set(RESERVED_FIELDS) & set(self.fields):
+            raise TypeError(f"{fact.__name__}: no field may be named {', '.join(RESERVED_FIELDS)}")
+        if not {name for name, _ in book} <= set(fact.key) <= set(self.fields):
+            raise TypeError(f"{fact.__name__}: `book` must name key fields, and `key` fields")
+        whole = {name for name, grain in book if not grain}
+        self.book_of = _key_maker([(name, _GRAIN_LENGTH[grain]) for name, grain in book])
+        self.row_of = _key_maker([(name, None) for name in fact.key if name not in whole])
+
+    @property
+    def summary(self) -> str:
+        return " ".join((inspect.getdoc(self.fact) or "").split("\n\n")[0].split())
+
+    @cached_property
+    def descriptions(self) -> dict[str, str]:
+        """The docstring under each field, for those that have one."""
+        found: dict[str, str] = {}
+        for cls in reversed(self.fact.__mro__[: self.fact.__mro__.index(Fact)]):
+            (definition,) = ast.parse(textwrap.dedent(inspect.getsource(cls))).body
+            assert isinstance(definition, ast.ClassDef)
+            for pair in pairwise(definition.body):
+                match pair:
+                    case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                        found[name] = " ".join(text.split())
+        return found
+
+
+def _key_maker(parts: list[tuple[str, int | None]]) -> Callable[[Mapping[str, Any]], str]:
+    """A function from an event's values to these fields' text, each cut to its length."""
+    names = [name for name, _ in parts]
+
+    @lru_cache(maxsize=32768)
+    def join(*values: Any) -> str:
+        return SEPARATOR.join(
+            "" if value is None else key_text(value)[:length]
+            for value, (_, length) in zip(values, parts, strict=True)
+        )
+
+    return lambda values: join(*map(values.get, names))
+
+
+def part_of(row: str) -> str:
+    """Facts whose row keys start alike, such as an hour's reading and fuel shares, are one part."""
+    return row.partition(SEPARATOR)[0]

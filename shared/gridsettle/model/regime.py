@@ -1,0 +1,77 @@
+"""A regime: its facts, the kinds of result it gives, and the rules between them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, tzinfo
+from functools import cached_property
+from typing import Any, TypeAlias, get_type_hints
+
+from gridsettle.model.facts import Fact
+from gridsettle.model.periods import SEPARATOR, Month
+from gridsettle.model.results import Kind
+from gridsettle.model.steps import Step
+from gridsettle.model.tables import Ledger, Tally
+
+Derived: TypeAlias = Ledger[Any] | Tally
+Driver: TypeAlias = type[Fact] | Derived
+
+_FROM_TEXT: dict[type, Callable[[str], object]] = {
+    str: str,
+    int: int,
+    Month: Month,
+    date: date.fromisoformat,
+    datetime: datetime.fromisoformat,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A pure function of a `View` and a book's key, run again whenever what it read changes."""
+
+    function: Callable[..., None]
+    each: tuple[Driver, ...]
+    writes: tuple[Derived, ...]
+    about: Step
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    def arguments(self, book: str) -> list[object]:
+        """A book's key in the types that the function's signature asks for."""
+        parts = book.split(SEPARATOR) if self._converters else []
+        return [convert(part) for convert, part in zip(self._converters, parts, strict=True)]
+
+    @cached_property
+    def _converters(self) -> list[Callable[[str], object]]:
+        hints = get_type_hints(self.function)
+        hints.pop("return", None)
+        return [_FROM_TEXT[hint] for hint in list(hints.values())[1:]]
+
+
+def rule(*each: Driver, writes: Sequence[Derived] = ()) -> Callable[[Callable[..., None]], Rule]:
+    """Declare a rule that runs once for every book that any of the tables in `each` has.
+
+    Those tables share the shape of their book keys, which the function takes after the view.
+    `writes` names the ledgers and tallies it fills. The docstring reads "ARTICLE: what it does".
+    """
+    return lambda function: Rule(function, each, tuple(writes), Step.of(function))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Regime:
+    """What a package registers under the entry point group `gridsettle.regimes`."""
+
+    name: str
+    title: str
+    regulation: str
+    """The legal name of the text that the rules' articles refer to."""
+    zone: tzinfo
+    package: str
+    """The package whose `parameters/` and `example/` folders belong to this regime."""
+    facts: Sequence[type[Fact]]
+    kinds: Sequence[Kind]
+    rules: Sequence[Rule]
+    """In order: a rule reads only the ledgers and tallies that rules before it write."""
+    example: str = ""
+    """One line on what the example is, and whether its figures are made up."""

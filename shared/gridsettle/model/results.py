@@ -1,0 +1,62 @@
+"""Results: the kinds that a regime declares, and the settlement events that it publishes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from msgspec import Struct
+
+Status: TypeAlias = Literal["complete", "provisional", "withdrawn"]
+
+
+@dataclass(frozen=True, slots=True)
+class Value:
+    """One figure of a result. With `places` it is published rounded; without, exact."""
+
+    label: str
+    unit: str = ""
+    places: int | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Kind:
+    """A kind of result, such as a unit's month."""
+
+    name: str
+    title: str
+    values: Mapping[str, Value]
+    headline: str
+    """The value to show when there is room for only one."""
+    summary: bool = True
+    """False for detail, such as hours, that tables leave out unless asked."""
+
+
+class Result(Struct, frozen=True, gc=False):
+    """One revision of one figure, identified by regime, kind, subject and period."""
+
+    regime: str
+    kind: str
+    subject: str
+    period: str
+    revision: int
+    """Counts 1, 2, 3 with no gap or repeat."""
+    status: Status
+    values: dict[str, str | None]
+    """Plain decimal strings; null where an input is missing."""
+    delta: dict[str, str]
+    """Each value that changed, less its previous revision. Null counts as 0."""
+    missing: tuple[str, ...]
+    """What a provisional result awaits."""
+    notes: tuple[str, ...]
+    cause: str
+    """The stream id of the last event counted."""
+
+
+class Refusal(Struct, frozen=True):
+    """An event that was not taken: where it was, and why."""
+
+    where: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.reason}"
