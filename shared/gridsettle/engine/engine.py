@@ -1,0 +1,86 @@
+"""The engine's front: events in, changes out."""
+
+from collections.abc import Iterator, Sequence
+from decimal import localcontext
+
+from gridsettle.engine.agenda import Agenda
+from gridsettle.engine.intake import Intake
+from gridsettle.engine.journal import Journal
+from gridsettle.engine.pages import CACHE_BYTES, Pages
+from gridsettle.engine.posting import Posting
+from gridsettle.engine.records import META, Meta, run_key
+from gridsettle.engine.runner import Runner
+from gridsettle.engine.store import Changes, Store
+from gridsettle.engine.timelines import Timelines
+from gridsettle.model.amounts import EXACT
+from gridsettle.model.events import Event
+from gridsettle.model.rulebook import Rulebook
+
+# A restatement larger than this many parts (hours, say) goes out in several commits, so that
+# neither this process's memory nor the time the server is busy grows with it.
+PARTS_PER_COMMIT = 30_000
+_BOOKS_PER_ROUND = 250
+
+
+class Engine:
+    """Settles one regime. It only reads its store: the caller commits the changes it yields."""
+
+    def __init__(
+        self,
+        rulebook: Rulebook,
+        store: Store,
+        *,
+        cache_bytes: int = CACHE_BYTES,
+        parts_per_commit: int = PARTS_PER_COMMIT,
+    ) -> None:
+        self._rulebook = rulebook
+        self._parts_per_commit = parts_per_commit
+        self._pages = pages = Pages(rulebook, store, cache_bytes)
+        self.meta: Meta = pages.get(META)
+        timelines = Timelines(rulebook, pages)
+        self._agenda = Agenda(rulebook, store, self.meta)
+        self._intake = Intake(rulebook, pages, timelines, self._agenda)
+        self._runner = Runner(rulebook, pages, timelines)
+        self._journal = Journal(rulebook, pages, self.meta)
+        self._posting = Posting(pages, self._agenda, self._journal, self.meta)
+
+    def settle(self, events: Sequence[tuple[str, Event]], now_ms: int = 0) -> Iterator[Changes]:
+        """Count events, given with their ids, and settle everything that they reach.
+
+        Commit each `Changes` atomically before asking for the next. The first holds all the facts
+        and the work left to do, so after any of them a new engine on the same store can carry on:
+        call this with no events until `meta.due` is 0. After an error, discard the engine.
+        """
+        if events and self.meta.due:
+            raise RuntimeError("finish the restatement under way first: settle no events")
+        changes = Changes()
+        if events:
+            changes.counted = self._intake.file(events, changes)
+            self.meta.cause = events[-1][0]
+        self._journal.advance_clock(now_ms)
+        while True:
+            with localcontext(EXACT):
+                self._work(changes)
+            yield self._flush(changes)
+            if not self._agenda:
+                return
+            changes = Changes()
+
+    def _work(self, changes: Changes) -> None:
+        budget = self._parts_per_commit
+        while budget > 0 and self._agenda:
+            rule, books = self._agenda.take(min(budget, _BOOKS_PER_ROUND), changes)
+            runs = [run_key(rule.name, book) for book, _ in books]
+            tables = self._rulebook.drivers[rule]
+            self._pages.load(runs + [table.prefix + book for book, _ in books for table in tables])
+            # A rule nearly always reads what it read before, so fetch that in one round trip.
+            self._pages.load(read[0] for run in runs for read in self._pages.get(run).reads)
+            outcomes = [self._runner.run(rule, book, due) for book, due in books]
+            self._posting.apply(outcomes, changes)
+            budget -= sum(len(outcome.drafts) or 1 for outcome in outcomes)
+
+    def _flush(self, changes: Changes) -> Changes:
+        self._agenda.save(changes)
+        self._pages.put(META, self.meta)
+        changes.pages = self._pages.flush()
+        return changes

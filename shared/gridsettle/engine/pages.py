@@ -1,0 +1,125 @@
+"""A bounded cache of decoded pages in front of a store."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Iterable
+from types import GenericAlias
+from typing import Any
+
+import msgspec
+import zstandard
+
+from gridsettle.engine.records import (
+    META,
+    RESULTS,
+    RUN,
+    Current,
+    Meta,
+    Posted,
+    Run,
+    Standing,
+    Totals,
+)
+from gridsettle.engine.store import Store
+from gridsettle.model.periods import SEPARATOR, Month
+from gridsettle.model.rulebook import Rulebook
+from gridsettle.model.tables import Ledger
+
+# Counted as JSON. Decoded, pages take about six times as much.
+CACHE_BYTES = 20 * 2**20
+_PAGE_OVERHEAD_BYTES = 64
+_COMPRESS_FROM_BYTES = 512
+
+
+def _encode_other(value: object) -> str:
+    if isinstance(value, Month):
+        return str(value)
+    raise TypeError(f"a {type(value).__name__} cannot be stored")
+
+
+encode_page = msgspec.json.Encoder(enc_hook=_encode_other).encode
+
+
+def _rows_of(wrapper: Any, row_type: type) -> Any:
+    return GenericAlias(dict, (str, wrapper[row_type]))
+
+
+class Pages:
+    """Pages by key. One that was never stored reads as empty, and an emptied one is deleted."""
+
+    def __init__(self, rulebook: Rulebook, store: Store, cache_bytes: int = CACHE_BYTES) -> None:
+        self.store = store
+        types: dict[str, Any] = {META: Meta, RUN: Run, RESULTS: dict[str, Current]}
+        for facts in rulebook.facts.values():
+            types[facts.prefix[:-1]] = _rows_of(Standing, facts.fact)
+        for table in rulebook.derived:
+            is_ledger = isinstance(table, Ledger)
+            types[table.prefix[:-1]] = _rows_of(Posted, table.row_type) if is_ledger else Totals  # type: ignore[union-attr]
+        self._decoders: dict[str, Callable[[bytes], Any]] = {
+            family: msgspec.json.Decoder(page_type, dec_hook=lambda cls, text: cls(text)).decode
+            for family, page_type in types.items()
+        }
+        self._compress = zstandard.ZstdCompressor(level=1).compress
+        self._decompress = zstandard.ZstdDecompressor().decompress
+        self._cache: dict[str, Any] = {}
+        self._sizes: OrderedDict[str, int] = OrderedDict()  # least recently used first
+        self._edited: dict[str, Any] = {}
+        self._cached_bytes = 0
+        self._limit = cache_bytes
+
+    def load(self, keys: Iterable[str]) -> None:
+        """Fetch those of these pages that are not cached, in one round trip."""
+        absent = []
+        for key in dict.fromkeys(keys):
+            if key in self._cache:
+                self._sizes.move_to_end(key)
+            else:
+                absent.append(key)
+        if not absent:
+            return
+        for key, stored in zip(absent, self.store.read(absent), strict=True):
+            data = stored or b"{}"
+            if not data.startswith(b"{"):
+                data = self._decompress(data)
+            self._cache[key] = self._decoders[key.partition(SEPARATOR)[0]](data)
+            self._weigh(key, data)
+
+    def get(self, key: str) -> Any:
+        if key in self._cache:
+            self._sizes.move_to_end(key)
+        else:
+            self.load((key,))
+        return self._cache[key]
+
+    def edit(self, key: str) -> Any:
+        """A page to change in place. The next `flush` writes it."""
+        try:
+            return self._edited[key]
+        except KeyError:
+            page = self._edited[key] = self.get(key)
+            return page
+
+    def put(self, key: str, page: object) -> None:
+        """Replace a page whole."""
+        self._cache[key] = self._edited[key] = page
+
+    def flush(self) -> dict[str, bytes | None]:
+        """The edited pages, encoded. They must be in the store before it is next read."""
+        encoded: dict[str, bytes | None] = {}
+        for key, page in self._edited.items():
+            data = encode_page(page)
+            self._weigh(key, data)
+            if not page:
+                encoded[key] = None
+            else:
+                encoded[key] = self._compress(data) if len(data) >= _COMPRESS_FROM_BYTES else data
+        self._edited.clear()
+        while self._cached_bytes > self._limit:
+            key, size = self._sizes.popitem(last=False)
+            self._cached_bytes -= size
+            del self._cache[key]
+        return encoded
+
+    def _weigh(self, key: str, data: bytes) -> None:
+        size = len(data) + _PAGE_OVERHEAD_BYTES
+        self._cached_bytes += size - self._sizes.get(key, 0)
+        self._sizes[key] = size

@@ -1,0 +1,107 @@
+"""Reading current results from a store."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from gridsettle.engine.journal import first_delta
+from gridsettle.engine.pages import Pages
+from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT, Current, results_key
+from gridsettle.engine.store import Scan, Store, scan_all
+from gridsettle.model.periods import SEPARATOR, within
+from gridsettle.model.results import Result
+from gridsettle.model.rulebook import Rulebook
+
+_END = "\U0010ffff"
+
+
+@dataclass(frozen=True, slots=True)
+class Selection:
+    """Which results are wanted. With a kind, a period also takes in the periods within it."""
+
+    kind: str | None = None
+    subject: str | None = None
+    period: str | None = None
+
+    def takes_period(self, period: str) -> bool:
+        if self.period is None:
+            return True
+        return within(period, self.period) if self.kind else period == self.period
+
+    def takes(self, result: Result) -> bool:
+        return (
+            self.kind in (None, result.kind)
+            and self.subject in (None, result.subject)
+            and self.takes_period(result.period)
+        )
+
+
+def as_result(regime: str, kind: str, subject: str, period: str, current: Current) -> Result:
+    return Result(
+        regime,
+        kind,
+        subject,
+        period,
+        current.revision,
+        current.status,
+        current.values,
+        first_delta(current.values) if current.delta is None else current.delta,
+        current.missing,
+        current.notes,
+        current.cause,
+    )
+
+
+def current_results(
+    rulebook: Rulebook,
+    store: Store,
+    selection: Selection,
+    after: tuple[str, str, str] | None = None,
+) -> Iterator[Result]:
+    """The results that are not withdrawn. `after` is a kind, subject and period to resume at."""
+    for kind, subject, period, current in stored_results(rulebook, store, selection, after):
+        if current.status != "withdrawn":
+            yield as_result(rulebook.name, kind, subject, period, current)
+
+
+def stored_results(
+    rulebook: Rulebook,
+    store: Store,
+    selection: Selection,
+    after: tuple[str, str, str] | None = None,
+) -> Iterator[tuple[str, str, str, Current]]:
+    """Kind, subject, period and latest revision: by kind, in an order fixed by the selection."""
+    pages = Pages(rulebook, store, cache_bytes=0)
+    kinds = list(rulebook.kinds)
+    for kind in kinds[kinds.index(after[0]) if after else 0 :]:
+        if selection.kind not in (None, kind):
+            continue
+        resume = after[1:] if after and after[0] == kind else None
+        for chunk in _pages_of(store, kind, selection, resume):
+            keys = [results_key(kind, subject, group) for subject, group in chunk]
+            pages.load(keys)
+            for key, (subject, group) in zip(keys, chunk, strict=True):
+                seen = (
+                    resume[1] if resume and (resume[0], resume[1][:10]) == (subject, group) else ""
+                )
+                for period, current in sorted(pages.get(key).items()):
+                    if period > seen and selection.takes_period(period):
+                        yield kind, subject, period, current
+            pages.flush()
+
+
+def _pages_of(
+    store: Store, kind: str, selection: Selection, resume: tuple[str, str] | None
+) -> Iterator[list[tuple[str, str]]]:
+    """The subject and period of each page that may hold a selected result, a chunk at a time."""
+    prefix = (selection.period or "")[:10]
+    by_period = selection.subject is None and selection.period is not None
+    if by_period and not selection.kind:
+        prefix += SEPARATOR  # that very period, and none within it
+    if selection.subject is not None:
+        prefix = f"{selection.subject}{SEPARATOR}{prefix}"
+    order = -1 if by_period else 1
+    start = SEPARATOR.join((resume[0], resume[1][:10])[::order]) if resume else ""
+    index = (BY_PERIOD if by_period else BY_SUBJECT) + kind
+    for entries in scan_all(store, Scan(index, max(prefix, start), prefix + _END), chunk=200):
+        pairs = (entry.split(SEPARATOR)[::order] for entry in entries)
+        yield [(subject, group) for subject, group in pairs]

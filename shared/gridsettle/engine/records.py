@@ -1,0 +1,198 @@
+"""The stored form of everything the engine keeps. A change here is a change of format version."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Generic, TypeAlias, TypeVar
+
+from msgspec import Struct
+
+from gridsettle.model.amounts import ZERO, Amount, Missing, missing
+from gridsettle.model.periods import SEPARATOR
+from gridsettle.model.results import Status
+
+FORMAT_VERSION = 1
+
+T = TypeVar("T")
+
+# The first part of a page's key. Facts, ledgers and tallies go by their table's own prefix.
+META = "meta"
+RUN = "run"
+RESULTS = "results"
+
+# Indexes. Besides these, each page that rules read has one of its readers, named by its key.
+AGENDA = "agenda"
+WAITING = "waiting"
+FAULTS = "faults"
+PARAMETER_NAMES = "parameter-names"
+BY_SUBJECT = "by-subject."
+BY_PERIOD = "by-period."
+
+# Spans of days are pairs of ordinals, both included.
+FIRST_DAY, LAST_DAY = date.min.toordinal(), date.max.toordinal()
+ANY_SUBJECT = "\x1e"
+
+Read: TypeAlias = tuple[str, str, int, int]
+"""A page's key, the subject asked about (parameters only), and the first and last day."""
+
+
+def run_key(rule: str, book: str) -> str:
+    return f"{RUN}{SEPARATOR}{rule}{SEPARATOR}{book}"
+
+
+def split_run_key(key: str) -> tuple[str, str]:
+    """The name of the rule, and the key of the book that it ran for."""
+    _, rule, book = key.split(SEPARATOR, 2)
+    return rule, book
+
+
+def results_key(kind: str, subject: str, period: str) -> str:
+    """A subject's hours of one day share a page; any longer period has its own."""
+    return f"{RESULTS}{SEPARATOR}{kind}{SEPARATOR}{subject}{SEPARATOR}{period[:10]}"
+
+
+class Standing(Struct, Generic[T], array_like=True, gc=False):
+    """The event that stands for one key. A retraction stands too, so that its version is known."""
+
+    fact: T | None
+    version: int
+    event: str
+    source: str | None
+
+
+class Posted(Struct, Generic[T], array_like=True, gc=False):
+    """A ledger's row. Its value is None while the rule that posted it is failing."""
+
+    value: T | None
+    run: str
+    since: int
+
+
+class Addend(Struct, array_like=True, gc=False):
+    """What a rule added to one book of a tally."""
+
+    page: str
+    amounts: Mapping[str, Amount]
+    notes: tuple[str, ...]
+
+
+class Totals(Struct, omit_defaults=True):
+    """One book of a tally: running sums by column."""
+
+    _sums: dict[str, Decimal] = {}
+    _counts: dict[str, int] = {}
+    _gaps: dict[str, dict[str, int]] = {}
+    _notes: dict[str, int] = {}
+    _runs: dict[str, int] = {}
+
+    def __len__(self) -> int:
+        """How many times rules added to this book."""
+        return sum(self._runs.values())
+
+    def __bool__(self) -> bool:
+        return bool(self._runs)
+
+    def sum(self, column: str) -> Amount:
+        """The sum of the amounts that have a value; missing when none has."""
+        if column in self._counts:
+            return self._sums[column]
+        return Missing(tuple(self.gaps(column))) if column in self._gaps else missing(column)
+
+    def count(self, column: str) -> int:
+        """How many amounts in this column have a value."""
+        return self._counts.get(column, 0)
+
+    def gaps(self, *columns: str) -> list[str]:
+        """What the missing amounts in these columns await."""
+        return sorted({reason for column in columns for reason in self._gaps.get(column, ())})
+
+    @property
+    def notes(self) -> list[str]:
+        return sorted(self._notes)
+
+
+def tally_runs(totals: Totals) -> list[str]:
+    """The keys of the runs that added to a tally's book."""
+    return sorted(totals._runs)
+
+
+def tally_in(totals: Totals, run: str, addend: Addend, sign: int) -> None:
+    """Add an addend (sign 1) or take it back (-1). Decimal sums are exact, so they cannot drift."""
+    sums, counts = totals._sums, totals._counts
+    for column, amount in addend.amounts.items():
+        if isinstance(amount, Missing):
+            reasons = totals._gaps.setdefault(column, {})
+            for reason in amount.reasons:
+                _count(reasons, reason, sign)
+            if not reasons:
+                del totals._gaps[column]
+        elif sign > 0:
+            sums[column] = sums.get(column, ZERO) + amount
+            counts[column] = counts.get(column, 0) + 1
+        else:
+            sums[column] -= amount
+            _count(counts, column, sign)
+    for note in addend.notes:
+        _count(totals._notes, note, sign)
+    _count(totals._runs, run, sign)
+
+
+def _count(counter: dict[str, int], key: str, change: int) -> None:
+    if count := counter.get(key, 0) + change:
+        counter[key] = count
+    else:
+        del counter[key]
+
+
+class Output(Struct, array_like=True, gc=False):
+    """What one part of a run gave, kept so that it can be taken back."""
+
+    results: list[tuple[str, str]]
+    """Page and period."""
+    posts: list[tuple[str, str]]
+    """Page and row."""
+    addends: list[Addend]
+
+
+class Run(Struct, omit_defaults=True):
+    """What a rule read and gave when it last ran for one book."""
+
+    reads: list[Read] = []
+    parts: dict[str, Output] = {}
+    waiting: tuple[int, str] | None = None
+    fault: str | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.reads or self.parts or self.waiting or self.fault)
+
+
+class Current(Struct, array_like=True, gc=False):
+    """The latest revision of a result."""
+
+    revision: int
+    status: Status
+    values: dict[str, str | None]
+    delta: dict[str, str] | None
+    """None on the first revision, whose delta is its values."""
+    missing: tuple[str, ...]
+    notes: tuple[str, ...]
+    cause: str
+    entry: str
+    """Its id on the results stream."""
+    run: str
+
+
+class Meta(Struct):
+    """The engine's own counters."""
+
+    cause: str = "0-0"
+    """The id of the last event counted."""
+    last_entry: tuple[int, int] = (0, 0)
+    """The id of the last revision."""
+    due: int = 0
+    """Runs left over from a restatement too large for one commit."""
+    waiting: int = 0
+    provisional: int = 0
+    faults: int = 0
+    watched: set[str] = set()
+    """The tables that have readers on record. No other change needs to look for any."""

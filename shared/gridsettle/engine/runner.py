@@ -1,0 +1,97 @@
+"""Running one rule for one book, and containing the damage if it raises."""
+
+import logging
+
+from msgspec import Struct
+
+from gridsettle.engine.agenda import Due
+from gridsettle.engine.drafts import Draft, Figure, Post
+from gridsettle.engine.pages import Pages
+from gridsettle.engine.records import FIRST_DAY, Addend, Output, Read, Run, run_key
+from gridsettle.engine.timelines import Timelines
+from gridsettle.engine.view import WHOLE, View
+from gridsettle.errors import ServerError
+from gridsettle.model.amounts import missing
+from gridsettle.model.facts import FactTable
+from gridsettle.model.periods import SEPARATOR
+from gridsettle.model.regime import Rule
+from gridsettle.model.rulebook import Rulebook
+
+log = logging.getLogger(__name__)
+
+
+class Outcome(Struct, gc=False):
+    """What a run gave, to replace what it gave before."""
+
+    run: str
+    due: Due
+    drafts: dict[str, Draft]
+    """Every part that was settled; an empty draft takes back what its part gave."""
+    reads: list[Read]
+    waiting: tuple[int, str] | None = None
+    fault: str | None = None
+
+
+class Runner:
+    def __init__(self, rulebook: Rulebook, pages: Pages, timelines: Timelines) -> None:
+        self._rulebook = rulebook
+        self._pages = pages
+        self._timelines = timelines
+
+    def run(self, rule: Rule, book: str, due: Due) -> Outcome:
+        key = run_key(rule.name, book)
+        before: Run = self._pages.get(key)
+        if not self._has_inputs(rule, book):
+            return Outcome(key, due, {part: Draft() for part in before.parts}, [])
+
+        whole = due.whole is not None or before.fault is not None or not before
+        view = View(
+            self._rulebook, self._pages, self._timelines, rule, book, None if whole else due.parts
+        )
+        try:
+            rule.function(view, *rule.arguments(book))
+        except (ServerError, MemoryError):
+            raise  # not the rule's fault: the batch must be tried again
+        except Exception as error:
+            where = f"rule {rule.name} failed for {book.replace(SEPARATOR, ' ')}"
+            fault = f"{where}: {type(error).__name__}: {error}"
+            log.debug(fault, exc_info=error)
+            drafts = {part: self._voided(old, where) for part, old in before.parts.items()}
+            return Outcome(key, due, drafts, _reads(view, before.reads), fault=fault)
+
+        drafts = view._drafts
+        for part in before.parts if whole else (WHOLE, *due.parts):
+            if part not in drafts:
+                drafts[part] = Draft()
+        return Outcome(key, due, drafts, _reads(view, [] if whole else before.reads), view._waiting)
+
+    def _has_inputs(self, rule: Rule, book: str) -> bool:
+        for table in self._rulebook.drivers[rule]:
+            page = self._pages.get(table.prefix + book)
+            if isinstance(table, FactTable):
+                if any(standing.fact is not None for standing in page.values()):
+                    return True
+            elif page:
+                return True
+        return False
+
+    def _voided(self, old: Output, reason: str) -> Draft:
+        """What a failed run gave before, with no values: nothing stale may pass as current."""
+        gap = missing(reason)
+        return Draft(
+            [
+                Figure(
+                    page, period, dict.fromkeys(self._pages.get(page)[period].values), (reason,), ()
+                )
+                for page, period in old.results
+            ],
+            [Post(page, row, None, FIRST_DAY) for page, row in old.posts],
+            [Addend(each.page, dict.fromkeys(each.amounts, gap), ()) for each in old.addends],
+        )
+
+
+def _reads(view: View, kept: list[Read]) -> list[Read]:
+    """What the run read, together with the reads of the parts that it did not settle again."""
+    for read in kept:
+        view._note(*read)
+    return [(key, subject, first, last) for (key, subject), (first, last) in view._reads.items()]

@@ -1,0 +1,62 @@
+"""Everything that a regime's facts and rules import. None of it does I/O."""
+
+from gridsettle.engine.records import Totals
+from gridsettle.engine.view import View
+from gridsettle.model.amounts import (
+    HUNDRED,
+    ONE,
+    ZERO,
+    Amount,
+    Missing,
+    awaited,
+    given,
+    known,
+    missing,
+    priced,
+    rounded,
+    total,
+)
+from gridsettle.model.facts import Fact, Record
+from gridsettle.model.fields import Aliases, Between, Pattern, Percent, Quantity, Text, Year
+from gridsettle.model.parameters import ParameterEntry
+from gridsettle.model.periods import Month, hours_between
+from gridsettle.model.regime import Regime, rule
+from gridsettle.model.results import Kind, Value
+from gridsettle.model.steps import step
+from gridsettle.model.tables import Ledger, Tally
+
+__all__ = [
+    "HUNDRED",
+    "ONE",
+    "ZERO",
+    "Aliases",
+    "Amount",
+    "Between",
+    "Fact",
+    "Kind",
+    "Ledger",
+    "Missing",
+    "Month",
+    "ParameterEntry",
+    "Pattern",
+    "Percent",
+    "Quantity",
+    "Record",
+    "Regime",
+    "Tally",
+    "Text",
+    "Totals",
+    "Value",
+    "View",
+    "Year",
+    "awaited",
+    "given",
+    "hours_between",
+    "known",
+    "missing",
+    "priced",
+    "rounded",
+    "rule",
+    "step",
+    "total",
+]

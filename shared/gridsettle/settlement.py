@@ -1,0 +1,75 @@
+"""Settling events in memory, through the same engine as the services."""
+
+from collections.abc import Iterable, Iterator
+
+from msgspec import structs
+
+from gridsettle import registry
+from gridsettle.engine.engine import Engine
+from gridsettle.engine.journal import first_delta
+from gridsettle.engine.query import Selection, current_results
+from gridsettle.engine.standing import faults, waiting_for
+from gridsettle.engine.store import MemoryStore
+from gridsettle.inputs import Input, checked
+from gridsettle.model.events import Event
+from gridsettle.model.results import Refusal, Result
+
+_BATCH = 20_000
+
+
+class Settlement:
+    """What `settle` found."""
+
+    def __init__(self, stores: dict[str, MemoryStore], refused: list[Refusal]) -> None:
+        self._stores = dict(sorted(stores.items()))
+        self.refused = refused
+        """The events that were not taken, and the rules that failed."""
+        self.waiting = {
+            regime: waiting
+            for regime, store in self._stores.items()
+            if (waiting := waiting_for(store))
+        }
+        """By regime: what facts that do not count yet are waiting for, and how many of them."""
+
+    def results(
+        self,
+        *,
+        regime: str | None = None,
+        kind: str | None = None,
+        subject: str | None = None,
+        period: str | None = None,
+    ) -> Iterator[Result]:
+        """The results, each as a first revision. With a kind, a period takes in those within it."""
+        selection = Selection(kind, subject, period)
+        for name in registry.regimes_with(regime, kind):
+            if store := self._stores.get(name):
+                for result in current_results(registry.rulebook(name), store, selection):
+                    if result.revision == 1:
+                        yield result
+                    else:  # how a long input was cut into batches is nobody's concern
+                        yield structs.replace(result, revision=1, delta=first_delta(result.values))
+
+
+def settle(events: Iterable[Input]) -> Settlement:
+    """Settle events of any installed regimes from scratch, with no server."""
+    refused: list[Refusal] = []
+    stores: dict[str, MemoryStore] = {}
+    engines: dict[str, Engine] = {}
+    batches: dict[str, list[tuple[str, Event]]] = {}
+
+    def settle_batch(regime: str) -> None:
+        if regime not in engines:
+            stores[regime] = MemoryStore()
+            engines[regime] = Engine(registry.rulebook(regime), stores[regime])
+        for changes in engines[regime].settle(batches.pop(regime)):
+            stores[regime].commit(changes)
+
+    for number, event in enumerate(checked(events, refused.append), start=1):
+        batch = batches.setdefault(event.regime, [])
+        batch.append((f"0-{number}", event))
+        if len(batch) == _BATCH:
+            settle_batch(event.regime)
+    for regime in list(batches):
+        settle_batch(regime)
+    refused += (Refusal(name, fault) for name, store in stores.items() for fault in faults(store))
+    return Settlement(stores, refused)
