@@ -1,0 +1,21 @@
+"""Argentine generator remuneration: Resolución SE 750/2023, annexes I-IV."""
+
+from gridsettle.rules import Regime
+from gridsettle_ar_generation.facts import ZONE, FuelShare, MonthTotals, Reading, Unit
+from gridsettle_ar_generation.hours import unit_hours
+from gridsettle_ar_generation.kinds import AGENT_MONTH, MARKET_MONTH, UNIT_HOUR, UNIT_MONTH
+from gridsettle_ar_generation.months import agent_month, market_month, unit_month
+
+__all__ = ["REGIME"]
+
+REGIME = Regime(
+    name="ar-generation",
+    title="Argentine generator pay",
+    regulation="Resolución SE 750/2023",
+    zone=ZONE,
+    package=__name__,
+    facts=[Unit, Reading, FuelShare, MonthTotals],
+    kinds=[UNIT_HOUR, UNIT_MONTH, AGENT_MONTH, MARKET_MONTH],
+    rules=[unit_hours, unit_month, agent_month, market_month],
+    example="Made-up units and readings, paid at the resolution's own prices.",
+)

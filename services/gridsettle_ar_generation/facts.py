@@ -1,0 +1,138 @@
+"""What the regime is told: the register of units, and what they produced."""
+
+from datetime import date, datetime
+from typing import Annotated, Literal, TypeAlias
+from zoneinfo import ZoneInfo
+
+from gridsettle.rules import ZERO, Aliases, Fact, Month, Percent, Quantity, hours_between
+
+ZONE = ZoneInfo("America/Argentina/Buenos_Aires")
+
+Technology: TypeAlias = Literal[
+    "cc", "tv", "tg", "engine", "hydro", "pumped",
+    "wind", "solar", "biomass", "biogas", "landfill_gas", "yacyreta", "salto_grande",
+]  # fmt: skip
+Fuel: TypeAlias = Annotated[
+    Literal["gas", "fuel_oil", "gas_oil", "bio", "coal"],
+    Aliases({"GN": "gas", "FO": "fuel_oil", "GO": "gas_oil", "BD": "bio", "CM": "coal"}),
+]
+
+
+def hours_in(month: Month) -> int:
+    return hours_between(month.first_day, month.last_day, ZONE)
+
+
+class Unit(Fact, frozen=True):
+    """A generating unit's register entry, which holds until its next one."""
+
+    key = ("unit", "valid_from")
+    book = ("unit",)
+
+    unit: str
+    """The unit's code."""
+    valid_from: date
+    """The first day on which this entry holds."""
+    agent: str
+    """The market agent that is paid for the unit."""
+    technology: Technology
+    """cc is a combined cycle, tv a steam turbine and tg a gas turbine."""
+    installed_mw: Quantity
+    """Net installed power."""
+    class_mw: Quantity | None = None
+    """The power that picks the size class, if not installed_mw: the whole cycle for a combined
+    cycle, the plant for hydro and engines."""
+    fuel: Fuel | None = None
+    """The fuel burned when a reading names none."""
+    system: Literal["mem", "memstdf"] = "mem"
+    """memstdf is the Tierra del Fuego system."""
+    digo: bool = False
+    """Whether the unit offers guaranteed availability (DIGO)."""
+    control_structures: bool = False
+    """Whether it is a head plant that runs river works with no plant of their own."""
+    contracted: bool = False
+    """Whether it sells under a contract, and so is paid nothing here."""
+    commercial: bool = True
+    """False until commercial operation is authorised."""
+
+
+class Reading(Fact, frozen=True):
+    """One hour of one unit."""
+
+    key = ("unit", "start")
+    book = ("unit", "start:day")
+
+    unit: str
+    """The unit's code."""
+    start: datetime
+    """The start of the hour; Buenos Aires time unless it has an offset."""
+    energy_mwh: Quantity
+    """Metered energy. For a binational plant, what served the Argentine system."""
+    operated_mwh: Quantity | None = None
+    """Operated energy. If absent: energy, plus spinning reserve, plus pumping."""
+    spinning_mw: Quantity | None = None
+    """Spinning reserve."""
+    available_mw: Quantity | None = None
+    """Power available, less only the outages that are the generator's own responsibility."""
+    fuel: Fuel | None = None
+    """The fuel burned in this hour."""
+    maintenance: bool = False
+    """Whether the hour falls in agreed, scheduled maintenance."""
+    off_merit: bool = False
+    """Dispatched off the optimum, and not forced by transport, voltage or security."""
+    pumped_mwh: Quantity | None = None
+    """Energy used for pumping."""
+    pump_available_mw: Quantity | None = None
+    """Power available as a pump."""
+    reactive_mvarh: Quantity | None = None
+    """Reactive energy exchanged on request as a synchronous condenser."""
+
+
+class FuelShare(Fact, frozen=True):
+    """One fuel's share of an hour in which a unit burned several."""
+
+    key = ("unit", "start", "fuel")
+    book = ("unit", "start:day")
+
+    unit: str
+    """The unit's code."""
+    start: datetime
+    """The start of the hour; Buenos Aires time unless it has an offset."""
+    fuel: Fuel
+    """The fuel, by name or by CAMMESA's code."""
+    percent: Percent
+    """Its share. The shares of an hour add up to 100."""
+
+
+class MonthTotals(Fact, frozen=True):
+    """A unit's whole month, counted only if it has no hourly reading in that month."""
+
+    key = ("unit", "month")
+    book = ("unit", "month")
+
+    unit: str
+    """The unit's code."""
+    month: Month
+    """The month."""
+    energy_mwh: Quantity
+    """Metered energy."""
+    operated_mwh: Quantity | None = None
+    """Operated energy."""
+    peak_mwh: Quantity | None = None
+    """The part of the metered energy that came between 18:00 and 23:00."""
+    drp_mw: Quantity | None = None
+    """Mean power available outside maintenance (DRP)."""
+    maintenance_hours: Quantity = ZERO
+    """Hours of agreed, scheduled maintenance."""
+    fuel: Fuel | None = None
+    """The fuel burned in this month."""
+    pumped_mwh: Quantity | None = None
+    """Energy used for pumping."""
+    reactive_mvarh: Quantity | None = None
+    """Reactive energy exchanged on request as a synchronous condenser."""
+
+    def check(self) -> None:
+        if self.maintenance_hours > hours_in(self.month):
+            raise ValueError(
+                f"maintenance_hours: {self.maintenance_hours} is out of range: "
+                f"{self.month} has {hours_in(self.month)} hours"
+            )

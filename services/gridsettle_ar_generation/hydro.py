@@ -1,0 +1,71 @@
+"""Annex III: hydro, pumped storage and non-conventional sources."""
+
+from collections.abc import Sequence
+
+from gridsettle.rules import Amount, given, priced, step
+from gridsettle_ar_generation.facts import FuelShare, Reading
+from gridsettle_ar_generation.terms import Terms
+
+
+class Hydro(Terms):
+    def energy_price(self, fuel: str | None, shares: Sequence[FuelShare]) -> Amount:
+        return self.prices["price.energy.hydro"]
+
+    @step
+    def energy(self, paid_mwh: Amount, price: Amount) -> Amount:
+        """Annex III §4.1: energy earns the hydro price."""
+        return priced(paid_mwh, price)
+
+    @step
+    def operated(self, operated_mwh: Amount) -> Amount:
+        """Annex III §4.2: operated energy earns its own price."""
+        return priced(operated_mwh, self.prices["price.operated.hydro"])
+
+    @step
+    def peak(self, peak_mwh: Amount, energy_price: Amount) -> Amount:
+        """Annex III §5: peak hours earn the energy price again, twice in summer and winter."""
+        return self._at_peak_price(peak_mwh, energy_price)
+
+    @step
+    def capacity(self, available_mwh: Amount) -> Amount:
+        """Annex III §2 and §3.2: the base price of the class, raised for upkeep and river works."""
+        price = self.prices.of_class("capacity") * self.prices["factor.hydro.maintenance"]
+        if self.unit.control_structures and self.unit.technology == "hydro":
+            price *= self.prices["factor.hydro.control_structures"]
+        return priced(available_mwh, price)
+
+
+class Pumped(Hydro):
+    @step
+    def available_mw(self, hour: Reading) -> Amount:
+        """Annex III §3.1: availability as a turbine and as a pump both count."""
+        as_pump_mw = given(hour.pump_available_mw, "pump_available_mw")
+        return (super().available_mw(hour) + as_pump_mw) / 2
+
+    def operated_mwh(self, hour: Reading) -> Amount:
+        operated_mwh = super().operated_mwh(hour)
+        if hour.operated_mwh is None and hour.pumped_mwh:
+            return operated_mwh + hour.pumped_mwh
+        return operated_mwh
+
+    @step
+    def pumping(self, pumped_mwh: Amount) -> Amount:
+        """Annex III §4.3: energy used for pumping earns the hydro price too."""
+        return priced(pumped_mwh, self.prices["price.energy.hydro"])
+
+    @step
+    def reactive(self, reactive_mvarh: Amount) -> Amount:
+        """Annex III §4.3: running as a synchronous condenser earns a price for reactive energy."""
+        return priced(reactive_mvarh, self.prices["price.reactive"])
+
+
+class NonConventional(Terms):
+    def energy_price(self, fuel: str | None, shares: Sequence[FuelShare]) -> Amount:
+        return self.prices["price.energy.non_conventional"]
+
+    @step
+    def energy(self, paid_mwh: Amount, price: Amount) -> Amount:
+        """Annex III §6.2: energy alone is paid, and only in part before commercial operation."""
+        if not self.unit.commercial:
+            price *= self.prices["factor.before_commercial"]
+        return priced(paid_mwh, price)
