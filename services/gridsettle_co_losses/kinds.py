@@ -1,0 +1,75 @@
+"""The results that the regime publishes, and the tables between its rules."""
+
+from datetime import date
+
+from gridsettle.rules import Amount, Kind, Ledger, Record, Tally, Value
+
+_INDEX = Value("Loss index", "%", places=6)
+_DAYS = Value("Selected days")
+
+OPERATOR_HOUR = Kind(
+    "operator-hour",
+    "An operator's hour",
+    {
+        "str_loss_mw": Value("Level-4 losses", "MW"),
+        "sdl_loss_mw": Value("Lower-level losses", "MW"),
+        "demand_mw": Value("Demand", "MW"),
+        "inflow_mw": Value("Entering flows", "MW"),
+        "percent": _INDEX,
+    },
+    headline="percent",
+    summary=False,
+)
+OPERATOR_DAY = Kind(
+    "operator-day",
+    "An operator's day",
+    {"percent": _INDEX, "periods": Value("Periods")},
+    headline="percent",
+)
+OPERATOR_MONTH = Kind(
+    "operator-month",
+    "An operator's month",
+    {"percent": _INDEX, "days": _DAYS, "open_observations": Value("Open observations")},
+    headline="percent",
+)
+OPERATOR_YEAR = Kind(
+    "operator-year", "An operator's year", {"percent": _INDEX, "days": _DAYS}, headline="percent"
+)
+
+
+class Assignment(Record, frozen=True):
+    """An element joins (1) or leaves (-1) one of an operator's sums."""
+
+    since: date
+    column: str
+    change: int
+
+
+class NetworkSize(Record, frozen=True):
+    """How many elements each of an operator's sums has from a day on."""
+
+    since: date
+    elements: dict[str, int]
+
+
+class Index(Record, frozen=True):
+    """An unrounded index, in percent."""
+
+    percent: Amount
+    complete: bool
+
+
+ASSIGNMENTS = Ledger("assignments", Assignment)
+"""By operator."""
+SIZES = Ledger("sizes", NetworkSize)
+"""By operator."""
+FLOWS = Tally("flows")
+"""By operator, day and period."""
+RATIOS = Ledger("ratios", Index)
+"""By operator and day."""
+MONTH_DAYS = Ledger("month-days", Index)
+"""By operator and month: the selected days."""
+YEAR_DAYS = Ledger("year-days", Index)
+"""By operator and year: the selected days."""
+OBSERVATIONS = Tally("observations")
+"""By operator and month."""
