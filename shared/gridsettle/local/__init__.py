@@ -1,0 +1,1 @@
+"""Running everything on one machine: the embedded server and a process for each service."""

@@ -1,0 +1,19 @@
+"""The names of a regime's keys. The braces keep them all in one Redis Cluster slot."""
+
+DATA = b"__data__"
+GROUP = "gridsettle"
+
+
+class Keys:
+    def __init__(self, namespace: str, regime: str) -> None:
+        self.regime = regime
+        self.prefix = f"{{{namespace}:{regime}}}:"
+        self.events = self.prefix + "events"
+        self.results = self.prefix + "results"
+        self.rejected = self.prefix + "rejected"
+        self.state = self.prefix + "state"
+        """A hash: the format version, the lease and the cursor."""
+        self.pages = self.prefix + "pages"
+        """A hash of the engine's pages."""
+        self.index = self.prefix + "index"
+        """A sorted set of all the engine's indexes, each entry behind its index's name."""

@@ -1,0 +1,35 @@
+"""The lease: one writer a regime. Its token is the fence that every commit must pass."""
+
+import os
+import secrets
+import socket
+
+from gridsettle.engine.records import FORMAT_VERSION
+from gridsettle.streams.connection import Connection, script, server_errors
+from gridsettle.streams.keys import Keys
+
+
+class Lease:
+    """One claim to write. No two share a token, so a writer that was replaced stays fenced off."""
+
+    def __init__(self, connection: Connection, keys: Keys, seconds: float) -> None:
+        self.token = f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(4)}"
+        self.seconds = seconds
+        self._keys = keys
+        self._script = script(connection, "lease")
+
+    def take(self) -> bool:
+        return self._call("take") >= 0
+
+    def renew(self) -> int | None:
+        """How many commits the server holds; None if another writer has taken over."""
+        commits = self._call("renew")
+        return None if commits < 0 else commits
+
+    def release(self) -> None:
+        self._call("release")
+
+    def _call(self, action: str) -> int:
+        arguments = [action, self.token, int(self.seconds * 1000), FORMAT_VERSION]
+        with server_errors():
+            return int(self._script(keys=[self._keys.state], args=arguments))

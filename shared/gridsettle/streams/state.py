@@ -1,0 +1,53 @@
+"""A regime's state hash: its format version, who writes, and how far the writer has come."""
+
+from dataclasses import dataclass
+
+from gridsettle.engine.records import FORMAT_VERSION
+from gridsettle.errors import ServerError
+from gridsettle.streams.connection import Connection
+from gridsettle.streams.keys import Keys
+
+
+class FormatError(ServerError):
+    """The stored state was written by a later release."""
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    cursor: str
+    """The id of the last entry of the events stream that was counted or rejected."""
+    consumed: int
+    """How many entries that makes."""
+    commits: int
+    due: int
+    """Runs still to do in a restatement under way."""
+    writer: str | None
+    """Who holds the lease, if it has not run out."""
+    now_ms: int
+    """The server's clock."""
+
+
+def read_state(connection: Connection, keys: Keys) -> State:
+    # A script, so that the clock is that of the node which holds the key.
+    flat, (seconds, microseconds) = connection.eval(
+        "#!lua flags=no-writes\nreturn {redis.call('HGETALL', KEYS[1]), redis.call('TIME')}",
+        1,
+        keys.state,
+    )
+    fields = {
+        name.decode(): value.decode() for name, value in zip(flat[::2], flat[1::2], strict=True)
+    }
+    if int(fields.get("format", 0)) > FORMAT_VERSION:
+        raise FormatError(
+            f"{keys.regime} is stored in format {fields['format']}, and this release reads up to "
+            f"{FORMAT_VERSION}: upgrade gridsettle. Nothing was changed."
+        )
+    now_ms = int(seconds) * 1000 + int(microseconds) // 1000
+    return State(
+        cursor=fields.get("cursor", "0-0"),
+        consumed=int(fields.get("consumed", 0)),
+        commits=int(fields.get("commits", 0)),
+        due=int(fields.get("due", 0)),
+        writer=fields["writer"] if int(fields.get("lease_until", 0)) > now_ms else None,
+        now_ms=now_ms,
+    )
