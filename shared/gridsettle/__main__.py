@@ -1,0 +1,3 @@
+from gridsettle.cli import main
+
+main()

@@ -1,0 +1,67 @@
+"""The command line. A command's module is imported only when it runs, so that help is instant."""
+
+import os
+import sys
+
+from cyclopts import App, Group, Parameter
+
+from gridsettle.errors import GridsettleError
+
+# By group: each command's function as "module:name", and what it does.
+COMMANDS = {
+    "Run": {
+        "demo": ("demo:demo", "Start everything with the examples, and watch the past change."),
+        "up": ("run:up", "Start the embedded server and every service."),
+        "serve": ("run:serve", "Run one service against a server."),
+    },
+    "Send": {
+        "settle": ("send:settle", "Print the results of some files, with no server."),
+        "publish": ("send:publish", "Send the events in some files."),
+    },
+    "Read": {
+        "results": ("read:results", "Print current results."),
+        "tail": ("read:tail", "Print results as they are published."),
+        "status": ("status:status", "Show lag, rejected events and waiting facts."),
+        "parameters": ("parameters:parameters", "List parameters with their citations."),
+    },
+}
+
+
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("gridsettle")
+
+
+def build_app() -> App:
+    app = App(
+        name="gridsettle",
+        help="Live, exact settlement of regulated electricity payments.",
+        help_format="plaintext",
+        version=_version,
+        default_parameter=Parameter(negative=(), show_default=False),
+        result_action="return_value",
+    )
+    for title, commands in COMMANDS.items():
+        group = Group.create_ordered(title)
+        for position, (name, (target, summary)) in enumerate(commands.items()):
+            app.command(
+                f"{__name__}.{target}", name=name, help=summary, group=group, sort_key=position
+            )
+    return app
+
+
+def main() -> None:
+    """Exits 0; 1 after a refusal, a difference or an error; 130 when interrupted."""
+    try:
+        code = build_app()()
+        sys.stdout.flush()
+    except GridsettleError as error:
+        print(f"gridsettle: {error}", file=sys.stderr)
+        code = 1
+    except KeyboardInterrupt:
+        code = 130
+    except BrokenPipeError:  # as in `gridsettle results | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = 141
+    sys.exit(code or 0)

@@ -1,0 +1,37 @@
+"""The commands that print results: results and tail."""
+
+from dataclasses import asdict
+
+from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
+from gridsettle.cli.output import err, out, print_json
+from gridsettle.cli.tables import revision_line, show_results
+
+
+def results(
+    *, filters: Filters = NO_FILTERS, as_json: Json = False, server: Server = DEFAULT_SERVER
+) -> None:
+    """Print current results."""
+    with server.client() as client:
+        show_results(client.results, filters, as_json)
+
+
+def tail(
+    *,
+    filters: Filters = NO_FILTERS,
+    from_start: bool = False,
+    as_json: Json = False,
+    server: Server = DEFAULT_SERVER,
+) -> None:
+    """Print results as they are published.
+
+    Args:
+        from_start: Begin with the oldest revision still on the stream.
+    """
+    with server.client() as client:
+        revisions = client.follow(**asdict(filters), from_start=from_start)
+        err.print("Following results; Ctrl-C stops.", style="dim")
+        if as_json:
+            print_json(revisions, flush=True)
+        else:
+            for revision in revisions:
+                out.print(revision_line(revision), soft_wrap=True)
