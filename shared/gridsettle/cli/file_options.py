@@ -1,0 +1,97 @@
+"""The flags that say how to read files of events."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from cyclopts import Group, Parameter
+
+from gridsettle.cli.output import printable
+from gridsettle.errors import GridsettleError
+from gridsettle.files import ReadOptions, read_events
+from gridsettle.files.options import HourLabel, OnConflict
+from gridsettle.model.events import Event
+from gridsettle.model.fields import shown
+from gridsettle.model.results import Refusal
+
+_SPELLINGS = {".": "point", ",": "comma", "day-first": "dmy", "month-first": "mdy"}
+
+
+@Parameter(name="*", group=Group("Reading files", sort_key=1))
+@dataclass(frozen=True, kw_only=True)
+class FileOptions:
+    type: str | None = None
+    """The type of the rows that name none, such as ar-generation.reading."""
+    decimal: Literal["point", "comma", ".", ","] | None = None
+    """The decimal mark. Default: what the whole file shows."""
+    date_order: Literal["dmy", "mdy", "day-first", "month-first"] | None = None
+    """How to read 02/09/2023. Default: what the whole file shows."""
+    hours: HourLabel | None = None
+    """Which end of an hour its label marks. Default: the start for 18:00, the end for 19."""
+    map: list[str] = field(default_factory=list)
+    """COLUMN=FIELD: read this column as this field."""
+    set: list[str] = field(default_factory=list)
+    """FIELD=VALUE: give every row a field that has no column."""
+    scale: list[str] = field(default_factory=list)
+    """FIELD=FACTOR: multiply a field's cells, as energy_mwh=1000 does for GWh."""
+    where: list[str] = field(default_factory=list)
+    """COLUMN=TEXT: read only the rows with this text in this column."""
+    ignore: list[str] = field(default_factory=list)
+    """COLUMN: leave this column out."""
+    columns: str | None = None
+    """The header of a file that has none, such as bus,day,H01..H24."""
+    values: str | None = None
+    """The field in the cells of a table with a column an hour or a month."""
+    sheet: str | None = None
+    """Read only this sheet of a workbook."""
+    encoding: str | None = None
+    """The encoding, if it is not UTF-8, UTF-16 or Windows-1252."""
+    on_conflict: OnConflict | None = None
+    """Which of the rows with one key and version but different values to take. Default: refuse."""
+    mapping: Path | None = None
+    """A TOML file of these options. A flag beats it."""
+
+    def read_options(self) -> ReadOptions:
+        saved = ReadOptions.load(self.mapping) if self.mapping else ReadOptions()
+        given: dict[str, Any] = {
+            "type": self.type,
+            "decimal": _SPELLINGS.get(self.decimal or "", self.decimal),
+            "date_order": _SPELLINGS.get(self.date_order or "", self.date_order),
+            "hours": self.hours,
+            "map": {**saved.map, **_pairs("--map COLUMN=FIELD", self.map, last=True)},
+            "set": {**saved.set, **_pairs("--set FIELD=VALUE", self.set)},
+            "scale": {**saved.scale, **_pairs("--scale FIELD=FACTOR", self.scale)},
+            "where": {**saved.where, **_pairs("--where COLUMN=TEXT", self.where)},
+            "ignore": [*saved.ignore, *self.ignore],
+            "columns": self.columns and self.columns.split(","),
+            "values": self.values,
+            "sheet": self.sheet,
+            "encoding": self.encoding,
+            "on_conflict": self.on_conflict,
+        }
+        return replace(saved, **{name: value for name, value in given.items() if value})
+
+    def read(self, files: Iterable[Path]) -> Iterator[Event | Refusal]:
+        """The events in these files. Remarks go to standard error."""
+        return read_events(*files, options=self.read_options(), notify=print_remark)
+
+
+def print_remark(remark: str) -> None:
+    print(f"note: {printable(remark)}", file=sys.stderr)
+
+
+def _pairs(usage: str, texts: list[str], *, last: bool = False) -> dict[str, str]:
+    """Split at the first `=`, or at the last where the name is the part that may hold one."""
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = text.rpartition("=") if last else text.partition("=")
+        if not (name and equals):
+            raise GridsettleError(f"{shown(text)} does not have the form {usage}")
+        if pairs.setdefault(name, value) != value:
+            raise GridsettleError(f"{usage}: {shown(name)} is given twice")
+    return pairs
+
+
+NO_FILE_OPTIONS = FileOptions()

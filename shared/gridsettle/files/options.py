@@ -1,0 +1,101 @@
+"""What a caller can tell the reader about a file."""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import Literal, Self, TypeAlias, get_args
+
+import msgspec
+
+from gridsettle.errors import GridsettleError
+from gridsettle.model.events import suggestion
+from gridsettle.model.fields import parse_number, shown
+
+DecimalMark: TypeAlias = Literal["point", "comma"]
+DateOrder: TypeAlias = Literal["dmy", "mdy"]
+HourLabel: TypeAlias = Literal["start", "end"]
+OnConflict: TypeAlias = Literal["refuse", "first", "last"]
+
+_CHOICES = {
+    "decimal": DecimalMark,
+    "date_order": DateOrder,
+    "hours": HourLabel,
+    "on_conflict": OnConflict,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Each option is the flag of the same name. What is left out is worked out from the file."""
+
+    type: str | None = None
+    """The type of the rows that name none."""
+    decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    hours: HourLabel | None = None
+    """Which end of an hour its label marks. By default the start for 18:00, and the end for 19."""
+    map: Mapping[str, str] = field(default_factory=dict)
+    """From a column's header to the field that it holds."""
+    set: Mapping[str, str] = field(default_factory=dict)
+    """From a field that has no column to its value, written as in an event."""
+    scale: Mapping[str, str | int | Decimal] = field(default_factory=dict)
+    """From a field to the factor that its cells are multiplied by."""
+    where: Mapping[str, str] = field(default_factory=dict)
+    """From a column's header to the text that it has in the rows to read."""
+    ignore: Sequence[str] = ()
+    """The headers of columns to leave out."""
+    columns: Sequence[str] = ()
+    """The header of a file that has none."""
+    values: str | None = None
+    """The field that the cells of a wide table hold."""
+    sheet: str | None = None
+    encoding: str | None = None
+    on_conflict: OnConflict | None = None
+    """What becomes of rows with the same key and version but different values."""
+
+    def __post_init__(self) -> None:
+        for name, literal in _CHOICES.items():
+            if (given := getattr(self, name)) not in (None, *get_args(literal)):
+                raise GridsettleError(
+                    f"--{name.replace('_', '-')}: {shown(given)} is not one of "
+                    + ", ".join(get_args(literal))
+                )
+        for name, factor in self.scale.items():
+            try:
+                if not parse_number(factor):
+                    raise ValueError("a factor of 0 would wipe out every value")
+            except ValueError as error:
+                raise GridsettleError(f"--scale {name}: {error}") from None
+        try:
+            "".encode(self.encoding or "ascii")
+        except (LookupError, ValueError):
+            raise GridsettleError(
+                f"--encoding: {shown(self.encoding)} is not an encoding, such as utf-8 or cp1252"
+            ) from None
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """The options in a mapping file, which is TOML with the options' names as its keys."""
+        try:
+            content = tomllib.loads(Path(path).read_text("utf-8-sig"), parse_float=str)
+            given = {name.replace("-", "_"): value for name, value in content.items()}
+            for name in given.keys() - cls.__dataclass_fields__.keys():
+                advice = suggestion(name, cls.__dataclass_fields__)
+                raise ValueError(f"{shown(name)} is not an option; {advice}")
+            for name in given.keys() & {"set", "scale", "where"}:
+                if isinstance(given[name], dict):  # TOML has bare numbers and dates
+                    given[name] = {key: str(value) for key, value in given[name].items()}
+            kinds = {"map": dict[str, str], "ignore": list[str], "columns": list[str]}
+            kinds |= dict.fromkeys(("set", "scale", "where"), dict[str, str])
+            for name, value in given.items():
+                try:
+                    msgspec.convert(value, kinds.get(name, str))
+                except msgspec.ValidationError as error:
+                    raise ValueError(f"{name}: {error}") from None
+        except OSError as error:
+            raise GridsettleError(f"{path}: {error.strerror}") from None
+        except ValueError as error:
+            raise GridsettleError(f"{path}: {error}") from None
+        return cls(**given)
