@@ -1,0 +1,53 @@
+"""Peruvian distribution value added (VAD): Osinergmin Informe 174-2024-GRT."""
+
+from zoneinfo import ZoneInfo
+
+from gridsettle.rules import Regime
+from gridsettle_pe_vad import (
+    bases,
+    companies,
+    facts,
+    indicators,
+    kinds,
+    losses,
+    profitability,
+    studies,
+    tariffs,
+    updates,
+)
+
+__all__ = ["REGIME"]
+
+REGIME = Regime(
+    name="pe-vad",
+    title="Peruvian distribution value added",
+    regulation="Osinergmin Informe 174-2024-GRT",
+    zone=ZoneInfo("America/Lima"),
+    package=__name__,
+    facts=[
+        facts.NetworkCost,
+        facts.CustomerCost,
+        facts.System,
+        facts.Accounts,
+        facts.Balance,
+        facts.Index,
+        facts.Indicators,
+        facts.ProjectMissed,
+    ],
+    kinds=[kinds.STUDY, kinds.BASE, kinds.LOSS_FACTORS, kinds.PROFITABILITY, kinds.TARIFF],
+    rules=[
+        studies.study_costs,
+        bases.sector_studies,
+        bases.company_base,
+        losses.loss_factors,
+        profitability.profitability_check,
+        indicators.closing_rate,
+        indicators.month_indicators,
+        companies.month_companies,
+        updates.update_factors,
+        updates.applied_factors,
+        tariffs.missed_projects,
+        tariffs.month_tariffs,
+    ],
+    example="The regulator's own study figures, with made-up indices for the monthly tariffs.",
+)

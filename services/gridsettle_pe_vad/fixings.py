@@ -1,0 +1,27 @@
+"""Fixings: the periods, such as 2022-2026, that run from 1 November to 31 October."""
+
+from datetime import date
+
+_NOVEMBER = 11
+_YEARS = 4  # §2.2
+
+
+def tariff_year(day: date) -> int:
+    """The year of the last 1 November, up to this day."""
+    return day.year if day.month >= _NOVEMBER else day.year - 1
+
+
+def tariff_years(fixing: str) -> range:
+    first, last = fixing.split("-")
+    return range(int(first), int(last))
+
+
+def first_day(fixing: str) -> date:
+    return date(tariff_years(fixing).start, _NOVEMBER, 1)
+
+
+def fixing_on(day: date, counted_from: date) -> str:
+    """The fixing that holds on a day, when one begins in the tariff year of `counted_from`."""
+    year = tariff_year(day)
+    first = year - (year - tariff_year(counted_from)) % _YEARS
+    return f"{first}-{first + _YEARS}"

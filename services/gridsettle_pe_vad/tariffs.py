@@ -1,0 +1,161 @@
+"""A company's charges on a day: its base values, times the factors in force."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from gridsettle.rules import ONE, ZERO, Amount, Month, View, missing, rule, step, total
+from gridsettle_pe_vad.companies import change_days
+from gridsettle_pe_vad.facts import CHARGES, COMPONENTS, LEVELS, ProjectMissed
+from gridsettle_pe_vad.kinds import TARIFF
+from gridsettle_pe_vad.ledgers import ADJUSTMENTS, APPLIED, BASES, COMPANY_MONTHS, Company, Update
+
+COMPUTED_BASE = "Uses the computed base where no official value is in force."
+UNCHECKED = "The computed VAD is not adjusted for profitability, as the company has no accounts."
+
+_PARAMETERS = (
+    *(f"base.{name}" for name in (*COMPONENTS, "cer")),
+    *(f"fee.{name}" for name in (*LEVELS, "fixed")),
+    *("covid.vad", "covid.fixed", "quality", "cismi", "citee"),
+    *("fbp.mt", "fbp.bt", "ptp.mt", "ptp.bt"),
+)
+
+
+@rule(ProjectMissed)
+def missed_projects(view: View, company: str) -> None:
+    """§3.2: a missed project counts once it has a penalty."""
+    unpriced = [
+        name
+        for name in _penalties(view, company)
+        if not view.parameter_entries(name, date.min, date.max, company)
+    ]
+    view.wait(len(unpriced), f"parameter {', '.join(unpriced)} of {company}")
+
+
+@rule(APPLIED)
+def month_tariffs(view: View, company: str, month: Month) -> None:
+    """§3.1-3.9: a tariff starts with the month, and another whenever a parameter of it changes."""
+    (listed,) = view.rows(COMPANY_MONTHS, company, month)
+    updates = {update.day: update for update in view.rows(APPLIED, company, month)}
+    penalties = _penalties(view, company)
+    update = updates[month.first_day]
+    for day in sorted({*updates, *change_days(view, (*_PARAMETERS, *penalties), company, month)}):
+        update = updates.get(day, update)
+        terms = _Terms(view, listed, day)
+        values = _charges(terms, update, penalties)
+        notes = (*update.notes, *terms.notes)
+        view.publish(TARIFF, company, day, values, awaits=update.awaits, notes=notes)
+
+
+def _penalties(view: View, company: str) -> list[str]:
+    return [f"citee.penalty.{each.project}" for each in view.facts(ProjectMissed, company)]
+
+
+class _Terms:
+    """The parameters and base values in force for one company on one day."""
+
+    def __init__(self, view: View, company: Company, day: date) -> None:
+        self.notes: list[str] = []
+        self._view = view
+        self._company = company
+        self._day = day
+
+    def __getitem__(self, name: str) -> Amount:
+        return self._view.parameter(name, self._day, self._company.name)
+
+    def optional(self, name: str, otherwise: Decimal) -> Decimal:
+        """A parameter that only some companies have."""
+        entry = self._view.parameter_entry(name, self._day, self._company.name)
+        return otherwise if entry is None else entry.value
+
+    def base_vad(self, level: str) -> Amount:
+        official = self[f"base.{level}"]
+        if isinstance(official, Decimal):
+            return official  # it already holds any adjustment
+        computed = self._computed(level)
+        if computed is None:
+            return missing(f"parameter base.{level}")
+        if adjustment := self._view.row(ADJUSTMENTS, self._company.name, self._company.fixing):
+            return adjusted_base(computed, adjustment.factor)
+        self.notes.append(UNCHECKED)
+        return computed
+
+    def base_charge(self, charge: str) -> Amount | None:
+        """None for a charge that the company does not have."""
+        official = self[f"base.{charge}"]
+        return official if isinstance(official, Decimal) else self._computed(charge)
+
+    def _computed(self, name: str) -> Amount | None:
+        for each in self._view.rows(BASES, self._company.name, self._company.fixing):
+            if each.name == name:
+                self.notes += (COMPUTED_BASE, *each.notes)
+                return each.pen
+        return None
+
+
+def _charges(terms: _Terms, update: Update, penalties: Sequence[str]) -> dict[str, Amount]:
+    covid = terms.optional("covid.vad", ONE)
+    mt, bt, sed = (scaled(terms.base_vad(each), covid, terms[f"fee.{each}"]) for each in LEVELS)
+    additions = [terms.optional(name, ZERO) for name in ("cismi", "citee", *penalties)]
+    values = {
+        "favadmt": update.favadmt,
+        "favadbt": update.favadbt,
+        "favadsed": update.favadsed,
+        "facf": update.facf,
+        "facer": update.facer,
+        "vadmt": medium_voltage_vad(mt, terms.optional("quality", ONE), update.favadmt),
+        "vadbt": low_voltage_vad(bt, additions, update.favadbt),
+        "vadsed": updated(sed, update.favadsed),
+    }
+    for charge in CHARGES:
+        if (base := terms.base_charge(charge)) is not None:
+            fixed = scaled(base, terms.optional("covid.fixed", ONE), terms["fee.fixed"])
+            values[charge] = updated(fixed, update.facf)
+    for level, voltage in (("mt", "mt"), ("bt", "bt"), ("sed", "bt")):
+        off_peak = off_peak_vad(values[f"vad{level}"], terms[f"fbp.{voltage}"])
+        values[f"v{level}fp"] = off_peak
+        values[f"v{level}pp"] = peak_vad(off_peak, terms[f"ptp.{voltage}"])
+    values["cer"] = updated(terms["base.cer"], update.facer)
+    return values
+
+
+@step
+def adjusted_base(computed: Amount, adjustment: Amount) -> Amount:
+    """§3.10.1: a computed VAD, brought within the band of profitability."""
+    return computed * adjustment
+
+
+@step
+def scaled(base: Amount, covid: Decimal, economy_of_scale: Amount) -> Amount:
+    """§3.1, §3.4: a base value, less any Covid-19 costs and the year's economies of scale."""
+    return base * covid * economy_of_scale
+
+
+@step
+def medium_voltage_vad(base: Amount, quality: Decimal, favadmt: Amount) -> Amount:
+    """§3.2, §3.9.1: the medium-voltage VAD with its quality factor, updated."""
+    return base * quality * favadmt
+
+
+@step
+def low_voltage_vad(base: Amount, additions: Sequence[Decimal], favadbt: Amount) -> Amount:
+    """§3.2, §3.9.2: the low-voltage VAD with the smart meter and innovation charges, updated."""
+    return (base + total(additions)) * favadbt
+
+
+@step
+def updated(base: Amount, factor: Amount) -> Amount:
+    """§3.9: a charge times its update factor."""
+    return base * factor
+
+
+@step
+def off_peak_vad(vad: Amount, power_balance: Amount) -> Amount:
+    """§3.8: the VAD times the power balance factor."""
+    return vad * power_balance
+
+
+@step
+def peak_vad(off_peak: Amount, correction: Amount) -> Amount:
+    """§3.7: the peak VAD is corrected for the power that is sold off-peak."""
+    return off_peak * correction
