@@ -10,6 +10,7 @@ from msgspec import Struct
 from gridsettle import registry
 from gridsettle.engine.journal import entry_order
 from gridsettle.engine.query import Selection, current_results
+from gridsettle.engine.records import decode_result
 from gridsettle.engine.standing import parameter_entries
 from gridsettle.errors import ServerError
 from gridsettle.inputs import Input, checked
@@ -18,7 +19,7 @@ from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.results import Refusal, Result
 from gridsettle.settings import Settings
 from gridsettle.streams.connection import connect, last_id, read_after, script, server_errors
-from gridsettle.streams.entries import Rejected, decode_rejected, decode_result
+from gridsettle.streams.entries import Rejected, decode_rejected
 from gridsettle.streams.keys import DATA, Keys
 from gridsettle.streams.state import read_state
 from gridsettle.streams.status import RegimeStatus, regime_status

@@ -32,6 +32,13 @@ class Due(Struct, gc=False):
     def causes(self) -> set[str]:
         return set(self.whole or ()).union(*self.parts.values())
 
+    def causes_of(self, part: str) -> Collection[str]:
+        """The events behind one part. For what a rule gives outside any part, that is all."""
+        own = self.parts.get(part)
+        if own is None:
+            return self.whole if part and self.whole else self.causes()
+        return self.whole.union(own) if self.whole else own
+
 
 class Reach(NamedTuple):
     """The subject ("" for all) and the days that a change to a page concerns."""

@@ -6,18 +6,25 @@ from decimal import Decimal
 from msgspec import Struct
 
 from gridsettle.engine.records import Addend, Output
-from gridsettle.model.amounts import Amount, Missing, plain
-from gridsettle.model.results import Kind
+from gridsettle.model.amounts import ZERO, Amount, Missing, plain
+from gridsettle.model.results import Kind, Result
 
 
 class Figure(Struct, gc=False):
     """A result before it has a revision."""
 
     page: str
+    kind: str
+    subject: str
     period: str
     values: dict[str, str | None]
     missing: tuple[str, ...]
     notes: tuple[str, ...]
+
+    @classmethod
+    def without_values(cls, page: str, result: Result, missing: tuple[str, ...]) -> "Figure":
+        values = dict.fromkeys(result.values)
+        return cls(page, result.kind, result.subject, result.period, values, missing, ())
 
 
 class Post(Struct, gc=False):
@@ -33,9 +40,6 @@ class Draft(Struct, gc=False):
     figures: list[Figure] = []
     posts: list[Post] = []
     addends: list[Addend] = []
-
-    def __bool__(self) -> bool:
-        return bool(self.figures or self.addends or self.posts)
 
     def output(self) -> Output:
         return Output(
@@ -54,6 +58,9 @@ def spell(
     declared = kind.values
     for name, amount in values.items():
         places = declared[name].places
+        if amount is ZERO and places is None:  # most lines of most hours
+            texts[name] = "0"
+            continue
         if isinstance(amount, Decimal):
             texts[name] = plain(amount, places)
             continue

@@ -18,8 +18,8 @@ from gridsettle.model.rulebook import Rulebook
 
 # A restatement larger than this many parts (hours, say) goes out in several commits, so that
 # neither this process's memory nor the time the server is busy grows with it.
-PARTS_PER_COMMIT = 30_000
-_BOOKS_PER_ROUND = 250
+PARTS_PER_COMMIT = 60_000
+_BOOKS_PER_ROUND = 100
 
 
 class Engine:

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection
 from decimal import Decimal
-from heapq import nlargest
+
+from msgspec import Raw
 
 from gridsettle.engine.drafts import Figure
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT, Current, Meta
+from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT, Current, Meta, encode
 from gridsettle.engine.store import Changes, Revision
 from gridsettle.model.amounts import EXACT, plain
 from gridsettle.model.periods import SEPARATOR
@@ -47,74 +48,71 @@ class Journal:
 
     def advance_clock(self, now_ms: int) -> None:
         """Revisions take their stream ids from the clock, but never go back with it."""
-        if now_ms > self._meta.last_entry[0]:
-            self._meta.last_entry = now_ms, 0
+        if now_ms > self._meta.result_ms:
+            self._meta.result_ms, self._meta.result_sequence = now_ms, 0
 
     def publish(self, figure: Figure, run: str, causes: Collection[str], changes: Changes) -> None:
         status: Status = "provisional" if figure.missing else "complete"
-        old: Current | None = self._pages.get(figure.page).get(figure.period)
+        page: dict[str, Current] = self._pages.edit(figure.page)
+        current = page.get(figure.period)
+        old = None if current is None else current.result
         if old is None or (status, figure.values, figure.missing, figure.notes) != (
-            old.status,
-            old.values,
-            old.missing,
-            old.notes,
+            (old.status, old.values, old.missing, old.notes)
         ):
-            self._revise(figure, status, old, run, causes, changes)
-        elif old.run != run:
-            self._pages.edit(figure.page)[figure.period].run = run
+            self._revise(page, figure, status, old, run, causes, changes)
+        else:
+            page[figure.period].run = run
 
     def withdraw(
-        self, page: str, period: str, run: str, causes: Collection[str], changes: Changes
+        self, key: str, period: str, run: str, causes: Collection[str], changes: Changes
     ) -> None:
         """Bring a result back to nothing, unless another run has taken it over."""
-        old: Current = self._pages.get(page)[period]
-        if old.run == run and old.status != "withdrawn":
-            nothing = Figure(page, period, dict.fromkeys(old.values), (), ())
-            self._revise(nothing, "withdrawn", old, run, causes, changes)
+        page: dict[str, Current] = self._pages.edit(key)
+        old = page[period].result
+        if page[period].run == run and old.status != "withdrawn":
+            nothing = Figure.without_values(key, old, ())
+            self._revise(page, nothing, "withdrawn", old, run, causes, changes)
 
     def _revise(
         self,
+        page: dict[str, Current],
         figure: Figure,
         status: Status,
-        old: Current | None,
+        old: Result | None,
         run: str,
         causes: Collection[str],
         changes: Changes,
     ) -> None:
         meta, values = self._meta, figure.values
-        _, kind, subject, group = figure.page.split(SEPARATOR)
-        page: dict[str, Current] = self._pages.edit(figure.page)
         if not page:
-            changes.move(BY_SUBJECT + kind, None, f"{subject}{SEPARATOR}{group}")
-            changes.move(BY_PERIOD + kind, None, f"{group}{SEPARATOR}{subject}")
+            subject, group = figure.subject, figure.period[:10]
+            changes.move(BY_SUBJECT + figure.kind, None, f"{subject}{SEPARATOR}{group}")
+            changes.move(BY_PERIOD + figure.kind, None, f"{group}{SEPARATOR}{subject}")
         if old is None:
-            revision, previous, change = 1, "-", None
+            revision, previous, change = 1, "-", first_delta(values)
         else:
-            revision, previous = old.revision + 1, old.entry
-            change = delta(self._rulebook.kinds[kind], old.values, values)
+            revision, previous = old.revision + 1, page[figure.period].entry
+            change = delta(self._rulebook.kinds[figure.kind], old.values, values)
             meta.provisional -= old.status == "provisional"
         meta.provisional += status == "provisional"
 
-        milliseconds, sequence = meta.last_entry
-        meta.last_entry = milliseconds, sequence + 1
-        entry = f"{milliseconds}-{sequence + 1}"
-        page[figure.period] = Current(
-            revision, status, values, change, figure.missing, figure.notes, meta.cause, entry, run
-        )
         result = Result(
             self._rulebook.name,
-            kind,
-            subject,
+            figure.kind,
+            figure.subject,
             figure.period,
             revision,
             status,
             values,
-            first_delta(values) if change is None else change,
+            change,
             figure.missing,
             figure.notes,
             meta.cause,
         )
-        named = causes if len(causes) <= MAX_CAUSES else nlargest(MAX_CAUSES, causes)
+        meta.result_sequence += 1
+        entry, json = f"{meta.result_ms}-{meta.result_sequence}", encode(result)
+        page[figure.period] = Current(Raw(json), entry, run)
+        named = causes if len(causes) <= MAX_CAUSES else sorted(causes)[-MAX_CAUSES:]
         changes.revisions.append(
-            Revision(entry, result, f"{previous} {len(causes)} {' '.join(named)}")
+            Revision(entry, json, f"{previous} {len(causes)} {' '.join(named)}")
         )

@@ -18,25 +18,17 @@ from gridsettle.engine.records import (
     Run,
     Standing,
     Totals,
+    encode,
 )
 from gridsettle.engine.store import Store
-from gridsettle.model.periods import SEPARATOR, Month
+from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.tables import Ledger
 
-# Counted as JSON. Decoded, pages take about six times as much.
-CACHE_BYTES = 20 * 2**20
+# Counted as JSON. Decoded, pages take about three times as much.
+CACHE_BYTES = 48 * 2**20
 _PAGE_OVERHEAD_BYTES = 64
 _COMPRESS_FROM_BYTES = 512
-
-
-def _encode_other(value: object) -> str:
-    if isinstance(value, Month):
-        return str(value)
-    raise TypeError(f"a {type(value).__name__} cannot be stored")
-
-
-encode_page = msgspec.json.Encoder(enc_hook=_encode_other).encode
 
 
 def _rows_of(wrapper: Any, row_type: type) -> Any:
@@ -106,7 +98,7 @@ class Pages:
         """The edited pages, encoded. They must be in the store before it is next read."""
         encoded: dict[str, bytes | None] = {}
         for key, page in self._edited.items():
-            data = encode_page(page)
+            data = encode(page)
             self._weigh(key, data)
             if not page:
                 encoded[key] = None

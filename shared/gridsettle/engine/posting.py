@@ -1,19 +1,34 @@
 """Putting a run's outcome in the place of its last one, and passing on whatever differs."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection
+from typing import TypeAlias
+
+from msgspec import Raw
 
 from gridsettle.engine.agenda import Agenda, Reach, reader_entry, table_of
-from gridsettle.engine.drafts import Draft, Post
+from gridsettle.engine.drafts import Post
 from gridsettle.engine.journal import Journal
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import FAULTS, WAITING, Meta, Output, Posted, Run, tally_in
+from gridsettle.engine.records import (
+    FAULTS,
+    WAITING,
+    Addend,
+    Meta,
+    Output,
+    Posted,
+    Run,
+    encode,
+    tally_in,
+)
 from gridsettle.engine.runner import Outcome
 from gridsettle.engine.store import Changes
-from gridsettle.engine.view import WHOLE
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.results import Refusal
 
 _NOTHING = Output([], [], [])
+_Addends: TypeAlias = dict[str, list[tuple[str, Addend, Collection[str]]]]
+"""By tally page: a run, what it added, and why."""
 
 
 class Posting:
@@ -22,72 +37,69 @@ class Posting:
         self._agenda = agenda
         self._journal = journal
         self._meta = meta
-        self._tallied: dict[str, list[str]] = {}
+        self._added: _Addends = defaultdict(list)
+        self._taken_back: _Addends = defaultdict(list)
 
     def apply(self, outcomes: list[Outcome], changes: Changes) -> None:
-        self._pages.load(self._targets(outcomes))
+        drafts = [draft for outcome in outcomes for draft in outcome.drafts.values()]
+        self._pages.load(
+            [figure.page for draft in drafts for figure in draft.figures]
+            + [post.page for draft in drafts for post in draft.posts]
+        )
         for outcome in outcomes:
             run: Run = self._pages.edit(outcome.run)
             self._replace_parts(run, outcome, changes)
             self._replace_reads(run, outcome, changes)
             self._replace_standing(run, outcome, changes)
-        for page, causes in self._tallied.items():
-            self._agenda.page_changed(page, causes)
-            self._agenda.tell_readers(page, causes)
-        self._tallied.clear()
+        self._update_tallies()
         self._agenda.find_readers()
 
-    def _targets(self, outcomes: Iterable[Outcome]) -> Iterator[str]:
-        for outcome in outcomes:
-            for draft in outcome.drafts.values():
-                for figure in draft.figures:
-                    yield figure.page
-                for addend in draft.addends:
-                    yield addend.page
-                for post in draft.posts:
-                    yield post.page
-
     def _replace_parts(self, run: Run, outcome: Outcome, changes: Changes) -> None:
-        due = outcome.due
+        due, key = outcome.due, outcome.run
         for part, draft in outcome.drafts.items():
-            old = run.parts.get(part, _NOTHING)
-            if old is _NOTHING and not draft:
+            old = run.output(part) if part in run.parts else _NOTHING
+            new = draft.output()
+            if new != _NOTHING:
+                run.parts[part] = Raw(encode(new))
+            elif old is _NOTHING:
                 continue
-            causes: Collection[str]
-            if part == WHOLE:
-                causes = due.causes()
-            elif due.whole is None:
-                causes = due.parts.get(part) or due.causes()
-            else:
-                causes = due.whole.union(due.parts[part]) if part in due.parts else due.whole
-            new = self._replace_part(outcome.run, old, draft, causes, changes)
-            if draft:
-                run.parts[part] = new
             else:
                 del run.parts[part]
 
-    def _replace_part(
-        self, run: str, old: Output, draft: Draft, causes: Collection[str], changes: Changes
-    ) -> Output:
-        new = draft.output()
-        for figure in draft.figures:
-            self._journal.publish(figure, run, causes, changes)
-        if old.results and old.results != new.results:
+            causes = due.causes_of(part)
+            for figure in draft.figures:
+                self._journal.publish(figure, key, causes, changes)
+            for post in draft.posts:
+                self._post(post, key, causes)
+            if old is not _NOTHING:
+                self._take_back(key, old, new, causes, changes)
+            if old.addends != new.addends:
+                for addend in old.addends:
+                    self._taken_back[addend.page].append((key, addend, causes))
+                for addend in new.addends:
+                    self._added[addend.page].append((key, addend, causes))
+
+    def _take_back(
+        self, run: str, old: Output, new: Output, causes: Collection[str], changes: Changes
+    ) -> None:
+        if old.results != new.results:
             for page, period in sorted(set(old.results) - set(new.results)):
                 self._journal.withdraw(page, period, run, causes, changes)
-
-        for post in draft.posts:
-            self._post(post, run, causes)
-        if old.posts and old.posts != new.posts:
+        if old.posts != new.posts:
             for page, row in set(old.posts) - set(new.posts):
                 self._unpost(page, row, run, causes)
 
-        if old.addends != new.addends:
-            for addends, sign in ((old.addends, -1), (new.addends, 1)):
-                for addend in addends:
-                    tally_in(self._pages.edit(addend.page), run, addend, sign)
-                    self._tallied.setdefault(addend.page, []).extend(causes)
-        return new
+    def _update_tallies(self) -> None:
+        """Tallies change once a round, so that each column is summed in one go."""
+        for pending, sign in ((self._taken_back, -1), (self._added, 1)):
+            self._pages.load(pending)
+            for page, entries in pending.items():
+                runs, addends, causes = zip(*entries, strict=True)
+                tally_in(self._pages.edit(page), runs, addends, sign)
+                events = set().union(*causes)
+                self._agenda.page_changed(page, events)
+                self._agenda.tell_readers(page, events)
+            pending.clear()
 
     def _post(self, post: Post, run: str, causes: Collection[str]) -> None:
         old: Posted[object] | None = self._pages.get(post.page).get(post.row)

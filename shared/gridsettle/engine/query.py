@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gridsettle.engine.journal import first_delta
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT, Current, results_key
 from gridsettle.engine.store import Scan, Store, scan_all
@@ -35,22 +34,6 @@ class Selection:
         )
 
 
-def as_result(regime: str, kind: str, subject: str, period: str, current: Current) -> Result:
-    return Result(
-        regime,
-        kind,
-        subject,
-        period,
-        current.revision,
-        current.status,
-        current.values,
-        first_delta(current.values) if current.delta is None else current.delta,
-        current.missing,
-        current.notes,
-        current.cause,
-    )
-
-
 def current_results(
     rulebook: Rulebook,
     store: Store,
@@ -58,9 +41,8 @@ def current_results(
     after: tuple[str, str, str] | None = None,
 ) -> Iterator[Result]:
     """The results that are not withdrawn. `after` is a kind, subject and period to resume at."""
-    for kind, subject, period, current in stored_results(rulebook, store, selection, after):
-        if current.status != "withdrawn":
-            yield as_result(rulebook.name, kind, subject, period, current)
+    results = (current.result for current in stored_results(rulebook, store, selection, after))
+    return (result for result in results if result.status != "withdrawn")
 
 
 def stored_results(
@@ -68,8 +50,8 @@ def stored_results(
     store: Store,
     selection: Selection,
     after: tuple[str, str, str] | None = None,
-) -> Iterator[tuple[str, str, str, Current]]:
-    """Kind, subject, period and latest revision: by kind, in an order fixed by the selection."""
+) -> Iterator[Current]:
+    """The latest revisions, withdrawn or not: by kind, in an order fixed by the selection."""
     pages = Pages(rulebook, store, cache_bytes=0)
     kinds = list(rulebook.kinds)
     for kind in kinds[kinds.index(after[0]) if after else 0 :]:
@@ -85,7 +67,7 @@ def stored_results(
                 )
                 for period, current in sorted(pages.get(key).items()):
                     if period > seen and selection.takes_period(period):
-                        yield kind, subject, period, current
+                        yield current
             pages.flush()
 
 

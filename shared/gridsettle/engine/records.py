@@ -1,15 +1,16 @@
 """The stored form of everything the engine keeps. A change here is a change of format version."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Generic, TypeAlias, TypeVar
 
-from msgspec import Struct
+import msgspec
+from msgspec import Raw, Struct
 
 from gridsettle.model.amounts import ZERO, Amount, Missing, missing
-from gridsettle.model.periods import SEPARATOR
-from gridsettle.model.results import Status
+from gridsettle.model.periods import SEPARATOR, Month
+from gridsettle.model.results import Result
 
 FORMAT_VERSION = 1
 
@@ -116,25 +117,34 @@ def tally_runs(totals: Totals) -> list[str]:
     return sorted(totals._runs)
 
 
-def tally_in(totals: Totals, run: str, addend: Addend, sign: int) -> None:
-    """Add an addend (sign 1) or take it back (-1). Decimal sums are exact, so they cannot drift."""
-    sums, counts = totals._sums, totals._counts
-    for column, amount in addend.amounts.items():
-        if isinstance(amount, Missing):
-            reasons = totals._gaps.setdefault(column, {})
-            for reason in amount.reasons:
-                _count(reasons, reason, sign)
-            if not reasons:
-                del totals._gaps[column]
-        elif sign > 0:
-            sums[column] = sums.get(column, ZERO) + amount
-            counts[column] = counts.get(column, 0) + 1
-        else:
-            sums[column] -= amount
-            _count(counts, column, sign)
-    for note in addend.notes:
-        _count(totals._notes, note, sign)
-    _count(totals._runs, run, sign)
+def tally_in(totals: Totals, runs: Sequence[str], addends: Sequence[Addend], sign: int) -> None:
+    """Add addends (sign 1) or take them back (-1). Decimal sums are exact, so they cannot drift."""
+    alike: dict[tuple[str, ...], list[Iterable[Amount]]] = {}
+    for addend in addends:
+        alike.setdefault(tuple(addend.amounts), []).append(addend.amounts.values())
+        for note in addend.notes:
+            _count(totals._notes, note, sign)
+    for columns, rows in alike.items():
+        for column, amounts in zip(columns, zip(*rows, strict=True), strict=True):
+            _sum_in(totals, column, amounts, sign)
+    for run in runs:
+        _count(totals._runs, run, sign)
+
+
+def _sum_in(totals: Totals, column: str, amounts: Sequence[Amount], sign: int) -> None:
+    subtotal, count = sum(amounts, ZERO), len(amounts)
+    if isinstance(subtotal, Missing):
+        gaps = totals._gaps.setdefault(column, {})
+        for gap in amounts:
+            for reason in gap.reasons if isinstance(gap, Missing) else ():
+                _count(gaps, reason, sign)
+        if not gaps:
+            del totals._gaps[column]
+        known = [amount for amount in amounts if not isinstance(amount, Missing)]
+        subtotal, count = sum(known, ZERO), len(known)
+    if count:
+        totals._sums[column] = totals._sums.get(column, ZERO) + sign * subtotal
+        _count(totals._counts, column, sign * count)
 
 
 def _count(counter: dict[str, int], key: str, change: int) -> None:
@@ -158,9 +168,13 @@ class Run(Struct, omit_defaults=True):
     """What a rule read and gave when it last ran for one book."""
 
     reads: list[Read] = []
-    parts: dict[str, Output] = {}
+    parts: dict[str, Raw] = {}
+    """Each part's `Output`. Most are never looked at again, so they stay encoded."""
     waiting: tuple[int, str] | None = None
     fault: str | None = None
+
+    def output(self, part: str) -> Output:
+        return _decode_output(self.parts[part])
 
     def __bool__(self) -> bool:
         return bool(self.reads or self.parts or self.waiting or self.fault)
@@ -169,17 +183,15 @@ class Run(Struct, omit_defaults=True):
 class Current(Struct, array_like=True, gc=False):
     """The latest revision of a result."""
 
-    revision: int
-    status: Status
-    values: dict[str, str | None]
-    delta: dict[str, str] | None
-    """None on the first revision, whose delta is its values."""
-    missing: tuple[str, ...]
-    notes: tuple[str, ...]
-    cause: str
+    json: Raw
+    """The result exactly as it was published."""
     entry: str
     """Its id on the results stream."""
     run: str
+
+    @property
+    def result(self) -> Result:
+        return decode_result(self.json)
 
 
 class Meta(Struct):
@@ -187,8 +199,9 @@ class Meta(Struct):
 
     cause: str = "0-0"
     """The id of the last event counted."""
-    last_entry: tuple[int, int] = (0, 0)
-    """The id of the last revision."""
+    result_ms: int = 0
+    result_sequence: int = 0
+    """The two halves of the last revision's id."""
     due: int = 0
     """Runs left over from a restatement too large for one commit."""
     waiting: int = 0
@@ -196,3 +209,14 @@ class Meta(Struct):
     faults: int = 0
     watched: set[str] = set()
     """The tables that have readers on record. No other change needs to look for any."""
+
+
+def _encode_other(value: object) -> str:
+    if isinstance(value, Month):
+        return str(value)
+    raise TypeError(f"a {type(value).__name__} cannot be stored")
+
+
+encode = msgspec.json.Encoder(enc_hook=_encode_other).encode
+decode_result = msgspec.json.Decoder(Result).decode
+_decode_output = msgspec.json.Decoder(Output).decode

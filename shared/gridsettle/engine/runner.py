@@ -56,7 +56,7 @@ class Runner:
             where = f"rule {rule.name} failed for {book.replace(SEPARATOR, ' ')}"
             fault = f"{where}: {type(error).__name__}: {error}"
             log.debug(fault, exc_info=error)
-            drafts = {part: self._voided(old, where) for part, old in before.parts.items()}
+            drafts = {part: self._voided(before.output(part), where) for part in before.parts}
             return Outcome(key, due, drafts, _reads(view, before.reads), fault=fault)
 
         drafts = view._drafts
@@ -80,9 +80,7 @@ class Runner:
         gap = missing(reason)
         return Draft(
             [
-                Figure(
-                    page, period, dict.fromkeys(self._pages.get(page)[period].values), (reason,), ()
-                )
+                Figure.without_values(page, self._pages.get(page)[period].result, (reason,))
                 for page, period in old.results
             ],
             [Post(page, row, None, FIRST_DAY) for page, row in old.posts],

@@ -5,6 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
+from msgspec import Struct
+
+from gridsettle.engine.records import decode_result
 from gridsettle.model.results import Refusal, Result
 
 
@@ -34,14 +37,18 @@ def scan_all(store: Store, scan: Scan, chunk: int = 1000) -> Iterator[list[str]]
         scan = scan._replace(start=entries[-1] + "\0")
 
 
-class Revision(NamedTuple):
+class Revision(Struct, gc=False):
     """A result on its way to the results stream."""
 
     id: str
-    result: Result
+    json: bytes
     trail: str
     """Space-separated: the id of the previous revision ("-" for none), how many events caused this
     one, and the ids of up to `MAX_CAUSES` of them."""
+
+    @property
+    def result(self) -> Result:
+        return decode_result(self.json)
 
 
 @dataclass

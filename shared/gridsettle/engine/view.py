@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from gridsettle.engine.drafts import Draft, Figure, Post, spell
-from gridsettle.engine.pages import Pages, encode_page
+from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import (
     ANY_SUBJECT,
     FIRST_DAY,
@@ -15,6 +15,7 @@ from gridsettle.engine.records import (
     Posted,
     Standing,
     Totals,
+    encode,
     results_key,
 )
 from gridsettle.engine.timelines import Timelines
@@ -95,7 +96,7 @@ class View:
         for row, standing in page.items():
             part = part_of(row) if SEPARATOR in row else row
             if standing.fact is not None and (parts is None or part in parts):
-                self._draft = drafts[part] = drafts.get(part) or Draft()
+                self._draft = drafts[part] = drafts[part] if part in drafts else Draft()
                 yield self._fact(standing)
         self._draft = drafts[WHOLE]
 
@@ -163,8 +164,10 @@ class View:
         """
         texts, reasons = spell(kind, values, awaits)
         when = key_text(period)
-        page = results_key(kind.name, subject_text(subject), when)
-        self._draft.figures.append(Figure(page, when, texts, reasons, _in_order(notes)))
+        whom = subject_text(subject)
+        page = results_key(kind.name, whom, when)
+        remarks = _in_order(notes) if notes else ()
+        self._draft.figures.append(Figure(page, kind.name, whom, when, texts, reasons, remarks))
 
     def post(
         self,
@@ -178,7 +181,7 @@ class View:
         """Put a row in a ledger's book. Rows that share a book need different `row` keys."""
         if not isinstance(value, ledger.row_type):
             raise TypeError(f"{ledger.name} holds {ledger.row_type.__name__} rows")
-        encode_page(value)  # a row that cannot be stored must fail this rule, not the commit
+        encode(value)  # a row that cannot be stored must fail this rule, not the commit
         day = FIRST_DAY if since is None else since.toordinal()
         self._draft.posts.append(Post(self._writable(ledger, book), join_key(row), value, day))
 
@@ -191,13 +194,12 @@ class View:
         notes: Iterable[str] = (),
     ) -> None:
         """Add amounts, by column, to a tally's book."""
-        for amount in amounts.values():
-            if not isinstance(amount, _AMOUNT):
-                raise TypeError(f"{tally.name} sums Decimals, not {type(amount).__name__}")
+        if not _AMOUNTS.issuperset(map(type, amounts.values())):
+            raise TypeError(f"{tally.name} sums only Decimal and Missing amounts")
         page = self._tally_pages.get((tally, book))
         if page is None:
             page = self._tally_pages[tally, book] = self._writable(tally, book)
-        self._draft.addends.append(Addend(page, amounts, _in_order(notes)))
+        self._draft.addends.append(Addend(page, amounts, _in_order(notes) if notes else ()))
 
     def wait(self, facts: int, reason: str) -> None:
         """Show in `status` that so many facts do not count yet. Call it once, outside `each`."""
@@ -234,11 +236,11 @@ class View:
         return table.prefix + join_key(book)
 
 
-_AMOUNT = (Decimal, Missing)
+_AMOUNTS = frozenset((Decimal, Missing))
 
 
 def _in_order(notes: Iterable[str]) -> tuple[str, ...]:
-    return tuple(sorted(set(notes))) if notes else ()
+    return tuple(sorted(set(notes)))
 
 
 def _only(found: list[T]) -> T | None:

@@ -85,16 +85,19 @@ class FactTable(Table):
 
 def _key_maker(parts: list[tuple[str, int | None]]) -> Callable[[Mapping[str, Any]], str]:
     """A function from an event's values to these fields' text, each cut to its length."""
-    names = [name for name, _ in parts]
+    texts = [(name, _text_cut_to(length)) for name, length in parts]
+    match texts:  # the usual shapes are spelled out, because every event comes through here
+        case [(name, text)]:
+            return lambda values: text(values.get(name))
+        case [(name, text), (second, second_text)]:
+            return lambda values: (
+                f"{text(values.get(name))}{SEPARATOR}{second_text(values.get(second))}"
+            )
+    return lambda values: SEPARATOR.join([text(values.get(name)) for name, text in texts])
 
-    @lru_cache(maxsize=32768)
-    def join(*values: Any) -> str:
-        return SEPARATOR.join(
-            "" if value is None else key_text(value)[:length]
-            for value, (_, length) in zip(values, parts, strict=True)
-        )
 
-    return lambda values: join(*map(values.get, names))
+def _text_cut_to(length: int | None) -> Callable[[Any], str]:
+    return lru_cache(maxsize=16384)(lambda value: "" if value is None else key_text(value)[:length])
 
 
 def part_of(row: str) -> str:

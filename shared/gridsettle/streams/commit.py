@@ -57,8 +57,8 @@ class Committer:
             else:
                 unindexed.append(index_member(name, entry))
         results: list[str | bytes] = []
-        for entry_id, result, trail in changes.revisions:
-            results += entry_id, _encode(result), trail
+        for revision in changes.revisions:
+            results += revision.id, revision.json, revision.trail
         faults = (Rejected(each.where, each.reason, "") for each in changes.refusals)
         rejected = [_encode(each) for each in (*rejects, *faults)]
 

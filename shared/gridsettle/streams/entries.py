@@ -6,7 +6,6 @@ import msgspec
 
 from gridsettle.errors import EventError
 from gridsettle.model.events import MAX_EVENT_BYTES, check_size, decode_json
-from gridsettle.model.results import Result
 from gridsettle.streams.keys import DATA
 
 _ENVELOPE = b"\x89BIN"
@@ -23,7 +22,6 @@ class Rejected(msgspec.Struct, frozen=True):
     taken and a rule failed on it."""
 
 
-decode_result = msgspec.json.Decoder(Result).decode
 decode_rejected = msgspec.json.Decoder(Rejected).decode
 
 
