@@ -63,6 +63,7 @@ def settle(events: Iterable[Input]) -> Settlement:
             engines[regime] = Engine(registry.rulebook(regime), stores[regime])
         for changes in engines[regime].settle(batches.pop(regime)):
             stores[regime].commit(changes)
+            refused.extend(Refusal(regime, each.reason) for each in changes.refusals)
 
     for number, event in enumerate(checked(events, refused.append), start=1):
         batch = batches.setdefault(event.regime, [])

@@ -122,7 +122,6 @@ class Agenda:
                 changes.move(AGENDA, due.stored, entry)
                 due.stored = entry
         self._unsaved.clear()
-        self._meta.due = len(self)
 
     def _restore(self) -> None:
         if not self._meta.due:

@@ -4,17 +4,19 @@ from collections.abc import Iterator, Sequence
 from decimal import localcontext
 
 from gridsettle.engine.agenda import Agenda
+from gridsettle.engine.closing import Closer
 from gridsettle.engine.intake import Intake
 from gridsettle.engine.journal import Journal
 from gridsettle.engine.pages import CACHE_BYTES, Pages
 from gridsettle.engine.posting import Posting
-from gridsettle.engine.records import META, Meta, run_key
+from gridsettle.engine.records import META, Closing, Meta, run_key
 from gridsettle.engine.runner import Runner
 from gridsettle.engine.store import Changes, Store
 from gridsettle.engine.timelines import Timelines
 from gridsettle.model.amounts import EXACT
 from gridsettle.model.events import Event
 from gridsettle.model.rulebook import Rulebook
+from gridsettle.model.statements import Close
 
 # A restatement larger than this many parts (hours, say) goes out in several commits, so that
 # neither this process's memory nor the time the server is busy grows with it.
@@ -42,27 +44,45 @@ class Engine:
         self._intake = Intake(rulebook, pages, timelines, self._agenda)
         self._runner = Runner(rulebook, pages, timelines)
         self._journal = Journal(rulebook, pages, self.meta)
+        self._closer = Closer(rulebook, pages, self._journal, self.meta)
         self._posting = Posting(pages, self._agenda, self._journal, self.meta)
 
     def settle(self, events: Sequence[tuple[str, Event]], now_ms: int = 0) -> Iterator[Changes]:
         """Count events, given with their ids, and settle everything that they reach.
 
-        Commit each `Changes` atomically before asking for the next. The first holds all the facts
-        and the work left to do, so after any of them a new engine on the same store can carry on:
-        call this with no events until `meta.due` is 0. After an error, discard the engine.
+        Commit each `Changes` atomically before asking for the next. The first holds the events (up
+        to and including a closing, if there is one) and the work left to do. So after any commit a
+        new engine on the same store can carry on: while `meta.due`, call this with no events.
+        After an error, discard the engine.
         """
         if events and self.meta.due:
-            raise RuntimeError("finish the restatement under way first: settle no events")
-        changes = Changes()
-        if events:
-            changes.counted = self._intake.file(events, changes)
-            self.meta.cause = events[-1][0]
+            raise RuntimeError("finish the work under way first: settle no events")
         self._journal.advance_clock(now_ms)
+        start = 0
+        for end, (_, event) in enumerate(events, start=1):
+            if event.table.fact is Close:
+                yield from self._settle(events[start:end])
+                start = end
+        if start < len(events) or not events:
+            yield from self._settle(events[start:])
+
+    def _settle(self, events: Sequence[tuple[str, Event]]) -> Iterator[Changes]:
+        changes, meta = Changes(), self.meta
+        if events:
+            meta.cause, last = events[-1]
+            if isinstance(order := last.fact, Close):
+                meta.closing = Closing(meta.cause, order.period, order.force, last.source)
+                events = events[:-1]
+            changes.counted = self._intake.file(events, changes) + bool(meta.closing)
         while True:
-            with localcontext(EXACT):
-                self._work(changes)
+            if self._agenda:
+                with localcontext(EXACT):
+                    self._work(changes)
+            elif meta.closing:  # in a commit of its own, after the last revision before it
+                self._closer.close(meta.closing, changes)
+                meta.closing = None
             yield self._flush(changes)
-            if not self._agenda:
+            if not meta.due:
                 return
             changes = Changes()
 
@@ -81,6 +101,7 @@ class Engine:
 
     def _flush(self, changes: Changes) -> Changes:
         self._agenda.save(changes)
+        self.meta.due = len(self._agenda) + bool(self.meta.closing)
         self._pages.put(META, self.meta)
         changes.pages = self._pages.flush()
         return changes

@@ -3,16 +3,17 @@
 from collections.abc import Collection
 from decimal import Decimal
 
-from msgspec import Raw
+from msgspec import Raw, structs
 
 from gridsettle.engine.drafts import Figure
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT, Current, Meta, encode
 from gridsettle.engine.store import Changes, Revision
 from gridsettle.model.amounts import EXACT, plain
-from gridsettle.model.periods import SEPARATOR
+from gridsettle.model.periods import SEPARATOR, within
 from gridsettle.model.results import Kind, Result, Status
 from gridsettle.model.rulebook import Rulebook
+from gridsettle.model.statements import Adjustment
 
 MAX_CAUSES = 100
 
@@ -40,6 +41,11 @@ def delta(kind: Kind, old: dict[str, str | None], new: dict[str, str | None]) ->
     return changed
 
 
+def closed_period(closed: Collection[str], period: str) -> str | None:
+    """The period whose statements account for a result of this one: the narrowest closed."""
+    return max((each for each in closed if within(period, each)), key=len, default=None)
+
+
 class Journal:
     def __init__(self, rulebook: Rulebook, pages: Pages, meta: Meta) -> None:
         self._rulebook = rulebook
@@ -50,6 +56,11 @@ class Journal:
         """Revisions take their stream ids from the clock, but never go back with it."""
         if now_ms > self._meta.result_ms:
             self._meta.result_ms, self._meta.result_sequence = now_ms, 0
+
+    def next_id(self) -> str:
+        meta = self._meta
+        meta.result_sequence += 1
+        return f"{meta.result_ms}-{meta.result_sequence}"
 
     def publish(self, figure: Figure, run: str, causes: Collection[str], changes: Changes) -> None:
         status: Status = "provisional" if figure.missing else "complete"
@@ -109,10 +120,20 @@ class Journal:
             figure.notes,
             meta.cause,
         )
-        meta.result_sequence += 1
-        entry, json = f"{meta.result_ms}-{meta.result_sequence}", encode(result)
+        entry, json = self.next_id(), encode(result)
         page[figure.period] = Current(Raw(json), entry, run)
         named = causes if len(causes) <= MAX_CAUSES else sorted(causes)[-MAX_CAUSES:]
         changes.revisions.append(
             Revision(entry, json, f"{previous} {len(causes)} {' '.join(named)}")
         )
+        if meta.closed and change and self._rulebook.kinds[figure.kind].summary:
+            self._adjust(entry, result, changes)
+
+    def _adjust(self, entry: str, result: Result, changes: Changes) -> None:
+        if period := closed_period(self._meta.closed, result.period):
+            adjustment = Adjustment(
+                **structs.asdict(result),
+                statement_period=period,
+                statement=self._meta.closed[period],
+            )
+            changes.adjustments.append((entry, encode(adjustment)))

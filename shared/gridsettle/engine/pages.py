@@ -12,7 +12,9 @@ from gridsettle.engine.records import (
     META,
     RESULTS,
     RUN,
+    STATEMENT,
     Current,
+    Issued,
     Meta,
     Posted,
     Run,
@@ -40,7 +42,12 @@ class Pages:
 
     def __init__(self, rulebook: Rulebook, store: Store, cache_bytes: int = CACHE_BYTES) -> None:
         self.store = store
-        types: dict[str, Any] = {META: Meta, RUN: Run, RESULTS: dict[str, Current]}
+        types: dict[str, Any] = {
+            META: Meta,
+            RUN: Run,
+            RESULTS: dict[str, Current],
+            STATEMENT: Issued,
+        }
         for facts in rulebook.facts.values():
             types[facts.prefix[:-1]] = _rows_of(Standing, facts.fact)
         for table in rulebook.derived:
@@ -50,7 +57,7 @@ class Pages:
             family: msgspec.json.Decoder(page_type, dec_hook=lambda cls, text: cls(text)).decode
             for family, page_type in types.items()
         }
-        self._compress = zstandard.ZstdCompressor(level=1).compress
+        self._compress = zstandard.ZstdCompressor(level=-1).compress
         self._decompress = zstandard.ZstdDecompressor().decompress
         self._cache: dict[str, Any] = {}
         self._sizes: OrderedDict[str, int] = OrderedDict()  # least recently used first

@@ -145,4 +145,4 @@ class Posting:
             run.fault = outcome.fault
             if outcome.fault:
                 cause = max(outcome.due.causes(), default=self._meta.cause)
-                changes.refusals.append(Refusal(cause, outcome.fault))
+                changes.faults.append(Refusal(cause, outcome.fault))

@@ -11,6 +11,7 @@ from msgspec import Raw, Struct
 from gridsettle.model.amounts import ZERO, Amount, Missing, missing
 from gridsettle.model.periods import SEPARATOR, Month
 from gridsettle.model.results import Result
+from gridsettle.model.statements import Statement
 
 FORMAT_VERSION = 1
 
@@ -20,6 +21,7 @@ T = TypeVar("T")
 META = "meta"
 RUN = "run"
 RESULTS = "results"
+STATEMENT = "statement"
 
 # Indexes. Besides these, each page that rules read has one of its readers, named by its key.
 AGENDA = "agenda"
@@ -50,6 +52,10 @@ def split_run_key(key: str) -> tuple[str, str]:
 def results_key(kind: str, subject: str, period: str) -> str:
     """A subject's hours of one day share a page; any longer period has its own."""
     return f"{RESULTS}{SEPARATOR}{kind}{SEPARATOR}{subject}{SEPARATOR}{period[:10]}"
+
+
+def statement_key(period: str, number: int) -> str:
+    return f"{STATEMENT}{SEPARATOR}{period}{SEPARATOR}{number}"
 
 
 class Standing(Struct, Generic[T], array_like=True, gc=False):
@@ -194,6 +200,21 @@ class Current(Struct, array_like=True, gc=False):
         return decode_result(self.json)
 
 
+class Issued(Struct):
+    """A statement's page."""
+
+    statement: Statement | None = None
+
+
+class Closing(Struct):
+    """An order to close a period, kept until the events before it are settled."""
+
+    event: str
+    period: str
+    force: bool
+    source: str | None
+
+
 class Meta(Struct):
     """The engine's own counters."""
 
@@ -203,7 +224,10 @@ class Meta(Struct):
     result_sequence: int = 0
     """The two halves of the last revision's id."""
     due: int = 0
-    """Runs left over from a restatement too large for one commit."""
+    """Work left for the next commits: the runs of a large restatement, and a closing."""
+    closing: Closing | None = None
+    closed: dict[str, int] = {}
+    """By period: the number of its latest statement."""
     waiting: int = 0
     provisional: int = 0
     faults: int = 0

@@ -60,8 +60,13 @@ class Changes:
     index: dict[tuple[str, str], bool] = field(default_factory=dict)
     """By (index, entry): True to add it, False to remove it."""
     revisions: list[Revision] = field(default_factory=list)
+    adjustments: list[tuple[str, bytes]] = field(default_factory=list)
+    statements: list[tuple[str, bytes]] = field(default_factory=list)
+    """Like the adjustments: stream ids and JSON."""
     refusals: list[Refusal] = field(default_factory=list)
-    """What went wrong in settling, such as a rule that raised, by the id of the event."""
+    """Closings that were refused, by the id of the event."""
+    faults: list[Refusal] = field(default_factory=list)
+    """Rules that have begun to fail, by the id of an event that reached them."""
     counted: int = 0
     """How many events changed a fact. The rest were repeats or older versions."""
 

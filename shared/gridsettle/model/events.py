@@ -11,6 +11,7 @@ from gridsettle.model.facts import Fact, FactTable
 from gridsettle.model.fields import Field, Parser, Text, field_of, shown
 from gridsettle.model.parameters import Parameter
 from gridsettle.model.rulebook import Rulebook
+from gridsettle.model.statements import Close
 
 MAX_EVENT_BYTES = 64 * 1024
 
@@ -126,6 +127,8 @@ class EventParser:
 
         version, source = values.pop("version", 0), values.pop("source", None)
         if values.pop("retract", False):
+            if table.fact is Close:
+                raise EventError("retract: a statement never changes; close the period again")
             fact = None
             self._require(table, table.fact.key, values)
         else:

@@ -79,4 +79,8 @@ def subject_text(subject: str | tuple[str, ...]) -> str:
 
 def within(period: str, outer: str) -> bool:
     """Whether `period` is `outer` or a part of it, as an hour is of its day, month and year."""
-    return period == outer or (period.startswith(outer) and period[len(outer)] in "-T")
+    if not period.startswith(outer):
+        return False
+    rest = period[len(outer) :]
+    # A span of years, such as 2022-2026, only looks like a part of its first.
+    return not rest or (rest[0] in "-T" and not re.fullmatch("-[0-9]{4}", rest))

@@ -3,6 +3,7 @@
 from gridsettle.model.facts import Fact, FactTable
 from gridsettle.model.parameters import Catalogue, Parameter
 from gridsettle.model.regime import Derived, Regime, Rule
+from gridsettle.model.statements import Close
 from gridsettle.model.tables import Table
 
 
@@ -15,7 +16,7 @@ class Rulebook:
         self.catalogue = catalogue
         self.kinds = {kind.name: kind for kind in regime.kinds}
         self.rules = {rule.name: rule for rule in regime.rules}
-        facts: list[type[Fact]] = [*regime.facts, Parameter]
+        facts: list[type[Fact]] = [*regime.facts, Parameter, Close]
         self.facts = {fact: FactTable(regime.name, fact, regime.zone) for fact in facts}
         self.derived: set[Derived] = {table for rule in regime.rules for table in rule.writes}
         self.drivers: dict[Rule, list[Table]] = {}

@@ -2,7 +2,7 @@
 -- Commit one batch: pages, indexes, results, rejects and the acknowledgement, all or nothing.
 -- A script does not roll back, so everything that could fail is checked before the first write.
 -- Because of the line above, a server at its memory limit refuses the script before it starts.
-local state, pages, index, events, results, rejected = unpack(KEYS)
+local state, pages, index, events, rejected, results, adjustments, statements = unpack(KEYS)
 local head = cjson.decode(ARGV[1])
 
 local function numbers(id)
@@ -20,7 +20,8 @@ end
 
 local function objection()
   for key, wanted in pairs({ [pages] = 'hash', [index] = 'zset', [events] = 'stream',
-                             [results] = 'stream', [rejected] = 'stream' }) do
+                             [rejected] = 'stream', [results] = 'stream',
+                             [adjustments] = 'stream', [statements] = 'stream' }) do
     local found = redis.call('TYPE', key).ok
     if found ~= 'none' and found ~= wanted then
       return 'WRONGTYPE ' .. key .. ' is a ' .. found .. ', not a ' .. wanted
@@ -30,6 +31,7 @@ local function objection()
     { 'HSET', state, 'f', 'v' }, { 'HSET', pages, 'f', 'v' }, { 'HDEL', pages, 'f' },
     { 'ZADD', index, '0', 'm' }, { 'ZREM', index, 'm' },
     { 'XADD', results, '*', 'f', 'v' }, { 'XADD', rejected, '*', 'f', 'v' },
+    { 'XADD', adjustments, '*', 'f', 'v' }, { 'XADD', statements, '*', 'f', 'v' },
   }) do
     if not redis.acl_check_cmd(unpack(command)) then
       return 'NOPERM this user may not run ' .. command[1] .. ' on ' .. command[2]
@@ -55,11 +57,14 @@ local function objection()
       return 'STALE entry ' .. id .. ' is no longer on the stream'
     end
   end
-  if head.first_result ~= '' then
-    local top_ms, top_sequence = numbers(top_of(results))
-    local ms, sequence = numbers(head.first_result)
-    if ms < top_ms or (ms == top_ms and sequence <= top_sequence) then
-      return 'STALE something else has written to ' .. results
+  for stream, count in pairs({ [results] = head.results, [adjustments] = head.adjustments,
+                               [statements] = head.statements }) do
+    if count > 0 then
+      local top_ms, top_sequence = numbers(top_of(stream))
+      local ms, sequence = numbers(head.first_id)
+      if ms < top_ms or (ms == top_ms and sequence <= top_sequence) then
+        return 'STALE something else has written to ' .. stream
+      end
     end
   end
 end
@@ -79,6 +84,13 @@ local function in_chunks(command, key, count)
   at = last + 1
 end
 
+local function append(stream, count)
+  for _ = 1, count do
+    redis.call('XADD', stream, ARGV[at], '__data__', ARGV[at + 1])
+    at = at + 2
+  end
+end
+
 in_chunks('HSET', pages, head.written * 2)
 in_chunks('HDEL', pages, head.deleted)
 in_chunks('ZADD', index, head.indexed * 2)
@@ -87,6 +99,8 @@ for _ = 1, head.results do
   redis.call('XADD', results, ARGV[at], '__data__', ARGV[at + 1], 'trail', ARGV[at + 2])
   at = at + 3
 end
+append(adjustments, head.adjustments)
+append(statements, head.statements)
 for _ = 1, head.rejects do
   redis.call('XADD', rejected, '*', '__data__', ARGV[at])
   at = at + 1

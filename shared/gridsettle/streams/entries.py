@@ -19,7 +19,7 @@ class Rejected(msgspec.Struct, frozen=True):
     reason: str
     data: str
     """The entry's first 64 KiB, with \\xNN for bytes that are not UTF-8. Empty if the event was
-    taken and a rule failed on it."""
+    well formed: a rule failed on it, or it was a closing that was refused."""
 
 
 decode_rejected = msgspec.json.Decoder(Rejected).decode

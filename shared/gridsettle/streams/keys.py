@@ -11,6 +11,8 @@ class Keys:
         self.events = self.prefix + "events"
         self.results = self.prefix + "results"
         self.rejected = self.prefix + "rejected"
+        self.statements = self.prefix + "statements"
+        self.adjustments = self.prefix + "adjustments"
         self.state = self.prefix + "state"
         """A hash: the format version, the lease and the cursor."""
         self.pages = self.prefix + "pages"

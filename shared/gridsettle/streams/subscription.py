@@ -14,8 +14,9 @@ from typing import Any
 from faststream import StreamMessage
 from faststream.redis import RedisBroker, StreamSub
 
+from gridsettle.streams.batches import Delivery
 from gridsettle.streams.connection import OPTIONS
-from gridsettle.streams.writer import Delivery, Writer
+from gridsettle.streams.writer import Writer
 
 # Small enough that even entries at the size limit fit in memory; the writer joins reads up.
 READ_ENTRIES = 2_000

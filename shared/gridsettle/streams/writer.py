@@ -3,18 +3,19 @@
 import logging
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 from gridsettle.engine.engine import Engine
 from gridsettle.engine.journal import entry_order
-from gridsettle.errors import EventError, ServerError
-from gridsettle.model.events import Event, EventParser
+from gridsettle.engine.store import Changes
+from gridsettle.errors import ServerError
+from gridsettle.model.events import EventParser
 from gridsettle.model.rulebook import Rulebook
-from gridsettle.streams.commit import Acknowledgement, Committer
+from gridsettle.streams.batches import Batch, Delivery, batches
+from gridsettle.streams.commit import Committer
 from gridsettle.streams.connection import Connection, last_id, server_errors
-from gridsettle.streams.entries import Rejected, event_fields, rejection
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.state import read_state
 from gridsettle.streams.store import RedisStore
@@ -22,26 +23,42 @@ from gridsettle.streams.store import RedisStore
 log = logging.getLogger(__name__)
 
 # A batch is whatever has arrived while the last one was being settled, up to about this many.
-BATCH_ENTRIES = 20_000
+BATCH_ENTRIES = 40_000
 
 
-class Delivery(NamedTuple):
-    """What one read of the events stream gave."""
+class Report(NamedTuple):
+    """What one commit did, for metrics."""
 
-    ids: Sequence[bytes]
-    entries: Sequence[dict[bytes, bytes]]
+    event_ids: Sequence[str]
+    """The entries that it acknowledged. Each id starts with its time of arrival."""
+    counted: int
+    """Of those, how many changed a fact. Those neither counted nor rejected were repeats."""
+    rejected: int
+    revisions: int
+    commit_seconds: float
+    server_ms: int
+    """The server's clock when it was done."""
 
 
 class Writer:
     """`run` blocks a thread of its own. After any error the writer is spent: make a new one."""
 
-    def __init__(self, rulebook: Rulebook, connection: Connection, keys: Keys, token: str) -> None:
+    def __init__(
+        self,
+        rulebook: Rulebook,
+        connection: Connection,
+        keys: Keys,
+        token: str,
+        observe: Callable[[Report], object] = lambda _: None,
+    ) -> None:
         with server_errors():
             self.start = read_state(connection, keys)
-            self._earliest_ms = entry_order(last_id(connection, keys.results))[0] + 1
+            published = (keys.results, keys.adjustments, keys.statements)
+            self._earliest_ms = max(entry_order(last_id(connection, s))[0] for s in published) + 1
         # Revisions are timed by the server's clock, as events are.
         self._clock_offset_ms = self.start.now_ms - time.time() * 1000
         self.committer = Committer(connection, keys, token, self.start)
+        self._observe = observe
         self._parser = EventParser(rulebook)
         self._in_flight: Future[None] | None = None
         self._engine = Engine(rulebook, RedisStore(connection, keys, self._await_commit))
@@ -71,9 +88,10 @@ class Writer:
         with ThreadPoolExecutor(1, "commit") as commits:
             try:
                 if self._engine.meta.due:
-                    self._settle([], commits)
+                    self._settle(Batch(), commits)
                 while deliveries := self._next_batch():
-                    self._settle(deliveries, commits)
+                    for batch in batches(self._parser, deliveries):
+                        self._settle(batch, commits)
             finally:
                 self.stop()
         self._await_commit()
@@ -88,39 +106,31 @@ class Writer:
             self._changed.notify_all()
             return [] if self._stopping else deliveries
 
-    def _settle(self, deliveries: list[Delivery], commits: ThreadPoolExecutor) -> None:
-        events, rejects = self._decode(deliveries)
-        acknowledged = None
-        if deliveries:
-            read_to = [each.ids[-1].decode() for each in deliveries]
-            first = deliveries[0].ids[0].decode()
-            acknowledged = Acknowledgement(first, read_to, len(events) + len(rejects))
-        now_ms = max(int(time.time() * 1000 + self._clock_offset_ms), self._earliest_ms)
-        for changes in self._engine.settle(events, now_ms):
-            for fault in changes.refusals:
+    def _settle(self, batch: Batch, commits: ThreadPoolExecutor) -> None:
+        if self._stopping:
+            return
+        for changes in self._engine.settle(batch.events, max(self._now_ms(), self._earliest_ms)):
+            for fault in changes.faults:
                 log.error("%s", fault.reason)
             self._await_commit()
-            self._in_flight = commits.submit(
-                self.committer.commit, changes, self._engine.meta.due, acknowledged, rejects
-            )
+            self._in_flight = commits.submit(self._commit, changes, self._engine.meta.due, batch)
             self._in_flight.add_done_callback(self._stop_if_failed)
-            acknowledged, rejects = None, []
+            batch = Batch()  # only the first commit acknowledges it
             if self._stopping:
                 return
 
-    def _decode(self, deliveries: list[Delivery]) -> tuple[list[tuple[str, Event]], list[Rejected]]:
-        events, rejects = [], []
-        parse = self._parser.parse
-        for ids, entries in deliveries:
-            for entry_id, entry in zip(map(bytes.decode, ids), entries, strict=True):
-                try:
-                    events.append((entry_id, parse(event_fields(entry))))
-                except EventError as error:
-                    rejects.append(rejection(entry_id, entry, str(error)))
-                except Exception as error:  # no entry, however odd, may block those behind it
-                    reason = f"event: cannot be read ({type(error).__name__})"
-                    rejects.append(rejection(entry_id, entry, reason))
-        return events, rejects
+    def _commit(self, changes: Changes, due: int, batch: Batch) -> None:
+        started = time.perf_counter()
+        self.committer.commit(changes, due, batch)
+        seconds, revisions = time.perf_counter() - started, len(changes.revisions)
+        self._observe(
+            Report(
+                batch.ids, changes.counted, len(batch.rejects), revisions, seconds, self._now_ms()
+            )
+        )
+
+    def _now_ms(self) -> int:
+        return int(time.time() * 1000 + self._clock_offset_ms)
 
     def _await_commit(self) -> None:
         """The store is read, and the next commit sent, only once the last one is in."""

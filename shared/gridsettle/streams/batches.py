@@ -1,0 +1,51 @@
+"""From entries as they were read to batches that the engine settles and one commit accounts for."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from gridsettle.errors import EventError
+from gridsettle.model.events import Event, EventParser
+from gridsettle.model.statements import Close
+from gridsettle.streams.entries import Rejected, event_fields, rejection
+
+
+class Delivery(NamedTuple):
+    """What one read of the events stream gave."""
+
+    ids: Sequence[bytes]
+    entries: Sequence[dict[bytes, bytes]]
+
+
+@dataclass(slots=True)
+class Batch:
+    """A stretch of the events stream. Each entry is either an event or a reject."""
+
+    ids: list[str] = field(default_factory=list)
+    events: list[tuple[str, Event]] = field(default_factory=list)
+    rejects: list[Rejected] = field(default_factory=list)
+    read_to: list[str] = field(default_factory=list)
+    """The last id of each read that it is made of."""
+
+
+def batches(parser: EventParser, deliveries: Iterable[Delivery]) -> Iterator[Batch]:
+    """One batch, unless a closing ends it: a statement must not see the events after it."""
+    batch = Batch()
+    for ids, entries in deliveries:
+        for entry_id, entry in zip(map(bytes.decode, ids), entries, strict=True):
+            batch.ids.append(entry_id)
+            try:
+                event = parser.parse(event_fields(entry))
+            except Exception as error:  # no entry, however odd, may block those behind it
+                odd = f"event: cannot be read ({type(error).__name__})"
+                reason = str(error) if isinstance(error, EventError) else odd
+                batch.rejects.append(rejection(entry_id, entry, reason))
+                continue
+            batch.events.append((entry_id, event))
+            if event.table.fact is Close:
+                batch.read_to.append(entry_id)
+                yield batch
+                batch = Batch()
+        batch.read_to += batch.ids[-1:]
+    if batch.ids:
+        yield batch
