@@ -1,0 +1,90 @@
+"""A concession's bonus for a month, from the moving mean of its availability."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import partial
+
+from gridsettle.rules import (
+    ZERO,
+    Amount,
+    Missing,
+    Month,
+    View,
+    awaited,
+    missing,
+    rounded,
+    rule,
+    step,
+)
+from gridsettle_ar_transmission.facts import Availability
+from gridsettle_ar_transmission.kinds import BONUS, BONUSES, CENTS, Pot
+
+TARIFF_PERIOD_YEARS = 5
+
+
+@step
+def moving_mean(indices_percent: Sequence[Decimal], window_months: Decimal) -> Decimal:
+    """Annex VI: VPM is the mean availability index of the window that ends in the month."""
+    return sum(indices_percent, ZERO) / window_months
+
+
+@step
+def bonus_target(voi: Amount, sa: Amount, year: Amount) -> Amount:
+    """Annex VI: VOP = VOI + SA × n ÷ 5."""
+    return voi + sa * year / TARIFF_PERIOD_YEARS
+
+
+@step
+def adjusted_sanction(sp: Amount, adjustment: Amount) -> Amount:
+    """Annex VI: SP, the mean of past monthly sanctions, is adjusted as the remuneration is."""
+    return sp * adjustment
+
+
+@step
+def earned_bonus(vpm: Amount, vop: Amount, vo: Amount, vm: Amount, sp: Amount, k: Amount) -> Amount:
+    """Annex VI: nothing up to VOP, SP × K from VM, and between them a ramp from VO to VM."""
+    if isinstance(vpm, Decimal) and isinstance(vop, Decimal):
+        if vpm <= vop:
+            return ZERO
+        if isinstance(vm, Decimal) and vpm >= vm:
+            return sp * k
+        if isinstance(vm, Decimal) and isinstance(vo, Decimal):
+            if vm <= vo:
+                return missing("parameter vm above parameter vo")
+            return sp * k * max(vpm - vo, ZERO) / (vm - vo)
+    # Which case applies is unknown, so name all that any of them would need.
+    gaps = awaited(vpm, vop, vo, vm, sp, k)
+    assert gaps is not None
+    return gaps
+
+
+def _vpm(view: View, availability: Availability) -> Amount:
+    if availability.vpm_percent is not None:
+        return availability.vpm_percent
+    concession, last = availability.concession, availability.month
+    window = view.parameter("vpm.window_months", last.first_day, concession)
+    if isinstance(window, Missing):
+        return window
+    indices, absent = [], []
+    for month in map(last.shift, range(1 - int(window), 1)):
+        found = view.fact(Availability, concession, month)
+        if found is None or found.index_percent is None:
+            absent.append(month)
+        else:
+            indices.append(found.index_percent)
+    if absent:
+        return missing(f"the availability index of {', '.join(absent)}")
+    return moving_mean(indices, window)
+
+
+@rule(Availability, writes=[BONUSES])
+def monthly_bonus(view: View, concession: str, month: Month) -> None:
+    """Annex VI: a concession earns a bonus in each month whose moving mean beats the target."""
+    (availability,) = view.facts(Availability, concession, month)
+    value = partial(view.parameter, on=month.first_day, subject=concession)
+    vpm = _vpm(view, availability)
+    vop = bonus_target(value("voi"), value("sa"), value("year"))
+    sp = adjusted_sanction(value("sp"), value("sp.adjustment"))
+    bonus = rounded(earned_bonus(vpm, vop, value("vo"), value("vm"), sp, value("k")), CENTS)
+    view.publish(BONUS, concession, month, {"vpm": vpm, "vop": vop, "sp": sp, "bonus": bonus})
+    view.post(BONUSES, (concession, month), Pot(bonus))

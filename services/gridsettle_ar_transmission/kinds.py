@@ -1,0 +1,50 @@
+"""The results that the regime publishes, and the tables between its rules."""
+
+from gridsettle.rules import Amount, Kind, Ledger, Record, Value
+
+CENTS = 2
+
+
+def _pesos(label: str) -> Value:
+    return Value(label, "ARS", places=CENTS)
+
+
+BONUS = Kind(
+    "bonus",
+    "A concession's monthly bonus",
+    {
+        "vpm": Value("Moving mean of availability (VPM)", "%", places=6),
+        "vop": Value("Bonus target (VOP)", "%", places=6),
+        "sp": _pesos("Mean past sanction, adjusted (SP)"),
+        "bonus": _pesos("Bonus"),
+    },
+    headline="bonus",
+)
+CARRIER_MONTH = Kind(
+    "carrier-month",
+    "A carrier's month",
+    {
+        "bonus": _pesos("Share of the bonus"),
+        "sanction": _pesos("Sanction"),
+        "net": _pesos("Bonus less sanction"),
+    },
+    headline="net",
+)
+USER_MONTH = Kind(
+    "user-month",
+    "A user's payment towards a carrier's bonus",
+    {"amount": _pesos("Amount to pay")},
+    headline="amount",
+)
+
+
+class Pot(Record, frozen=True):
+    """Money to be split, in whole cents."""
+
+    pesos: Amount
+
+
+BONUSES = Ledger("bonuses", Pot)
+"""By concession and month."""
+CARRIER_BONUSES = Ledger("carrier-bonuses", Pot)
+"""By concession, month and carrier."""
