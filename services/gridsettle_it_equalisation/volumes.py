@@ -1,0 +1,60 @@
+"""A year's actual volumes: as declared for the year, or else worked out from its months."""
+
+from calendar import isleap
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from gridsettle.rules import ZERO, Missing, View, missing, step
+from gridsettle_it_equalisation.facts import MonthVolume, Volume
+
+MONTHS = 12
+
+
+class ActualVolumes(NamedTuple):
+    contracts: list[Volume] | Missing
+    awaits: list[str]
+    """The months not yet sent. The volumes count without them."""
+
+
+def actual_volumes(view: View, distributor: str, year: int) -> ActualVolumes:
+    volumes = view.facts(Volume, distributor, year)
+    declared = {each.contract for each in volumes}
+    by_contract: dict[str, list[MonthVolume]] = {}
+    for each in view.facts(MonthVolume, distributor, year):
+        if each.contract not in declared:
+            by_contract.setdefault(each.contract, []).append(each)
+
+    awaits = []
+    for contract, months in sorted(by_contract.items()):
+        points = _mean(year, [m.points for m in months], [m.point_days for m in months])
+        power_kw = _mean(year, [m.power_kw for m in months], [m.kw_days for m in months])
+        volumes.append(Volume(distributor, year, contract, points, power_kw, annual_energy(months)))
+        if absent := MONTHS - len(months):
+            awaits.append(f"{absent} of {MONTHS} monthly volumes of {year} for {contract}")
+    return ActualVolumes(volumes or missing(f"the volumes of {year}"), awaits)
+
+
+def _mean(year: int, month_ends: list[Decimal], by_days: list[Decimal | None]) -> Decimal:
+    given = [each for each in by_days if each is not None]
+    if len(given) < len(by_days):
+        return mean_of_month_ends(month_ends)
+    return mean_weighted_by_days(given, 366 if isleap(year) else 365)
+
+
+@step
+def mean_weighted_by_days(quantity_days: Sequence[Decimal], days_of_year: int) -> Decimal:
+    """§4.3: points and power are means over the year, weighted by the days billed."""
+    return sum(quantity_days, ZERO) / days_of_year
+
+
+@step
+def mean_of_month_ends(month_ends: Sequence[Decimal]) -> Decimal:
+    """§4.3: where the days billed are not known, the simple mean of the twelve months."""
+    return sum(month_ends, ZERO) / MONTHS
+
+
+@step
+def annual_energy(months: Sequence[MonthVolume]) -> Decimal:
+    """§4.3: the energy withdrawn in the year."""
+    return sum((each.energy_kwh for each in months), ZERO)
