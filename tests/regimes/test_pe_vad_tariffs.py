@@ -1,0 +1,253 @@
+"""Monthly tariffs: their indicators, their days, and the update threshold."""
+
+from decimal import Decimal
+
+import pytest
+
+from tests.regimes.pe_vad.events import (
+    accounts,
+    customers,
+    event,
+    fridays,
+    index,
+    indicators,
+    months,
+    networks,
+    parameter,
+    settled,
+    tariffs,
+)
+
+FACTORS = ("favadmt", "favadbt", "favadsed", "facf", "facer")
+MARCH = "2024-03-01"
+
+
+def only(share):
+    """Make Seal's favadmt one indicator over 100, times the exchange rate over 3.820."""
+    shares = [parameter(f"update.mt.{s}", int(s == share), subject="seal") for s in "abcd"]
+    return shares + [
+        parameter(f"index0.{name}", "100", subject="seal") for name in ("ipcu", "ipal")
+    ]
+
+
+def march(series, *events):
+    """Seal's tariff of March 2024, with one indicator left to its series."""
+    share = {"tc": "b", "ipm": "a", "ipcu": "c", "ipal": "d"}[series]
+    return tariffs([*only(share), indicators("2024-03", **{series: None}), *events])[MARCH]
+
+
+# The fourth Friday of January 2024 is the 26th, and the 52 weeks to it start on 3 February 2023.
+WEEKS = [index("aluminium", day, 100) for day in fridays("2023-02-03", "2024-01-26")]
+MONTHLY_ALUMINIUM = [
+    index("aluminium_monthly", f"{m}-01", 120) for m in months("2023-02", "2024-01")
+]
+COPPER = [index("copper", f"{month}-15", 100) for month in months("2023-02", "2024-01")]
+
+
+@pytest.mark.parametrize(("day", "status"), [(24, "complete"), (23, "provisional")])
+def test_an_exchange_rate_over_five_days_before_the_months_end_is_provisional(day, status):
+    rates = index("tc", f"2024-02-{day}", "4.202"), index("tc", "2024-02-01", 1)
+    tariff = march("tc", *rates, index("tc", "2024-03-01", 9))
+
+    assert (tariff.values["facer"], tariff.status) == ("1.1000", status)
+
+
+def test_a_month_without_an_exchange_rate_of_the_month_before_has_no_tariff():
+    done = settled([index("tc", "2024-01-31", 4), indicators("2024-03", tc=None)])
+
+    assert {each.period for each in done.results(kind="tariff")} == {"2024-02-01"}
+    assert done.waiting == {"pe-vad": {"an exchange rate of 2024-02": 1}}
+
+
+def test_a_published_indicator_beats_its_series():
+    series = [index("tc", "2024-02-02", 9), index("ipm", "2024-01-01", 9), *COPPER, *WEEKS]
+    tariff = tariffs([indicators("2024-03"), *series])[MARCH]
+
+    assert ({tariff.values[name] for name in FACTORS}, tariff.status) == ({"1.0000"}, "complete")
+
+
+def test_without_the_ipm_only_the_reactive_charge_is_known():
+    tariff = march("ipm", index("ipm", "2023-12-01", 130), index("ipm", "2024-02-01", 130))
+
+    assert {name for name, value in tariff.values.items() if value} == {"facer", "cer"}
+    assert tariff.missing == ("ipm of 2024-01",)
+
+
+def test_copper_is_the_mean_of_twelve_months_and_null_with_eleven():
+    outside = index("copper", "2023-01-31", 900), index("copper", "2024-02-01", 900)
+    first = index("copper", "2023-02-15", 112)
+
+    assert march("ipcu", *COPPER, first, *outside).values["favadmt"] == "1.0100"
+    short = march("ipcu", *COPPER[1:], *outside)
+    assert (short.values["vadmt"], short.missing) == (None, ("copper of 2023-02",))
+
+
+def test_a_month_counts_once_however_many_of_its_days_carry_a_value():
+    tariff = march("ipcu", *COPPER, index("copper", "2023-06-30", 112))
+
+    assert tariff.values["favadmt"] == "1.0100"
+
+
+def test_aluminium_is_the_mean_of_the_52_weeks_to_the_fourth_of_the_month():
+    outside = index("aluminium", "2023-01-27", 900), index("aluminium", "2024-01-31", 900)
+    tariff = march(
+        "ipal", *WEEKS, index("aluminium", "2023-02-03", 152), *outside, *MONTHLY_ALUMINIUM
+    )
+
+    assert (tariff.values["favadmt"], tariff.notes) == ("1.0100", ())
+
+
+@pytest.mark.parametrize(("week", "thursday"), [(9, "2023-04-06"), (51, "2024-01-25")])
+def test_a_week_that_a_holiday_ends_early_still_counts(week, thursday):
+    weeks = [*WEEKS[:week], index("aluminium", thursday, 152), *WEEKS[week + 1 :]]
+
+    assert (
+        march("ipal", *weeks, index("aluminium", "2023-01-27", 900)).values["favadmt"] == "1.0100"
+    )
+
+
+@pytest.mark.parametrize("week", [0, 20, 51])
+def test_a_missing_week_is_made_up_neither_by_an_older_one_nor_by_monthly_prices(week):
+    weeks = [index("aluminium", "2023-01-27", 100), *WEEKS[:week], *WEEKS[week + 1 :]]
+    tariff = march("ipal", *weeks, *MONTHLY_ALUMINIUM)
+
+    assert tariff.values["favadmt"] is None
+    assert tariff.missing[0].startswith("aluminium of ")
+
+
+def test_monthly_aluminium_stands_in_with_a_note_for_a_year_with_no_weekly_value():
+    tariff = march("ipal", *MONTHLY_ALUMINIUM, index("aluminium", "2024-06-07", 900))
+
+    assert (tariff.values["favadmt"], tariff.status) == ("1.2000", "complete")
+    assert "12 monthly aluminium prices" in tariff.notes[0]
+    assert march("ipal", *MONTHLY_ALUMINIUM[1:]).missing == ("aluminium_monthly of 2023-02",)
+
+
+def test_a_company_has_tariffs_only_during_its_fixing():
+    events = [indicators(month) for month in ("2022-10", "2022-11", "2026-10", "2026-11")]
+
+    assert list(tariffs(events, "enel")) == ["2022-11-01", "2026-10-01"]
+    assert list(tariffs(events, "seal")) == ["2026-10-01", "2026-11-01"]
+
+
+def test_a_parameter_that_starts_and_stops_within_a_month_gives_a_tariff_each_time():
+    brief = parameter("quality", "1.05", "2024-03-10", valid_to="2024-03-19", subject="seal")
+    found = tariffs([indicators("2024-03"), brief])
+
+    assert {day: each.values["vadmt"] for day, each in found.items()} == {
+        MARCH: "22.325",  # 22.272 × 1.0024
+        "2024-03-10": "23.386",
+        "2024-03-20": "22.325",
+    }
+
+
+def test_a_base_index_that_changes_within_a_month_changes_the_factors_from_that_day():
+    events = [indicators("2024-03"), parameter("index0.tc", "1.910", "2024-03-31", subject="seal")]
+
+    assert [each.values["facer"] for each in tariffs(events).values()] == ["1.0000", "2.0000"]
+
+
+@pytest.mark.parametrize(
+    "unread",
+    [
+        parameter("quality", "1.05", "2024-03-10"),  # Seal's own entry beats a general one
+        parameter("quality", "1.05", "2024-03-10", subject="enel"),
+        parameter("loss.pemt", "1.05", "2024-03-10", subject="seal"),
+        parameter("citee.penalty.telemanagement", "-1", "2024-03-10", subject="seal"),
+    ],
+)
+def test_a_parameter_that_the_tariff_does_not_read_gives_no_further_tariff(unread):
+    assert list(tariffs([indicators("2024-03"), unread])) == [MARCH]
+
+
+def test_a_missed_project_waits_for_its_penalty():
+    events = [indicators("2024-03"), event("project_missed", company="seal", project="storage")]
+    penalty = parameter("citee.penalty.storage", "-0.119", "2024-03-10", subject="seal")
+
+    assert settled(events).waiting == {"pe-vad": {"parameter citee.penalty.storage of seal": 1}}
+    assert not settled([*events, penalty]).waiting
+    found = tariffs([*events, penalty])
+    assert [each.values["vadbt"] for each in found.values()] == ["88.119", "88.000"]
+
+
+def test_a_new_company_names_the_parameters_that_its_tariff_awaits():
+    tariff = tariffs([*networks(), indicators("2024-03")], "acme")[MARCH]
+
+    assert set(tariff.values.values()) == {None}
+    assert {"parameter index0.tc", "parameter fee.mt", "parameter base.cer"} <= set(tariff.missing)
+
+
+def test_the_adjustment_applies_to_a_computed_vad_and_to_nothing_else():
+    neutral = [
+        *(parameter(f"index0.{k}", v) for k, v in indicators("").items() if k[:2] in ("tc", "ip")),
+        *(parameter(f"update.{n}.{s}", int(s == "a")) for n in ("mt", "bt", "sed") for s in "abcd"),
+        *(parameter(f"fee.{name}", "1") for name in ("mt", "bt", "sed", "fixed")),
+    ]
+    official = parameter("base.bt", "50", subject="acme")
+    events = [*networks(om_kusd="1200"), customers(), official, *neutral, indicators("2024-03")]
+
+    unchecked = tariffs(events, "acme")[MARCH]
+    adjusted = tariffs([*events, accounts(om_kpen="200")], "acme")[MARCH]
+
+    names = ("vadmt", "vadbt", "cfe")
+    assert [unchecked.values[name] for name in names] == ["382.000", "50.000", "3.820"]
+    assert any("no accounts" in note for note in unchecked.notes)
+    # 382 × (1 + 93.678779 ÷ 200); the published 1.4684 would give 560.929.
+    assert [adjusted.values[name] for name in names] == ["560.926", "50.000", "3.820"]
+
+
+def under_threshold(facf_by_month, company="seal", *events):
+    """Tariffs whose facf, the factor that moves most, would be these without a threshold."""
+    published = [
+        indicators(month, ipm=facf and Decimal(facf) * Decimal("134.248217"))
+        for month, facf in facf_by_month.items()
+    ]
+    threshold = parameter("update.threshold_percent", "1.5", "2022-11-01")
+    return list(tariffs([threshold, *published, *events], company).values())
+
+
+def facf(found):
+    return [each.values["facf"] for each in found]
+
+
+def test_factors_stay_until_one_has_moved_more_than_the_threshold_from_its_last_applied_value():
+    own = ["1.01", "1.02", "1.0251", "1.0252", "1.0099", "1.0098"]
+    found = under_threshold(dict(zip(months("2024-01", "2024-06"), own, strict=True)))
+
+    # 1.01 × 1.015 = 1.02515, and 1.0252 × 0.985 = 1.009822.
+    assert facf(found) == ["1.0100", "1.0100", "1.0100", "1.0252", "1.0252", "1.0098"]
+    assert [bool(each.notes) for each in found] == [False, True, True, False, True, False]
+    assert {each.status for each in found} == {"complete"}
+
+
+def test_a_move_of_exactly_the_threshold_is_not_enough():
+    assert facf(under_threshold({"2024-01": "1", "2024-02": "1.015"})) == ["1.0000", "1.0000"]
+
+
+def test_the_reactive_factor_cannot_pass_the_threshold_but_switches_with_the_others():
+    dearer = indicators("2024-02", tc="3.9346"), indicators("2024-03", tc="3.9346", ipm="140")
+    found = under_threshold({"2024-01": "1"}, "seal", *dearer)
+
+    assert [each.values["facer"] for each in found] == ["1.0000", "1.0000", "1.0300"]
+
+
+def test_a_fixings_first_tariff_applies_its_own_factors_and_an_amended_base_does_not():
+    next_fixing = [
+        parameter("base.mt", "30", "2027-11-01", valid_to="2031-10-31", subject="seal"),
+        parameter("index0.ipm", "134.248217", "2027-11-01", subject="seal"),
+    ]
+    amended = parameter("base.mt", "30", "2026-11-01", subject="seal")
+    own = {"2026-10": "1", "2026-11": "1.001", "2027-10": "1.002", "2027-11": "1.003"}
+
+    found = under_threshold(own, "seal", amended, *next_fixing)
+    assert facf(found) == ["1.0000", "1.0000", "1.0000", "1.0030"]
+
+
+def test_a_month_whose_switch_cannot_be_told_leaves_later_ones_provisional_under_a_threshold():
+    own = {"2024-01": "1", "2024-02": None, "2024-03": "1.01", "2024-04": "1.011"}
+    found = under_threshold(own, "seal", parameter("update.threshold_percent", "0", "2024-04-01"))
+
+    assert facf(found) == ["1.0000", None, "1.0000", "1.0110"]
+    assert [each.status for each in found] == ["complete", "provisional", "provisional", "complete"]
+    assert found[1].values["facer"] is None
+    assert "2024-02-01" in found[2].missing[0]
