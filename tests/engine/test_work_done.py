@@ -1,0 +1,108 @@
+"""How much work an event causes, counted in rule runs and bytes and never in seconds."""
+
+import pytest
+
+from gridsettle import registry
+from gridsettle.engine.runner import Runner
+from gridsettle.engine.store import MemoryStore
+from tests.support.events import REGIME, month_of, parameter, reading, unit
+from tests.support.memory import Books
+
+
+class MeteredStore(MemoryStore):
+    def __init__(self):
+        super().__init__()
+        self.pages_read = self.bytes_written = 0
+
+    def read(self, keys):
+        self.pages_read += len(keys)
+        return super().read(keys)
+
+    def commit(self, changes):
+        self.bytes_written += sum(len(page or b"") for page in changes.pages.values())
+        super().commit(changes)
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """Each run of a rule: its name, its book, and how many facts it settled one by one."""
+    seen, run = [], Runner.run
+
+    def watched(self, rule, book, due):
+        outcome = run(self, rule, book, due)
+        seen.append((rule.name, book.replace("\x1f", " "), len(outcome.drafts.keys() - {""})))
+        return outcome
+
+    monkeypatch.setattr(Runner, "run", watched)
+    return seen
+
+
+def filled(events, **options):
+    books = Books(registry.rulebook(REGIME), MeteredStore(), **options)
+    books.send(*events)
+    return books
+
+
+def test_a_reading_costs_the_same_on_the_last_day_as_on_the_first(runs):
+    def cost_of_last(hours):
+        books = filled(month_of(2, hours - 1))
+        books.restart()
+        books.store.pages_read = books.store.bytes_written = 0
+        runs.clear()
+        books.send(reading("U1", hours - 1))
+        work = [(rule, settled) for rule, _, settled in runs]
+        return work, books.store.pages_read, books.store.bytes_written
+
+    first, last = cost_of_last(23), cost_of_last(719)
+
+    assert first[0] == [
+        ("unit_hours", 1),
+        ("unit_month", 0),
+        ("agent_month", 0),
+        ("market_month", 0),
+    ]
+    assert last[:2] == first[:2]
+    assert last[2] < 1.25 * first[2]  # the month's tally names its days, and its sums are longer
+
+
+@pytest.mark.parametrize("order", ["time", "unit"])
+def test_a_backfill_settles_each_reading_once_in_either_order(order, runs):
+    events = month_of(6, hours=100)
+    readings = events[6:] if order == "time" else sorted(events[6:], key=lambda e: e["unit"])
+    books = filled(events[:6])
+
+    for start in range(0, len(readings), 70):
+        books.send(*readings[start : start + 70])
+
+    assert sum(settled for _, _, settled in runs) == len(readings)
+
+
+def test_a_parameter_reruns_only_the_days_and_units_that_read_it(runs):
+    days = [reading(name, day * 24) for name in ("U1", "H") for day in range(4)]
+    books = filled([unit(), unit("H", technology="hydro"), *days])
+    runs.clear()
+
+    books.send(parameter("price.energy.hydro", "1", "2023-09-02", valid_to="2023-09-03"))
+
+    hourly = {book for rule, book, _ in runs if rule == "unit_hours"}
+    assert hourly == {"H 2023-09-02", "H 2023-09-03"}
+
+
+def test_a_register_entry_reruns_no_earlier_day(runs):
+    books = filled(month_of(1, hours=72))
+    runs.clear()
+
+    books.send(unit(valid_from="2023-09-03", digo=True))
+
+    assert [book for rule, book, _ in runs if rule == "unit_hours"] == ["U1 2023-09-03"]
+
+
+def test_a_large_restatement_takes_several_commits_and_revises_each_result_once():
+    books = filled(month_of(2, hours=240), parts_per_commit=5)
+    change = books.numbered([parameter("price.operated.thermal", "500")])
+
+    commits = [books.commit(changes) for changes in books.engine.settle(change)]
+
+    assert sum(map(bool, commits)) > 3
+    assert sum(map(len, commits)) == 480 + 2 + 1 + 1
+    assert {each.revision for commit in commits for each in commit} == {2}
