@@ -4,19 +4,32 @@ import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, TypeAlias
 
 from cyclopts import Group, Parameter
 
 from gridsettle.cli.output import printable
 from gridsettle.errors import GridsettleError
 from gridsettle.files import ReadOptions, read_events
-from gridsettle.files.options import HourLabel, OnConflict
+from gridsettle.files.options import DateOrder, HourLabel, OnConflict
 from gridsettle.model.events import Event
 from gridsettle.model.fields import shown
 from gridsettle.model.results import Refusal
 
-_SPELLINGS = {".": "point", ",": "comma", "day-first": "dmy", "month-first": "mdy"}
+_SPELLINGS = {".": "point", ",": "comma"}
+_UNLISTED = Parameter(show_choices=False)
+
+
+def _are_not_flags(_: object, paths: list[Path]) -> None:
+    """A lone hyphen is standard input, but a mistyped flag must not pass for a file."""
+    for path in map(str, paths):
+        if path.startswith("-") and path != "-" and not Path(path).exists():
+            raise ValueError(f"{path} is not an option; --help lists them.")
+
+
+Files: TypeAlias = Annotated[
+    list[Path], Parameter(allow_leading_hyphen=True, validator=_are_not_flags)
+]
 
 
 @Parameter(name="*", group=Group("Reading files", sort_key=1))
@@ -24,9 +37,9 @@ _SPELLINGS = {".": "point", ",": "comma", "day-first": "dmy", "month-first": "md
 class FileOptions:
     type: str | None = None
     """The type of the rows that name none, such as ar-generation.reading."""
-    decimal: Literal["point", "comma", ".", ","] | None = None
-    """The decimal mark. Default: what the whole file shows."""
-    date_order: Literal["dmy", "mdy", "day-first", "month-first"] | None = None
+    decimal: Annotated[Literal["point", "comma", ".", ","] | None, _UNLISTED] = None
+    """The decimal mark: point or comma. Default: what the whole file shows."""
+    date_order: DateOrder | None = None
     """How to read 02/09/2023. Default: what the whole file shows."""
     hours: HourLabel | None = None
     """Which end of an hour its label marks. Default: the start for 18:00, the end for 19."""
@@ -58,7 +71,7 @@ class FileOptions:
         given: dict[str, Any] = {
             "type": self.type,
             "decimal": _SPELLINGS.get(self.decimal or "", self.decimal),
-            "date_order": _SPELLINGS.get(self.date_order or "", self.date_order),
+            "date_order": self.date_order,
             "hours": self.hours,
             "map": {**saved.map, **_pairs("--map COLUMN=FIELD", self.map, last=True)},
             "set": {**saved.set, **_pairs("--set FIELD=VALUE", self.set)},

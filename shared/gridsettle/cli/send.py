@@ -1,25 +1,36 @@
 """The commands that take files of events: settle and publish."""
 
-from pathlib import Path
+from collections import Counter
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from gridsettle import settlement
+from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, Files
 from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
 from gridsettle.cli.output import counted, err, out, print_refusals, progress_bar, with_progress
 from gridsettle.cli.tables import print_waiting, show_results
-from gridsettle.files import read_events
+from gridsettle.model.events import Event
+from gridsettle.model.facts import FactTable
+from gridsettle.model.results import Refusal
 
 if TYPE_CHECKING:
     from gridsettle.client import Client, Receipt
 
 
-def settle(files: list[Path], /, *, filters: Filters = NO_FILTERS, as_json: Json = False) -> int:
+def settle(
+    files: Files,
+    /,
+    *,
+    filters: Filters = NO_FILTERS,
+    as_json: Json = False,
+    reading: FileOptions = NO_FILE_OPTIONS,
+) -> int:
     """Print the results of some files, with no server.
 
     Args:
-        files: Files of events.
+        files: CSV, workbook or JSON files, folders of them, or - for standard input.
     """
-    settled = settlement.settle(with_progress(read_events(*files), "Settling"))
+    settled = settlement.settle(with_progress(reading.read(files), "Settling"))
     show_results(settled.results, filters, as_json)
     for regime, waiting in settled.waiting.items():
         print_waiting(regime, waiting)
@@ -27,20 +38,49 @@ def settle(files: list[Path], /, *, filters: Filters = NO_FILTERS, as_json: Json
     return 1 if settled.refused else 0
 
 
-def publish(files: list[Path], /, *, wait: bool = False, server: Server = DEFAULT_SERVER) -> int:
+def publish(
+    files: Files,
+    /,
+    *,
+    wait: bool = False,
+    check: bool = False,
+    server: Server = DEFAULT_SERVER,
+    reading: FileOptions = NO_FILE_OPTIONS,
+) -> int:
     """Send the events in some files.
 
     Args:
-        files: Files of events.
+        files: CSV, workbook or JSON files, folders of them, or - for standard input.
         wait: Return only when they are settled.
+        check: Only check the files: send nothing, and need no server.
     """
+    events = reading.read(files)
+    if check:
+        return _check(events)
     with server.client() as client:
-        receipt = client.publish(with_progress(read_events(*files), "Publishing"))
+        receipt = client.publish(with_progress(events, "Publishing"))
         print_refusals(receipt.refused)
         failing = wait and _await_settlement(client, receipt)
     refused = f"; refused {len(receipt.refused):,}" if receipt.refused else ""
     out.print(f"{'Settled' if wait else 'Published'} {counted(receipt.taken, 'event')}{refused}.")
     return 1 if receipt.refused or failing else 0
+
+
+def _check(events: Iterable[Event | Refusal]) -> int:
+    """Refusals are named as they come, so that memory stays flat however many there are."""
+    taken: Counter[FactTable] = Counter()
+    refused = 0
+    for each in with_progress(events, "Checking"):
+        if isinstance(each, Event):
+            taken[each.table] += 1
+        else:
+            refused += 1
+            print_refusals([each])
+    for table, count in taken.items():
+        out.print(f"{table.event_type}: {count:,}")
+    verdict = f"; would refuse {refused:,}" if refused else ""
+    out.print(f"Would publish {counted(taken.total(), 'event')}{verdict}. Nothing was sent.")
+    return 1 if refused else 0
 
 
 def _await_settlement(client: "Client", receipt: "Receipt") -> bool:

@@ -1,34 +1,40 @@
-"""Reading events from files."""
+"""Reading events, or any table, from files as analysts and operators save them.
 
-import csv
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+Bytes become a grid (`text`, `delimited`, `json_files`, `workbooks`), and the grid a table
+(`headers`, `plans`, `body`). A first pass decides how the whole table is read (`survey`), and a
+second converts its cells (`conversion`). Only the regime's parser says what is valid.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
-from gridsettle.errors import EventError
-from gridsettle.files.options import ReadOptions as ReadOptions
+from gridsettle.errors import GridsettleError
+from gridsettle.files.events import table_events
+from gridsettle.files.json_files import is_json
+from gridsettle.files.logs import is_log, log_events
+from gridsettle.files.opening import Opener, Remarks
+from gridsettle.files.options import ReadOptions
+from gridsettle.files.plans import unknown_fields
+from gridsettle.files.rows import Row, table_rows
+from gridsettle.files.shapes import Shape, all_shapes, shape_asked_for
+from gridsettle.files.sources import (
+    FAILURES,
+    FileError,
+    NamedFile,
+    Notify,
+    Source,
+    files_at,
+    opened,
+    refusal,
+)
 from gridsettle.model.events import Event
 from gridsettle.model.results import Refusal
-from gridsettle.registry import parse_event
 
+__all__ = ["NamedFile", "ReadOptions", "Row", "read_events", "read_rows"]
 
-@dataclass(frozen=True)
-class NamedFile:
-    """A file saved at `path` that messages call `name`, such as an upload."""
-
-    path: str | Path
-    name: str
-    max_unpacked_bytes: int | None = None
-    """A lower limit than the reader's own on what a gzip file or a workbook unpacks to."""
-
-
-@dataclass(frozen=True)
-class Row:
-    """A row of a table: its `FILE:LINE`, and the canonical text of the cells that have a value."""
-
-    where: str
-    cells: dict[str, str]
+T = TypeVar("T")
 
 
 def read_events(
@@ -36,17 +42,29 @@ def read_events(
     options: ReadOptions | None = None,
     notify: Callable[[str], object] | None = None,
 ) -> Iterator[Event | Refusal]:
-    """The events in these files, with a `Refusal` in the place of each that cannot be taken."""
-    for each in paths:
-        file = each if isinstance(each, NamedFile) else NamedFile(each, str(each))
-        try:
-            for line, fields in _rows(file):
-                try:
-                    yield parse_event(fields)
-                except EventError as error:
-                    yield Refusal(f"{file.name}:{line}", str(error))
-        except (OSError, UnicodeError, csv.Error) as error:
-            yield Refusal(file.name, str(error))
+    """The events in these files, with a `Refusal` in the place of each that cannot be taken.
+
+    A path may be a folder, or "-" for standard input. `notify` is given the remarks that are not
+    refusals. Raises `GridsettleError` at once for options that could fit no file.
+    """
+    chosen, tell = options or ReadOptions(), notify or _ignore
+    asked = shape_asked_for(chosen.type) if chosen.type else None
+
+    def shapes() -> list[Shape]:
+        return [asked] if asked else all_shapes()
+
+    def events(source: Source) -> Iterator[Sequence[Event | Refusal]]:
+        opener = Opener(source, chosen, tell, shapes)
+        text = opener.text()
+        if text and is_json(text) and is_log(text, chosen):
+            yield from log_events(text, asked.name if asked else None, Remarks(source.name, tell))
+            return
+        found = list(opener.tables(text))
+        yield [each for each in found if isinstance(each, Refusal)]
+        yield from table_events([each for each in found if not isinstance(each, Refusal)])
+
+    _check(chosen, shapes)
+    return chain.from_iterable(_each_file(paths, events, tell))
 
 
 def read_rows(
@@ -63,19 +81,50 @@ def read_rows(
     month, an hour or other text. Other columns are reported and ignored. A file that lacks one of
     the `required` columns is refused, and so is a row with no value in one.
     """
-    file = path if isinstance(path, NamedFile) else NamedFile(path, str(path))
-    for line, fields in _rows(file):
-        assert isinstance(fields, dict)
-        yield Row(f"{file.name}:{line}", {k: v for k, v in fields.items() if k in columns})
+    chosen, tell = options or ReadOptions(), notify or _ignore
+    key = tuple(name for name in required if columns[name] != "number")
+    shapes = [Shape("this kind of table", dict(columns), tuple(required), key)]
+
+    def rows(source: Source) -> Iterator[Sequence[Row | Refusal]]:
+        opener = Opener(source, chosen, tell, lambda: shapes, may_name_types=False)
+        for table in opener.tables(opener.text()):
+            if isinstance(table, Refusal):
+                yield [table]
+                continue
+            try:
+                yield from ([row] for row in table_rows(*table))
+            except FileError as error:
+                yield [refusal(table[1].name, error)]
+
+    _check(chosen, lambda: shapes)
+    return chain.from_iterable(_each_file([path], rows, tell))
 
 
-def _rows(file: NamedFile) -> Iterator[tuple[int, dict[str, Any] | bytes]]:
-    path = Path(file.path)
-    if file.name.endswith(".csv"):
-        with path.open(encoding="utf-8-sig", newline="") as text:
-            rows = csv.DictReader(text)
-            for row in rows:
-                yield rows.line_num, {name: cell for name, cell in row.items() if cell}
-    else:
-        with path.open("rb") as lines:
-            yield from ((number, line) for number, line in enumerate(lines, 1) if line.strip())
+def _check(options: ReadOptions, shapes: Callable[[], Sequence[Shape]]) -> None:
+    names_fields = options.map or options.set or options.scale or options.values
+    if names_fields and (problem := unknown_fields(options, shapes())):
+        raise GridsettleError(problem)
+
+
+def _each_file(
+    paths: Sequence[str | Path | NamedFile],
+    read: Callable[[Source], Iterator[Sequence[T | Refusal]]],
+    notify: Notify,
+) -> Iterator[Sequence[T | Refusal]]:
+    """A file that cannot be read is one refusal, and the others go on."""
+    for path in paths:
+        try:
+            files = files_at(path, notify)
+        except FAILURES as failure:
+            yield [refusal(str(path), failure)]
+            continue
+        for file in files:
+            try:
+                with opened(file) as source:
+                    yield from read(source)
+            except FAILURES as failure:
+                yield [refusal(file.name, failure)]
+
+
+def _ignore(remark: str) -> None:
+    pass

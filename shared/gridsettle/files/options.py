@@ -14,7 +14,7 @@ from gridsettle.model.events import suggestion
 from gridsettle.model.fields import parse_number, shown
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
-DateOrder: TypeAlias = Literal["dmy", "mdy"]
+DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
 HourLabel: TypeAlias = Literal["start", "end"]
 OnConflict: TypeAlias = Literal["refuse", "first", "last"]
 

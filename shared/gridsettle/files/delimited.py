@@ -1,0 +1,90 @@
+"""CSV and its relatives."""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+from gridsettle.files.grids import Block, Broken, Grid
+from gridsettle.files.text import MAX_LINE_CHARACTERS, TOO_LONG, TOO_LONG_REASON, Text
+
+_DELIMITERS = ",;\t|"
+_MAX_LINES_IN_A_ROW = 200
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
+
+
+def delimited_grids(text: Text) -> list[Grid]:
+    """The file as each of its possible delimiters would cut it. Its header picks among them."""
+    head = text.head()
+    if (declared := _DECLARATION.match(head)) and declared[1] not in '"\r':
+        return [Grid(partial(_blocks, text, declared[1], 1), declared[1])]
+    possible = [each for each in _DELIMITERS if each in head] or [","]
+    return [Grid(partial(_blocks, text, each, 0), each) for each in possible]
+
+
+def _split(lines: Iterable[str], delimiter: str, *, strict: bool = True) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _blocks(text: Text, delimiter: str, skipped: int) -> Iterator[Block | Broken]:
+    blocks, done = text.blocks(), 0
+    for lines in blocks:
+        if done < skipped:
+            lines, done = lines[skipped:], skipped
+        if not lines:
+            continue
+        try:
+            rows = [] if lines[0] is TOO_LONG else list(_split(lines, delimiter))
+        except csv.Error:
+            rows = []
+        if len(rows) == len(lines):
+            yield Block(range(done + 1, done + 1 + len(rows)), rows, lines[-1][-1] not in "\r\n")
+            done += len(rows)
+            continue
+        waiting, count = deque(lines), len(lines)
+        numbers: list[int] = []
+        rows, cut = [], False
+        while waiting:
+            row, used = _next_row(waiting, blocks, delimiter)
+            if isinstance(row, list):
+                numbers.append(done + 1)
+                rows.append(row)
+                cut = used[-1][-1] not in "\r\n"
+            if rows and (isinstance(row, str) or not waiting or len(rows) >= count):
+                yield Block(numbers, rows, cut)
+                numbers, rows = [], []
+            if isinstance(row, str):
+                yield Broken(done + 1, row)
+            done += len(used)
+
+
+def _next_row(
+    waiting: deque[str], blocks: Iterator[list[str]], delimiter: str
+) -> tuple[list[str] | str, list[str]]:
+    """The next row, or why it is broken, and its lines. A stray quote costs only its own line."""
+    used: list[str] = []
+
+    def lines() -> Iterator[str]:
+        size = 0
+        while len(used) < _MAX_LINES_IN_A_ROW and size <= MAX_LINE_CHARACTERS:
+            if not waiting:
+                waiting.extend(next(blocks, ()))
+            if not waiting or waiting[0] is TOO_LONG:
+                return
+            used.append(waiting.popleft())
+            size += len(used[-1])
+            yield used[-1]
+
+    if waiting[0] is TOO_LONG:
+        return TOO_LONG_REASON, [waiting.popleft()]
+    try:
+        return next(_split(lines(), delimiter)), used
+    except csv.Error as error:
+        waiting.extendleft(reversed(used[1:]))
+        line = used[0]
+        if len(line) > csv.field_size_limit() and "limit" in str(error):
+            return f"a cell is over the limit of {csv.field_size_limit() // 1024} KiB", [line]
+    if line.count('"') % 2 or len(line) > csv.field_size_limit():
+        return 'a quote (") is opened and never closed', [line]
+    return next(_split([line], delimiter, strict=False)), [line]

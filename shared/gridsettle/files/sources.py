@@ -1,0 +1,124 @@
+"""Where bytes come from: files, folders, standard input and gzip. Each can be read again."""
+
+import gzip
+import re
+import shutil
+import sys
+import tempfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import IO, TypeAlias, cast
+
+from gridsettle.model.results import Refusal
+
+MAX_GZIP_BYTES = 8 * 2**30
+_SUFFIXES = {".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson"}
+_SUFFIXES |= {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
+
+Notify: TypeAlias = Callable[[str], object]
+
+
+@dataclass(frozen=True)
+class NamedFile:
+    """A file saved at `path` that messages call `name`, such as an upload."""
+
+    path: str | Path
+    name: str
+    max_unpacked_bytes: int | None = None
+    """A lower limit than the reader's own on what a gzip file or a workbook unpacks to."""
+
+
+class FileError(Exception):
+    """A file, or a sheet, cannot be read at all."""
+
+    def __init__(self, reason: str, line: int | None = None) -> None:
+        super().__init__(reason)
+        self.line = line
+
+
+FAILURES = (FileError, OSError, EOFError, zlib.error, UnicodeError)
+
+
+def refusal(name: str, failure: Exception) -> Refusal:
+    """What to tell the user about one of the `FAILURES`."""
+    if isinstance(failure, FileError):
+        return Refusal(f"{name}:{failure.line}" if failure.line else name, str(failure))
+    if isinstance(failure, EOFError | zlib.error | gzip.BadGzipFile):
+        return Refusal(name, "the gzip file is cut short or damaged: copy it again")
+    return Refusal(name, f"cannot be read: {getattr(failure, 'strerror', None) or failure}")
+
+
+@dataclass(frozen=True)
+class Source:
+    file: NamedFile
+    path: Path
+    packed: bool
+
+    @property
+    def name(self) -> str:
+        return self.file.name
+
+    def open(self) -> IO[bytes]:
+        return cast(IO[bytes], gzip.open(self.path)) if self.packed else self.path.open("rb")
+
+    def head(self, size: int) -> bytes:
+        with self.open() as stream:
+            return stream.read(size)
+
+    def limit(self, usual: int) -> int:
+        return min(usual, self.file.max_unpacked_bytes or usual)
+
+
+def suffix_of(name: str) -> str:
+    return PurePath(name.lower().removesuffix(".gz")).suffix
+
+
+def size_text(size: int) -> str:
+    return f"{size / 2**30:g} GiB" if size >= 2**30 else f"{size / 2**20:.3g} MiB"
+
+
+def files_at(given: str | Path | NamedFile, notify: Notify) -> list[NamedFile]:
+    """The file itself, or those in a folder in the order of their names: 2 comes before 10."""
+    if isinstance(given, NamedFile):
+        return [given]
+    if str(given) == "-":
+        return [NamedFile("-", "stdin")]
+    if not Path(given).is_dir():
+        return [NamedFile(given, str(given))]
+    files = []
+    for path in sorted(Path(given).iterdir(), key=_natural):
+        if path.name.startswith((".", "~$")):  # hidden, or the lock on an open workbook
+            continue
+        if path.is_dir() or suffix_of(path.name) not in _SUFFIXES:
+            notify(f"{path}: skipped; to read it, name it")
+        else:
+            files.append(NamedFile(path, str(path)))
+    if not files:
+        raise FileError("the folder holds no CSV, JSON or workbook file")
+    return files
+
+
+def _natural(path: Path) -> str:
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), path.name)
+
+
+@contextmanager
+def opened(file: NamedFile) -> Iterator[Source]:
+    """A pipe is first copied to a private temporary file, since a table is read more than once."""
+    with ExitStack() as stack:
+        path = Path(file.path)
+        if file.path == "-" or not path.is_file():
+            pipe = sys.stdin.buffer if file.path == "-" else stack.enter_context(path.open("rb"))
+            path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
+            with path.open("wb") as copy:
+                shutil.copyfileobj(pipe, copy)
+        with path.open("rb") as stream:
+            packed = stream.read(2) == b"\x1f\x8b"
+        before = path.stat()
+        yield Source(file, path, packed)
+        after = path.stat()
+        if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
+            raise FileError("the file changed while it was being read: read it again")

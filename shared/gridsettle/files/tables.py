@@ -1,0 +1,170 @@
+"""A table: a header, the rows under it, and what the whole of it shows about how to read them."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from itertools import chain, compress
+from typing import NamedTuple
+
+from gridsettle.files.body import Body, Columns
+from gridsettle.files.cells import Bad, Cell, Memo, folded, is_absent, is_blank, plain, tidy
+from gridsettle.files.grids import Broken
+from gridsettle.files.headers import Header, check_cadence
+from gridsettle.files.options import ReadOptions
+from gridsettle.files.plans import Plan, choose_plan, make_plan
+from gridsettle.files.shapes import Shape, shape_named
+from gridsettle.files.sources import FileError
+from gridsettle.model.events import suggestion
+from gridsettle.model.fields import shown
+
+Remark = Callable[[int, str], object]
+
+
+class Batch(NamedTuple):
+    """Rows of one type. A wide table's cells have each become a row."""
+
+    plan: Plan
+    lines: Sequence[int]
+    cells: dict[str, Sequence[Cell]]
+    """By field."""
+    origins: Sequence[int] | None
+    """For a wide table: the column that each came from."""
+    rows: Columns
+
+    def explain(self, position: int, reason: str) -> str:
+        """A refusal's reason, with the column of a wide table that it is about."""
+        if self.origins is None:
+            return reason
+        return f"column {self.plan.title(self.origins[position])}: {reason}"
+
+
+class Untyped(NamedTuple):
+    """A row whose type is not known."""
+
+    line: int
+    type: str
+
+
+def first_bad(fields: dict[str, str | Bad]) -> str | None:
+    bad = (f"{name}: {cell.reason}" for name, cell in fields.items() if isinstance(cell, Bad))
+    return next(bad, None)
+
+
+class Table:
+    def __init__(
+        self,
+        header: Header,
+        options: ReadOptions,
+        shapes: Callable[[], Sequence[Shape]],
+        *,
+        may_name_types: bool,
+    ) -> None:
+        """`shapes` gives what a row that names no type may be. Raises `FileError`."""
+        self.header = header
+        self.options = options
+        self._shapes = shapes
+        names = [folded(cell) for cell in header.cells]
+        ignored = {folded(column) for column in options.ignore}
+        mapped = {folded(column): name for column, name in options.map.items()}
+        types = (
+            at
+            for at, name in enumerate(names)
+            if mapped.get(name, name) == "type" and name not in ignored
+        )
+        self._type_column = next(types, None) if may_name_types else None
+        self._plan_of = Memo(self._plan_for)
+        self._plans: dict[Shape, Plan] = {}
+        self.absent_columns = [
+            f"{flag} names {shown(column)}, which is not a column of this file"
+            for flag, columns in (("--map", options.map), ("--where", options.where))
+            for column in columns
+            if folded(column) not in names
+        ]
+        self._filters = [
+            (names.index(folded(column)), _matcher(text, keep=not column.endswith("!")))
+            for column, text in options.where.items()
+            if folded(column) in names
+        ]
+        if self._type_column is not None:
+            self._anchors = [self._type_column]
+            return
+        try:
+            plan = self._plan_of[""] = self._default_plan()
+        except FileError:
+            check_cadence(header.grid)
+            raise
+        for column in options.where:
+            if folded(column) not in names:
+                advice = suggestion(column, map(tidy, header.cells))
+                raise FileError(f"--where: there is no column {shown(column)}; {advice}")
+        keys = [name for name in plan.shape.key if name in plan.shape.required]
+        self._anchors = [plan.columns[name] for name in keys if name in plan.columns]
+
+    def _default_plan(self) -> Plan:
+        header = self.header
+        hint = header.grid.sheet or ""
+        return choose_plan(self._shapes(), header.cells, self.options, max(header.line, 0), hint)
+
+    def _plan_for(self, type_cell: Cell) -> Plan | None:
+        shape = shape_named(type_cell)
+        if is_blank(type_cell) and self.options.type:
+            (shape,) = self._shapes()
+        if shape and shape not in self._plans:
+            cells = self.header.cells
+            self._plans[shape] = make_plan(shape, cells, self.options, self._type_column)
+        return self._plans[shape] if shape else None
+
+    def read(self, remark: Remark) -> Iterator[list[Batch | Untyped] | Broken]:
+        """Some hundreds of rows at a time, parted by type."""
+        typed = self._type_column is not None
+        for rows in Body(self.header, self._anchors, typed=typed, remark=remark):
+            if isinstance(rows, Broken):
+                yield rows
+                continue
+            for at, matches in self._filters:
+                rows = _selected(rows, list(map(matches.__getitem__, rows.cells[at])))
+            if rows.lines:
+                yield list(self._by_type(rows))
+
+    def _by_type(self, rows: Columns) -> Iterator[Batch | Untyped]:
+        if self._type_column is None:
+            types: Sequence[Cell] = [""]
+        else:
+            types = rows.cells[self._type_column]
+        if types.count(types[0]) == len(types) and (plan := self._plan_of[types[0]]):
+            yield _batch(plan, rows)
+            return
+        plans = list(map(self._plan_of.__getitem__, types))
+        for plan in filter(None, dict.fromkeys(plans)):
+            yield _batch(plan, _selected(rows, [each is plan for each in plans]))
+        for line, plan, cell in zip(rows.lines, plans, types, strict=True):
+            if plan is None:
+                yield Untyped(line, tidy(cell))
+
+
+def _matcher(pattern: str, *, keep: bool) -> Memo[Cell, bool]:
+    regex = re.compile(".*".join(map(re.escape, plain(pattern).split("*"))))
+    return Memo(lambda cell: bool(regex.fullmatch(plain(cell))) == keep)
+
+
+def _selected(rows: Columns, chosen: list[bool]) -> Columns:
+    return Columns(
+        list(compress(rows.lines, chosen)), [list(compress(each, chosen)) for each in rows.cells]
+    )
+
+
+def _batch(plan: Plan, rows: Columns) -> Batch:
+    lines, origins = rows.lines, None
+    cells = {name: rows.cells[at] for name, at in plan.columns.items()}
+    if plan.wide and plan.wide_field:
+        labels = plan.wide.labels
+        values = list(chain.from_iterable(zip(*(rows.cells[at] for at in labels), strict=True)))
+        filled = [isinstance(cell, Decimal) or not is_absent(cell) for cell in values]
+        sources = list(compress((at for at in range(len(lines)) for _ in labels), filled))
+        origins = list(compress(list(labels) * len(lines), filled))
+        lines = [lines[at] for at in sources]
+        cells = {name: [column[at] for at in sources] for name, column in cells.items()}
+        cells[plan.wide.across] = [labels[at] for at in origins]
+        cells[plan.wide_field] = list(compress(values, filled))
+    cells |= {name: [value] * len(lines) for name, value in plan.constants.items()}
+    return Batch(plan, lines, cells, origins, rows)
