@@ -2,7 +2,7 @@
 
 import datetime
 from decimal import Decimal
-from typing import Annotated, Literal, TypeAlias, get_args
+from typing import Annotated, Any, Literal, TypeAlias, get_args
 
 from gridsettle.rules import Between, Fact, Month, Pattern, Quantity
 from gridsettle_pe_vad.fixings import tariff_years
@@ -147,6 +147,11 @@ class Index(Fact, frozen=True):
     value: Positive
     """Soles a US dollar (tc), points (ipm), US cents a pound (copper) or US dollars a tonne."""
 
+    @classmethod
+    def normalise(cls, values: dict[str, Any]) -> None:
+        if "date" in values and values.get("series") in ("ipm", "copper", "aluminium_monthly"):
+            values["date"] = values["date"].replace(day=1)
+
 
 class Indicators(Fact, frozen=True):
     """The indicators as published for one tariff month. Each is used instead of its series."""
@@ -164,6 +169,11 @@ class Indicators(Fact, frozen=True):
     """The 12-month mean price of copper, in US cents a pound."""
     ipal: Positive | None = None
     """The 52-week mean price of aluminium, in US dollars a tonne."""
+
+    @classmethod
+    def normalise(cls, values: dict[str, Any]) -> None:
+        if "date" in values and values.get("series") in ("ipm", "copper", "aluminium_monthly"):
+            values["date"] = values["date"].replace(day=1)
 
 
 class ProjectMissed(Fact, frozen=True):

@@ -70,12 +70,7 @@ class _Window:
         if gaps := [month for month, found in books.items() if not found]:
             more = f" and {len(gaps) - 1} more of its {months} months" if gaps[1:] else ""
             return missing(f"{series} of {gaps[0]}{more}")
-        self.notes += [
-            f"{series} has several values for {month}: the one dated {found[-1].date} counts."
-            for month, found in books.items()
-            if len({each.value for each in found}) > 1
-        ]
-        values = [found[-1].value for found in books.values()]
+        values = [each.value for (each,) in books.values()]
         return mean_price(values) if months > 1 else values[0]
 
     def aluminium(self) -> Amount:

@@ -88,6 +88,12 @@ def test_a_month_counts_once_however_many_of_its_days_carry_a_value():
     assert tariff.values["favadmt"] == "1.0100"
 
 
+def test_any_day_of_a_monthly_series_corrects_that_month():
+    late, early = index("copper", "2023-06-30", 900), index("copper", "2023-06-02", 112)
+
+    assert march("ipcu", *COPPER, late, early).values["favadmt"] == "1.0100"
+
+
 def test_aluminium_is_the_mean_of_the_52_weeks_to_the_fourth_of_the_month():
     outside = index("aluminium", "2023-01-27", 900), index("aluminium", "2024-01-31", 900)
     tariff = march(

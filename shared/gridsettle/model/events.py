@@ -126,6 +126,7 @@ class EventParser:
                 raise EventError(f"{name}: must be one value, not a list or an object") from None
 
         version, source = values.pop("version", 0), values.pop("source", None)
+        table.fact.normalise(values)
         if values.pop("retract", False):
             if table.fact is Close:
                 raise EventError("retract: a statement never changes; close the period again")

@@ -38,6 +38,10 @@ class Fact(Record, frozen=True):
     private: ClassVar[tuple[str, ...]] = ()
     """Personal fields, which explanations and histories leave out."""
 
+    @classmethod
+    def normalise(cls, values: dict[str, Any]) -> None:
+        """Rewrite, in place, key fields that have several spellings. Any field may be absent."""
+
     def check(self) -> None:
         """Raise `ValueError("FIELD: cause")` if the fields do not make sense together."""
 
