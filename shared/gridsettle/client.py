@@ -1,29 +1,44 @@
-"""The library's way to a running gridsettle: publish events, read and follow results."""
+"""The library's way to a running gridsettle: publish events, then read and defend results."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
-from datetime import date
-from typing import Self
+from collections.abc import Callable, Collection, Iterable, Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Self, TypeVar
 
 from msgspec import Struct
 
 from gridsettle import registry
+from gridsettle.audit import figures, history, statements
+from gridsettle.audit.answers import Explanation, History, Reconciliation, WhatIf
+from gridsettle.audit.snapshot import consistently
 from gridsettle.engine.journal import entry_order
-from gridsettle.engine.query import Selection, current_results
+from gridsettle.engine.pages import Pages
+from gridsettle.engine.query import Selection, current_results, stored_results
 from gridsettle.engine.records import decode_result
 from gridsettle.engine.standing import parameter_entries
-from gridsettle.errors import ServerError
+from gridsettle.engine.store import Store
+from gridsettle.errors import EventError, ServerError
 from gridsettle.inputs import Input, checked
 from gridsettle.local.address import server_url
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.results import Refusal, Result
+from gridsettle.model.statements import Adjustment, Statement
 from gridsettle.settings import Settings
 from gridsettle.streams.connection import connect, last_id, read_after, script, server_errors
 from gridsettle.streams.entries import Rejected, decode_rejected
 from gridsettle.streams.keys import DATA, Keys
+from gridsettle.streams.log import Log
 from gridsettle.streams.state import read_state
 from gridsettle.streams.status import RegimeStatus, regime_status
 from gridsettle.streams.store import RedisStore
+
+if TYPE_CHECKING:
+    from gridsettle.files import NamedFile, ReadOptions
+
+T = TypeVar("T")
 
 _EVENTS_PER_APPEND = 2000
 _PATIENCE_SECONDS = 30
@@ -135,11 +150,24 @@ class Client:
         kind: str | None = None,
         subject: str | None = None,
         period: str | None = None,
+        as_of: datetime | str | None = None,
     ) -> Iterator[Result]:
-        """Current results, less the withdrawn. With a kind, a period takes in those within it."""
+        """Current results, less the withdrawn. With a kind, a period takes in those within it.
+
+        `as_of` gives what was known at a time (local to each regime unless it has an offset), at
+        the end of a day, or at a stream id. Raises `NotKeptError` if that is no longer kept.
+        """
         selection = Selection(kind, subject, period)
         for name in registry.regimes_with(regime, kind):
-            yield from current_results(registry.rulebook(name), self._store(name), selection)
+            rulebook, store = registry.rulebook(name), self._store(name)
+            if as_of is None:
+                yield from current_results(rulebook, store, selection)
+            else:
+                yield from history.results_as_of(
+                    stored_results(rulebook, store, selection),
+                    self._log(self._keys(name).results),
+                    history.last_id_at(as_of, rulebook.regime.zone),
+                )
 
     def follow(
         self,
@@ -197,6 +225,122 @@ class Client:
     def parameters(self, regime: str, *, on: date | None = None) -> list[ParameterEntry]:
         """The entry of each parameter and subject in force on a day; without one, every entry."""
         return parameter_entries(registry.rulebook(regime), self._store(regime), on)
+
+    def explain(
+        self,
+        regime: str,
+        kind: str,
+        subject: str,
+        period: str,
+        *,
+        value: str | None = None,
+        open: Collection[str] = (),  # noqa: A002
+    ) -> Explanation:
+        """Why a result, or just one `value` of it, is what it is. Raises `UnknownFigureError`.
+
+        `open` holds the paths of folded nodes to show whole; "all" stands for every one.
+        """
+        from gridsettle.audit.explain import explain
+
+        rulebook = figures.rulebook_with(regime, kind)
+        figure = kind, subject, period
+        return self._read(regime, partial(explain, rulebook, figure, value=value, opened=open))
+
+    def history(
+        self,
+        regime: str,
+        kind: str,
+        subject: str,
+        period: str,
+        *,
+        limit: int = 50,
+        start: str | None = None,
+    ) -> History:
+        """A page of up to 1,000 revisions, the newest first. Raises `UnknownFigureError`.
+
+        For the page after it, pass its `next` as `start`.
+        """
+        rulebook, keys = figures.rulebook_with(regime, kind), self._keys(regime)
+        head = figures.latest(rulebook, Pages(rulebook, self._store(regime)), kind, subject, period)
+        logs = self._log(keys.results), self._log(keys.events)
+        return history.history_page(rulebook, *logs, head, start, limit)
+
+    def close(
+        self,
+        regime: str,
+        period: str,
+        *,
+        force: bool = False,
+        source: str | None = None,
+        timeout: float | None = None,
+    ) -> Statement:
+        """Publish the order to close a period, and wait for its statement or re-settlement.
+
+        Raises `ClosingRefusedError` if nothing has changed, or if a result is provisional and
+        `force` is not set. After a `ServerError` from waiting, the order still stands.
+        """
+        (name,) = registry.regime_names(regime)
+        rejected = self._keys(name).rejected
+        with server_errors(self._url):
+            before = last_id(self._connection, rejected)
+        order = {"type": f"{name}.close", "period": period, "force": force, "source": source}
+        receipt = self.publish([order])
+        if receipt.refused:
+            raise EventError(receipt.refused[0].reason)
+        self.wait(receipt, timeout=timeout)
+        issued = self.statements(name, period)
+        return statements.outcome(receipt.last_ids[name], issued, self._log(rejected), before)
+
+    def statements(self, regime: str, period: str | None = None) -> list[Statement]:
+        """The statements of one closed period or of all, by period and number."""
+        return statements.issued(registry.rulebook(regime), self._store(regime), period)
+
+    def adjustments(
+        self, regime: str, period: str | None = None, *, statement: int | None = None
+    ) -> Iterator[Adjustment]:
+        """The changes since a period was closed, oldest first; or those against one statement."""
+        wanted = [
+            each for each in self.statements(regime, period) if statement in (None, each.number)
+        ]
+        return statements.adjustments_against(wanted, self._log(self._keys(regime).adjustments))
+
+    def what_if(
+        self,
+        events: Iterable[Input],
+        *,
+        kind: str | None = None,
+        subject: str | None = None,
+        period: str | None = None,
+    ) -> WhatIf:
+        """The results that these events would change, selected as in `results`. Writes nothing."""
+        from gridsettle.audit.what_if import what_if
+
+        registry.regimes_with(None, kind)
+        return what_if(events, Selection(kind, subject, period), self._read)
+
+    def reconcile(
+        self,
+        file: "str | Path | NamedFile",
+        *,
+        tolerance: Decimal | str | int = 0,
+        options: "ReadOptions | None" = None,
+        notify: Callable[[str], object] | None = None,
+    ) -> Reconciliation:
+        """Compare a table of regime, kind, subject, period and values with the current results.
+
+        A difference of up to `tolerance` is none. The file is read as `read_events` reads one.
+        """
+        from gridsettle.audit.reconcile import reconcile, statement_rows
+
+        return reconcile(statement_rows(file, options, notify), tolerance, self._read)
+
+    def _read(self, regime: str, work: Callable[[Store], T]) -> T:
+        """What `work` gives for one consistent state of a regime."""
+        self._store(regime)
+        return consistently(self._connection, self._keys(regime), work)
+
+    def _log(self, stream: str) -> Log:
+        return Log(self._connection, stream)
 
     def _keys(self, regime: str) -> Keys:
         return Keys(self._namespace, regime)

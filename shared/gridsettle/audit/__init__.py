@@ -1,0 +1,1 @@
+"""Defending a figure: explanations, histories, statements, what-if, reconciliation and export."""
