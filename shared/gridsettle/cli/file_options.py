@@ -24,7 +24,7 @@ def _are_not_flags(_: object, paths: list[Path]) -> None:
     """A lone hyphen is standard input, but a mistyped flag must not pass for a file."""
     for path in map(str, paths):
         if path.startswith("-") and path != "-" and not Path(path).exists():
-            raise ValueError(f"{path} is not an option; --help lists them.")
+            raise GridsettleError(f"{printable(path)} is not an option; --help lists them")
 
 
 Files: TypeAlias = Annotated[

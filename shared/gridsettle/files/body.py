@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from typing import NamedTuple
 
 from gridsettle.files.cells import Cell, Memo, folded, is_absent, is_blank, plain
 from gridsettle.files.dates import read_stamp
-from gridsettle.files.grids import Block, Broken
+from gridsettle.files.grids import Block, Broken, Columns
 from gridsettle.files.headers import Header
 from gridsettle.files.numbers import looks_numeric
 from gridsettle.files.sources import FileError
@@ -22,13 +21,6 @@ _MOST_SUBHEADINGS = 3
 Row = Sequence[Cell]
 
 
-class Columns(NamedTuple):
-    """Some hundreds of rows of data, by column."""
-
-    lines: Sequence[int]
-    cells: Sequence[Sequence[Cell]]
-
-
 class Body:
     """One reading of the rows. `anchors` are the columns that every row of data fills."""
 
@@ -38,6 +30,7 @@ class Body:
         anchors: Collection[int],
         *,
         typed: bool,
+        total_is_a_name: bool,
         remark: Callable[[int, str], object],
     ) -> None:
         self._header = header
@@ -46,6 +39,7 @@ class Body:
         self._anchors = sorted(anchors)
         self._watched = self._anchors if typed else sorted({0, *anchors})
         self._typed = typed
+        self._total_is_a_name = total_is_a_name
         self._remark = remark
         self._unremarkable = Memo(self._is_unremarkable)
         self._subheadings_left = _MOST_SUBHEADINGS
@@ -62,20 +56,23 @@ class Body:
             else:
                 yield from self._sift(block)
 
-    def _if_all_data(self, block: Block) -> Columns | None:
-        if self._subheadings_left or set(map(len, block.rows)) != {self._width}:
+    def _if_all_data(self, block: Columns | Block) -> Columns | None:
+        if isinstance(block, Block):
+            if len(set(map(len, block.rows))) > 1:
+                return None
+            block = Columns(block.lines, list(zip(*block.rows, strict=True)))
+        if self._subheadings_left or len(block.cells) != self._width:
             return None
-        cells = list(zip(*block.rows, strict=True))
-        if all(all(map(self._unremarkable.__getitem__, cells[at])) for at in self._watched):
-            return Columns(block.lines, cells)
-        return None
+        watched = (set(block.cells[at]) for at in self._watched)
+        return block if all(self._unremarkable[c] for cells in watched for c in cells) else None
 
     def _is_unremarkable(self, cell: Cell) -> bool:
         text = plain(cell)
         odd = _STARTS_AS_TOTAL(text) or _FOOTNOTE(text) or folded(text) in self._names
         return bool(text) and not odd
 
-    def _sift(self, block: Block) -> Iterator[Columns | Broken]:
+    def _sift(self, block: Columns | Block) -> Iterator[Columns | Broken]:
+        cut_line = block.lines[-1] if isinstance(block, Block) and block.cut else None
         lines: list[int] = []
         rows: list[Row] = []
         for line, row in zip(block.lines, block.rows, strict=True):
@@ -84,7 +81,7 @@ class Body:
             whole = [*row[: self._width], *[""] * (self._width - len(row))]
             if not self._is_data(line, whole):
                 continue
-            if reason := self._misshapen(line, row, cut=block.cut and line == block.lines[-1]):
+            if reason := self._misshapen(line, row, cut=line == cut_line):
                 if rows:
                     yield Columns(lines, list(zip(*rows, strict=True)))
                     lines, rows = [], []
@@ -112,7 +109,12 @@ class Body:
         if self._is_totals(row, filled):
             self._remark(line, "skipped a totals row")
             return False
-        if len(filled) == 1 < self._width and self._is_footnote(filled[0]):
+        keyed = self._anchors and not any(is_blank(row[at]) for at in self._anchors)
+        if (
+            len(filled) == 1 < self._width
+            and (self._typed or not keyed)
+            and self._is_footnote(filled[0])
+        ):
             self._remark(line, "skipped a note")
             return False
         self._after_gap = False
@@ -142,7 +144,7 @@ class Body:
             return not any("." in str(cell) for cell in anchors) and any(
                 _STARTS_AS_TOTAL(plain(cell)) for cell in (filled[0], *anchors)
             )
-        if any(_TOTAL(plain(cell)) for cell in anchors):
+        if not self._total_is_a_name and any(_TOTAL(plain(cell)) for cell in anchors):
             return True
         labelled = any(_STARTS_AS_TOTAL(plain(cell)) for cell in (filled[0], *anchors))
         return labelled and any(map(is_blank, anchors))

@@ -53,6 +53,7 @@ _FLAGS = {
     **dict.fromkeys(("false", "0", "0.0", "0,0", "no", "falso"), "false"),
 }
 _ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z][A-Z/0]+[!?]|#{2,})|Err:\d{3}")
+UNDECODED = re.compile("[\udc80-\udcff]")
 _SPACES = {0xA0: " ", 0x2007: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
 
 
@@ -83,6 +84,10 @@ def is_absent(cell: Cell, *, could_be_name: bool = False) -> bool:
     if not isinstance(cell, str) or cell[:1].isdigit():
         return False
     return plain(cell) in (_NO_VALUE if could_be_name else _NO_FIGURE)
+
+
+def has_stray_byte(text: str) -> bool:
+    return bool(UNDECODED.search(text))
 
 
 def is_spreadsheet_error(text: str) -> bool:

@@ -10,6 +10,7 @@ from gridsettle.files.cells import (
     Cell,
     Memo,
     flag_text,
+    has_stray_byte,
     is_absent,
     is_spreadsheet_error,
     plain,
@@ -66,11 +67,12 @@ def _converter(plan: Plan, name: str, conventions: Conventions) -> Callable[[Cel
     by_kind: dict[str, Callable[[Cell], str | Bad]] = {
         "flag": lambda cell: "" if is_absent(cell) else flag_text(cell),
         "day": calendar.day,
+        "day or month": calendar.day_or_month,
         "month": calendar.month,
         "hour": calendar.start,
         "period": calendar.period,
     }
-    return _each(by_kind[kind], name)
+    return _each(by_kind[shape.reading(name) or kind], name)
 
 
 def one_percent(name: str, field: Field | None) -> Decimal | None:
@@ -98,6 +100,8 @@ def _text(cell: Cell) -> str:
 
 def _name(cell: str) -> str | Bad:
     name = tidy(cell)
+    if has_stray_byte(name):
+        return Bad("holds a byte that is not in the file's encoding: save the file as UTF-8")
     if is_spreadsheet_error(name):
         return Bad(f"{name} is a spreadsheet's error")
     return "" if is_absent(name, could_be_name=True) else name

@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from gridsettle.files.grids import Block, Broken, Grid
-from gridsettle.files.text import MAX_LINE_CHARACTERS, TOO_LONG, TOO_LONG_REASON, Text
+from gridsettle.files.grids import Block, Broken, Columns, Grid
+from gridsettle.files.text import MAX_LINE_CHARACTERS, TOO_LONG, TOO_LONG_REASON, Text, lines_of
 
 _DELIMITERS = ",;\t|"
 _MAX_LINES_IN_A_ROW = 200
@@ -27,15 +27,33 @@ def _split(lines: Iterable[str], delimiter: str, *, strict: bool = True) -> Iter
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _blocks(text: Text, delimiter: str, skipped: int) -> Iterator[Block | Broken]:
+def _plain_columns(block: str, delimiter: str) -> list[list[str]] | None:
+    """The columns of lines that have no quote and are all as wide, cut without a row being made."""
+    if '"' in block or f"{delimiter} " in block or block == TOO_LONG:
+        return None
+    if "\r" in block and "\r" in (block := block.replace("\r\n", "\n")):
+        return None
+    count, width = block.count("\n"), block.count(delimiter, 0, block.find("\n")) + 1
+    cells = block.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+    if block[-1] != "\n" or cells[width :: width + 1] != ["\n"] * count:
+        return None
+    return [cells[at : -1 : width + 1] for at in range(width)]
+
+
+def _blocks(text: Text, delimiter: str, skipped: int) -> Iterator[Columns | Block | Broken]:
     blocks, done = text.blocks(), 0
-    for lines in blocks:
+    for block in blocks:
         if done < skipped:
-            lines, done = lines[skipped:], skipped
-        if not lines:
+            block, done = "".join(lines_of(block)[skipped:]), skipped
+        if not block:
             continue
+        if columns := _plain_columns(block, delimiter):
+            yield Columns(range(done + 1, done + 1 + len(columns[0])), columns)
+            done += len(columns[0])
+            continue
+        lines = lines_of(block)
         try:
-            rows = [] if lines[0] is TOO_LONG else list(_split(lines, delimiter))
+            rows = [] if block == TOO_LONG else list(_split(lines, delimiter))
         except csv.Error:
             rows = []
         if len(rows) == len(lines):
@@ -60,7 +78,7 @@ def _blocks(text: Text, delimiter: str, skipped: int) -> Iterator[Block | Broken
 
 
 def _next_row(
-    waiting: deque[str], blocks: Iterator[list[str]], delimiter: str
+    waiting: deque[str], blocks: Iterator[str], delimiter: str
 ) -> tuple[list[str] | str, list[str]]:
     """The next row, or why it is broken, and its lines. A stray quote costs only its own line."""
     used: list[str] = []
@@ -69,14 +87,14 @@ def _next_row(
         size = 0
         while len(used) < _MAX_LINES_IN_A_ROW and size <= MAX_LINE_CHARACTERS:
             if not waiting:
-                waiting.extend(next(blocks, ()))
-            if not waiting or waiting[0] is TOO_LONG:
+                waiting.extend(lines_of(next(blocks, "")))
+            if not waiting or waiting[0] == TOO_LONG:
                 return
             used.append(waiting.popleft())
             size += len(used[-1])
             yield used[-1]
 
-    if waiting[0] is TOO_LONG:
+    if waiting[0] == TOO_LONG:
         return TOO_LONG_REASON, [waiting.popleft()]
     try:
         return next(_split(lines(), delimiter)), used

@@ -1,10 +1,11 @@
 """The events in a file's tables."""
 
+from collections import deque
 from collections.abc import Container, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
 from itertools import compress, count, repeat
-from operator import itemgetter
+from operator import itemgetter, setitem
 from typing import Any, TypeAlias
 
 from gridsettle import registry
@@ -52,12 +53,14 @@ class _Parser:
         return list(map(hash, zip(repeat(self._shape.name, size), *parts, strict=True)))
 
     def events(self, batch: Batch) -> list[Outcome]:
-        columns = {name: convert(batch.cells) for name, convert in self._converters.items()}
-        columns = {name: texts for name, texts in columns.items() if any(texts)}
-        names, parse = ("type", *columns), self._parse
-        rows = zip(repeat(self._shape.name, len(batch.lines)), *columns.values(), strict=True)
+        blank: dict[str, str | Bad] = {"type": self._shape.name}
+        rows = list(map(dict.copy, repeat(blank, len(batch.lines))))
+        for name, convert in self._converters.items():
+            if any(texts := convert(batch.cells)):
+                deque(map(setitem, rows, repeat(name), texts), maxlen=0)  # a loop, but in C
+        parse = self._parse
         outcomes: list[Outcome] = []
-        for fields in map(dict, map(zip, repeat(names), rows)):
+        for fields in rows:
             try:
                 outcomes.append(parse(fields))
             except EventError as error:

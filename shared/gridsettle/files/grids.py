@@ -7,8 +7,19 @@ from typing import NamedTuple
 from gridsettle.files.cells import Cell
 
 
+class Columns(NamedTuple):
+    """Some hundreds of rows of one length. Working a column at a time keeps the reader fast."""
+
+    lines: Sequence[int]
+    cells: Sequence[Sequence[Cell]]
+
+    @property
+    def rows(self) -> Iterator[Sequence[Cell]]:
+        return zip(*self.cells, strict=True)
+
+
 class Block(NamedTuple):
-    """Some hundreds of rows. Work is done a block and a column at a time, which keeps it fast."""
+    """Some hundreds of rows of any length."""
 
     lines: Sequence[int]
     rows: Sequence[Sequence[Cell]]
@@ -25,7 +36,7 @@ class Broken(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    blocks: Callable[[], Iterator[Block | Broken]]
+    blocks: Callable[[], Iterator[Columns | Block | Broken]]
     """Reads it from the start."""
     delimiter: str | None = None
     sheet: str | None = None

@@ -8,7 +8,7 @@ from itertools import islice
 
 from gridsettle.files.cells import Cell, folded, is_blank
 from gridsettle.files.dates import read_clock, read_stamp
-from gridsettle.files.grids import Block, Grid
+from gridsettle.files.grids import Broken, Grid
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.shapes import Shape, shape_named
 from gridsettle.files.sources import FileError
@@ -59,7 +59,7 @@ def find_header(
 
 def _filled_rows(grid: Grid) -> Iterator[Numbered]:
     for block in grid.blocks():
-        if isinstance(block, Block):
+        if not isinstance(block, Broken):
             for line, row in zip(block.lines, block.rows, strict=True):
                 if not all(map(is_blank, row)):
                     yield line, row

@@ -11,7 +11,7 @@ from gridsettle.errors import EventError
 from gridsettle.files.cells import Cell
 from gridsettle.files.grids import Block, Broken, Grid
 from gridsettle.files.sources import FileError, suffix_of
-from gridsettle.files.text import MAX_LINE_CHARACTERS, TOO_LONG, TOO_LONG_REASON, Text
+from gridsettle.files.text import MAX_LINE_CHARACTERS, TOO_LONG, TOO_LONG_REASON, Text, lines_of
 from gridsettle.model.events import decode_json
 
 _MAX_KEYS = 1000
@@ -29,8 +29,7 @@ def is_json(text: Text) -> bool:
 
 def json_objects(text: Text) -> Iterator[tuple[int, dict[str, Any]] | Broken]:
     """Each object with the line that it starts on."""
-    spread = re.match(r"\s*(\[\s*[{\]]|\{[ \t]*[\r\n]\s*\")", text.head())
-    for item in _values(text) if spread else _lines(text):
+    for item in _values(text) if _ignores_lines(text) else _lines(text):
         if isinstance(item, Broken):
             yield item
             continue
@@ -42,12 +41,17 @@ def json_objects(text: Text) -> Iterator[tuple[int, dict[str, Any]] | Broken]:
             yield Broken(item[0], str(error))
 
 
+def _ignores_lines(text: Text) -> bool:
+    """Whether the file is an array, or starts with an object that is spread over lines."""
+    return bool(re.match(r'\s*(\[\s*[{\]]|\{([^\r\n]*,)?[ \t]*[\r\n]\s*")', text.head()))
+
+
 def _lines(text: Text) -> Iterator[tuple[int, str] | Broken]:
     number = 0
     for block in text.blocks():
-        for line in block:
+        for line in lines_of(block):
             number += 1
-            if line is TOO_LONG:
+            if line == TOO_LONG:
                 yield Broken(number, TOO_LONG_REASON)
             elif value := line.strip():
                 yield number, value

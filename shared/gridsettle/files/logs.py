@@ -10,6 +10,7 @@ from gridsettle.files.json_files import json_objects
 from gridsettle.files.opening import Remarks
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.repeats import KeyHashes, Place, conflicts, key_of
+from gridsettle.files.spellings import Spellings
 from gridsettle.files.text import Text
 from gridsettle.model.events import Event
 from gridsettle.model.results import Refusal
@@ -21,7 +22,7 @@ _BLOCK = 500
 def is_log(text: Text, options: ReadOptions) -> bool:
     """Whether a JSON file's objects name their types, and no option asks to reshape them."""
     reshaping = options.map, options.set, options.scale, options.where, options.ignore
-    if any(reshaping) or options.date_order or options.hours or options.on_conflict:
+    if any((*reshaping, options.decimal, options.date_order, options.hours, options.on_conflict)):
         return False
     objects = [each[1] for each in islice(json_objects(text), 100) if not isinstance(each, Broken)]
     return not objects or any("type" in each for each in objects)
@@ -33,7 +34,8 @@ def log_events(
     """A later line replaces an earlier one, as on the stream, and a remark says where it does."""
 
     def outcomes() -> Iterator[tuple[int, Event | Refusal]]:
-        for item in json_objects(text):
+        previous = 0
+        for number, item in enumerate(json_objects(text), start=1):
             if isinstance(item, Broken):
                 yield item.line, Refusal(remarks.where(item.line), item.reason)
                 continue
@@ -43,14 +45,19 @@ def log_events(
             try:
                 yield line, parse_event(fields)
             except EventError as error:
-                yield line, Refusal(remarks.where(line), str(error))
+                which = f"event {number}: " if line == previous else ""  # an array on one line
+                yield line, Refusal(remarks.where(line), f"{which}{error}")
+            previous = line
 
     with ExitStack() as cleanup:
         hashes, stream, empty = KeyHashes(cleanup), outcomes(), True
-        while block := [each for _, each in islice(stream, _BLOCK)]:
-            hashes.add([hash(key_of(each)) for each in block if isinstance(each, Event)])
+        spellings = Spellings(remarks)
+        while block := list(islice(stream, _BLOCK)):
+            events = [(line, each) for line, each in block if isinstance(each, Event)]
+            hashes.add([hash(key_of(event)) for _, event in events])
+            _compare_names(events, spellings)
             empty = False
-            yield block
+            yield [each for _, each in block]
         if empty:
             remarks(0, "the file holds no event")
         if repeated := hashes.repeated():
@@ -67,3 +74,12 @@ def log_events(
                         "which has the same version and different values",
                     )
         remarks.close()
+
+
+def _compare_names(events: list[tuple[int, Event]], spellings: Spellings) -> None:
+    for table in dict.fromkeys(event.table for _, event in events):
+        own = [each for each in events if each[1].table is table]
+        for name, field in table.fields.items():
+            if field.kind == "name" and name not in table.fact.private:
+                names = [event.values.get(name, "") for _, event in own]
+                spellings.add(name, names, (line for line, _ in own), str)

@@ -31,6 +31,8 @@ def _bare(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'").strip()
     if text[:1] == "(" and text[-1:] == ")":
         text = f"-{text[1:-1].strip()}"
+    if text[-1:] == "-" and text[:1].isdigit():  # as accounting systems write it
+        text = f"-{text[:-1].rstrip()}"
     if text[:1] == "-":
         return "-" + _CURRENCY.sub("", text[1:].lstrip())
     return _CURRENCY.sub("", text)

@@ -201,7 +201,7 @@ def choose_plan(
 
 def _listed(header: Sequence[Cell]) -> str:
     names = [shown(tidy(each)) for each in header if not is_blank(each)]
-    return ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
+    return ", ".join(names[:6]) + (", ..." if len(names) > 6 else "")
 
 
 def unknown_fields(options: ReadOptions, shapes: Sequence[Shape]) -> str | None:

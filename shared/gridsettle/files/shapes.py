@@ -56,6 +56,11 @@ class Shape:
     def aliases(self) -> dict[str, Heading]:
         return {folded(header): heading for header, heading in self.headings.items()}
 
+    def reading(self, name: str) -> str | None:
+        """A field's kind. A month may stand for the day that dates a fact, but for no other."""
+        dates_it = name in self.key and not self.hour_number and self.kinds[name] == "day"
+        return "day or month" if dates_it else self.kinds.get(name)
+
     def resolve(self, name: str) -> str | None:
         """The field that an option means by a name, which may be an operator's header."""
         heading = self.aliases.get(folded(name))

@@ -16,7 +16,7 @@ from gridsettle.model.results import Refusal
 
 MAX_GZIP_BYTES = 8 * 2**30
 _SUFFIXES = {".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson"}
-_SUFFIXES |= {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
+_SUFFIXES |= {".xlsx", ".xlsm", ".xls", ".ods"}
 
 Notify: TypeAlias = Callable[[str], object]
 

@@ -1,15 +1,17 @@
 """The first pass over a table, which decides how all of it is read."""
 
+import unicodedata
 from collections.abc import Callable
 from decimal import Decimal
 
-from gridsettle.files.cells import is_blank
+from gridsettle.files.cells import Cell, is_absent, is_blank, tidy
 from gridsettle.files.conversion import Conventions, one_percent
 from gridsettle.files.grids import Broken
 from gridsettle.files.numbers import DecimalEvidence
 from gridsettle.files.plans import Plan, check_plan
 from gridsettle.files.shapes import HOUR
 from gridsettle.files.sources import FileError
+from gridsettle.files.spellings import Spellings
 from gridsettle.files.tables import Batch, Remark, Table
 from gridsettle.files.times import OPERATORS_HABIT, TimeEvidence
 
@@ -18,7 +20,7 @@ def survey(
     table: Table, remark: Remark, watch: Callable[[Batch], object] | None = None
 ) -> Conventions:
     """Raises `FileError` before a single row is taken. `watch` is shown every batch."""
-    findings, has_rows = _Findings(table), False
+    findings, has_rows = _Findings(table, remark), False
     for parts in table.read(lambda *_: None):
         has_rows = True
         for part in () if isinstance(parts, Broken) else parts:
@@ -34,8 +36,13 @@ def survey(
     return conventions
 
 
+def _name(cell: Cell) -> str:
+    return "" if is_absent(cell) else unicodedata.normalize("NFC", tidy(cell))
+
+
 class _Findings:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, remark: Remark) -> None:
+        self._spellings = Spellings(remark)
         self._table = table
         self._line = max(table.header.line, 0)
         self._decimals = DecimalEvidence(comma_separated=table.header.grid.delimiter == ",")
@@ -54,16 +61,18 @@ class _Findings:
             if at not in filled and any(column) and not all(map(is_blank, column)):
                 filled.add(at)
         for name, cells in batch.cells.items():
-            kind = plan.shape.kinds.get(name)
+            kind = plan.shape.reading(name)
             if kind in ("number", "integer") and name not in plan.constants:
                 if options.decimal is None:
                     self._decimals.add(cells, batch.lines)
                 if self._table.header.grid.hides_percent_signs:
                     self._add_percentages(batch, name)
             elif kind == "hour" and HOUR in batch.cells:
-                self._times.add("day of hour", cells, batch.lines)
-            elif kind in ("day", "month", "hour", "period"):
+                self._times.add("day", cells, batch.lines)
+            elif kind in ("day", "day or month", "month", "hour", "period"):
                 self._times.add(kind, cells, batch.lines)
+            elif kind == "name" and name not in plan.shape.private:
+                self._spellings.add(name, cells, batch.lines, _name)
             elif name == HOUR and not plan.wide:
                 self._times.add("clock", cells, batch.lines)
 

@@ -6,9 +6,9 @@ from decimal import Decimal
 from itertools import chain, compress
 from typing import NamedTuple
 
-from gridsettle.files.body import Body, Columns
+from gridsettle.files.body import Body
 from gridsettle.files.cells import Bad, Cell, Memo, folded, is_absent, is_blank, plain, tidy
-from gridsettle.files.grids import Broken
+from gridsettle.files.grids import Broken, Columns
 from gridsettle.files.headers import Header, check_cadence
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.plans import Plan, choose_plan, make_plan
@@ -63,6 +63,7 @@ class Table:
         self.header = header
         self.options = options
         self._shapes = shapes
+        self._may_name_types = may_name_types
         names = [folded(cell) for cell in header.cells]
         ignored = {folded(column) for column in options.ignore}
         mapped = {folded(column): name for column, name in options.map.items()}
@@ -117,7 +118,12 @@ class Table:
     def read(self, remark: Remark) -> Iterator[list[Batch | Untyped] | Broken]:
         """Some hundreds of rows at a time, parted by type."""
         typed = self._type_column is not None
-        for rows in Body(self.header, self._anchors, typed=typed, remark=remark):
+        # A statement may have a row for each value of a result, and one of those is its total.
+        statement = not self._may_name_types and len(self._anchors) > 1
+        body = Body(
+            self.header, self._anchors, typed=typed, total_is_a_name=statement, remark=remark
+        )
+        for rows in body:
             if isinstance(rows, Broken):
                 yield rows
                 continue

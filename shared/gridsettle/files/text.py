@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from gridsettle.files.cells import UNDECODED
 from gridsettle.files.sources import MAX_GZIP_BYTES, FileError, Notify, Source, size_text
 
 MAX_LINE_CHARACTERS = 2**20
@@ -13,7 +14,7 @@ TOO_LONG = "\ud800\n"
 """Stands in for a line over the limit. No file decodes to it."""
 TOO_LONG_REASON = f"the line is over the limit of {size_text(MAX_LINE_CHARACTERS)}"
 
-_CHUNK_BYTES = MAX_LINE_CHARACTERS // 4
+_CHUNK_BYTES = 2**18
 _HOPELESS_LINE_BYTES = 64 * 2**20
 _BLOCK_CHARACTERS = 2**15
 _MARKS = (
@@ -23,8 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OTHER_ENCODINGS = ["mac_roman", "cp850", "cp1251", "gbk", "cp932", "cp949"]
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_UNDECODED = re.compile("[\udc80-\udcff]")
 # Another code page read as Windows-1252 gives runs of accents, or signs in the middle of words.
 _NOT_WESTERN = re.compile(
     rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\x9f\xa1-\xff]{4}"
@@ -36,7 +37,6 @@ _NOT_WESTERN = re.compile(
 class Text:
     source: Source
     encoding: str
-    has_long_lines: bool
 
     def open(self) -> io.TextIOWrapper:
         # A byte that does not decode stays in its cell, so that only its own row is refused.
@@ -46,18 +46,25 @@ class Text:
         with self.open() as stream:
             return stream.read(2**16)
 
-    def blocks(self) -> Iterator[list[str]]:
-        """The lines with their ends, a few hundred at a time."""
+    def blocks(self) -> Iterator[str]:
+        """Whole lines, a few hundred at a time."""
         with self.open() as stream:
-            if not self.has_long_lines:
-                yield from iter(lambda: stream.readlines(_BLOCK_CHARACTERS), [])
-                return
-            while line := stream.readline(MAX_LINE_CHARACTERS + 1):
-                if len(line) > MAX_LINE_CHARACTERS:
-                    while line and line[-1] not in "\r\n":
-                        line = stream.readline(MAX_LINE_CHARACTERS)
-                    line = TOO_LONG
-                yield [line]
+            while text := stream.read(_BLOCK_CHARACTERS):
+                rest = stream.readline(MAX_LINE_CHARACTERS + 1)
+                start = max(text.rfind("\n"), text.rfind("\r")) + 1
+                if len(text) - start + len(rest.rstrip("\r\n")) <= MAX_LINE_CHARACTERS:
+                    yield text + rest
+                    continue
+                while rest and rest[-1] not in "\r\n":
+                    rest = stream.readline(MAX_LINE_CHARACTERS)
+                if start:
+                    yield text[:start]
+                yield TOO_LONG
+
+
+def lines_of(block: str) -> list[str]:
+    """With their ends. `str.splitlines` would also break at characters that a cell may hold."""
+    return io.StringIO(block, newline="").readlines()
 
 
 def open_text(source: Source, encoding: str | None, notify: Notify) -> Text:
@@ -73,11 +80,10 @@ def open_text(source: Source, encoding: str | None, notify: Notify) -> Text:
         raise FileError("is a web page or XML, not a table: open it, and save it as CSV or xlsx")
 
     decoder = codecs.getincrementaldecoder(known or "utf-8")("surrogateescape")
-    decoded = undecoded = run = longest = 0
+    decoded = undecoded = run = 0
     foreign = b""
     for chunk in _chunks(source):
         run = 0 if b"\n" in chunk or b"\r" in chunk else run + len(chunk)
-        longest = max(longest, run)
         if run > _HOPELESS_LINE_BYTES and not start.lstrip().startswith("["):  # JSON needs no lines
             raise FileError(f"a line is far over the limit of {size_text(MAX_LINE_CHARACTERS)}")
         try:
@@ -85,7 +91,7 @@ def open_text(source: Source, encoding: str | None, notify: Notify) -> Text:
         except UnicodeError:
             raise FileError(f"is cut short, or is not {known}: --encoding names another") from None
         if not known and not text.isascii():
-            strays = len(_UNDECODED.findall(text))
+            strays = len(UNDECODED.findall(text))
             undecoded += strays
             decoded += len(text) - len(text.encode("ascii", "ignore")) - strays
             if strays and not foreign and (found := _NOT_WESTERN.search(chunk)):
@@ -97,7 +103,7 @@ def open_text(source: Source, encoding: str | None, notify: Notify) -> Text:
             raise FileError("mixes UTF-8 with another encoding: save it again, or give --encoding")
         notify(f"{source.name}: read as Windows-1252; --encoding overrides")
         known = "cp1252"
-    return Text(source, known or "utf-8", longest > 0)
+    return Text(source, known or "utf-8")
 
 
 def _declared(head: bytes) -> str | None:
@@ -124,5 +130,6 @@ def _chunks(source: Source) -> Iterator[bytes]:
 def _guess(sample: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample).best()
+    words = b" ".join(word for word in re.split(rb'[,;"\t\r\n]', sample) if not word.isascii())
+    best = from_bytes(words, cp_isolation=_OTHER_ENCODINGS).best()
     return f" (it may be {best.encoding})" if best else ""

@@ -29,6 +29,13 @@ class Calendar:
 
     def day(self, cell: Cell) -> str | Bad:
         stamp = read_stamp(cell, self.order)
+        if stamp and stamp.whole_month:
+            return Bad(f"{shown(cell)} is a month, where a day belongs: write it like 2023-09-01")
+        return self.day_or_month(cell)
+
+    def day_or_month(self, cell: Cell) -> str | Bad:
+        """A month stands for its first day."""
+        stamp = read_stamp(cell, self.order)
         if stamp and stamp.time:
             return Bad(f"{shown(cell)} has a time of day, where only a day belongs")
         return stamp.day.isoformat() if stamp else self._unread(cell)
@@ -146,7 +153,7 @@ class TimeEvidence:
         self._seen: dict[str, set[Cell]] = {}
 
     def add(self, kind: str, cells: Sequence[Cell], lines: Sequence[int]) -> None:
-        """`kind` is the field's, or "clock" for a column of hours alone."""
+        """`kind` is one of `Shape.reading`, or "clock" for a column of hours alone."""
         seen = self._seen.setdefault(kind, set())
         if seen.issuperset(cells):
             return
@@ -177,9 +184,12 @@ class TimeEvidence:
             if sign := _sign(found, day_first, month_first, kind):
                 self._votes.add(sign, line, str(cell))
         stamp = day_first or month_first
-        if stamp and kind == "hour" and stamp.time is not None:
-            self._add_time(stamp.day, stamp.time, line, cell)
-        elif stamp and kind == "day" and stamp.whole_month:
+        if stamp and kind == "hour":
+            if stamp.time is None:
+                self._votes.add("bare day", line, str(cell))
+            elif len(stamp.offset) < 5 or stamp.offset.endswith("00"):  # 01:30+05:30 is on the hour
+                self._add_time(stamp.day, stamp.time, line, cell)
+        elif stamp and kind == "day or month" and stamp.whole_month:
             self._votes.add("month for day", line, str(cell))
 
     def decide(
@@ -210,6 +220,9 @@ class TimeEvidence:
             line, text = votes.first("month for day")
             remark(line, f"a month such as {shown(text)} is read as its first day")
         timed = bool(counts["timed"] or counts["00:00"])
+        if timed and counts["bare day"]:
+            line, text = votes.first("bare day")
+            remark(line, f"a day with no time, such as {shown(text)}, is read as its 00:00")
         return Calendar(order or self._order(day_first_because, remark), hours, timed)
 
     def _order(self, because: str | None, remark: Callable[[int, str], object]) -> DateOrder:

@@ -58,8 +58,12 @@ def workbook_grids(source: Source, only: str | None, notify: Notify) -> list[Gri
                 marks = ods_marks(archive)
             elif "xl/workbook.xml" in parts:
                 marks = xlsx_marks(archive)
-            elif "xl/workbook.bin" not in parts:
-                raise FileError("is a zip archive, not a workbook: unpack it first")
+            else:
+                raise FileError(
+                    "is a zip archive, but not xlsx or ods: unpack it, or save it as one"
+                )
+            if archive.testzip():  # which also finds a part that is larger than it declares
+                raise FileError(_DAMAGED)
         elif "EncryptedPackage".encode("utf-16-le") in content:
             raise FileError(_PROTECTED)
         elif _XLS_ERROR.search(content):
