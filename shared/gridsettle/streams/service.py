@@ -10,7 +10,9 @@ import uvloop
 from faststream import FastStream
 
 from gridsettle.errors import ServerError
+from gridsettle.logs import Narrator
 from gridsettle.model.rulebook import Rulebook
+from gridsettle.monitoring.regime import RegimeMonitor
 from gridsettle.settings import Settings
 from gridsettle.streams.connection import connect, durability_warnings, server_errors
 from gridsettle.streams.keys import Keys
@@ -33,7 +35,8 @@ class RegimeService:
         self._connection = connect(url)
         self.broker = broker_for(url)
         self._stopping = asyncio.Event()
-        self._said = ""
+        self.monitor = RegimeMonitor(rulebook, self._connection, settings)
+        self._say = Narrator(log).say
         self._checked_durability = False
 
     def stop(self) -> None:
@@ -42,10 +45,12 @@ class RegimeService:
     async def run(self) -> None:
         """Serve term after term. Whatever ends one, the next starts from the stored state."""
         while not self._stopping.is_set():
+            self.monitor.health.turned()
             lease = Lease(self._connection, self._keys, self._settings.lease_seconds)
             try:
                 if await asyncio.to_thread(self._claim, lease):
-                    await self._term(lease)
+                    with self.monitor.writing():
+                        await self._term(lease)
             except FormatError:
                 raise
             except (ServerError, redis.RedisError, OSError) as error:
@@ -70,7 +75,12 @@ class RegimeService:
     async def _term(self, lease: Lease) -> None:
         try:
             writer = await asyncio.to_thread(
-                Writer, self._rulebook, self._connection, self._keys, lease.token
+                Writer,
+                self._rulebook,
+                self._connection,
+                self._keys,
+                lease.token,
+                self.monitor.observe,
             )
             self._say(logging.INFO, f"writing, from event {writer.start.cursor}")
             writing = asyncio.ensure_future(asyncio.to_thread(writer.run))
@@ -94,6 +104,7 @@ class RegimeService:
                 )
                 if done:
                     return
+                self.monitor.health.turned()
                 confirmed = writer.committer.commits
                 stored = await asyncio.to_thread(lease.renew)
                 if stored is None:
@@ -102,11 +113,6 @@ class RegimeService:
                     raise ServerError("the server has lost commits; settling their events again.")
         finally:
             stopping.cancel()
-
-    def _say(self, level: int, message: str) -> None:
-        if message != self._said:
-            log.log(level, "%s", message)
-        self._said = message
 
 
 def serve_regime(rulebook: Rulebook, url: str, settings: Settings) -> None:
@@ -129,4 +135,5 @@ def serve_regime(rulebook: Rulebook, url: str, settings: Settings) -> None:
     # A batch makes many short-lived objects and no cycles, so frequent collections are wasted.
     gc.freeze()
     gc.set_threshold(200_000)
-    uvloop.run(app.run())
+    with service.monitor.serving():
+        uvloop.run(app.run())

@@ -1,0 +1,1 @@
+"""Metrics and health: what a service tells Prometheus and its supervisor."""
