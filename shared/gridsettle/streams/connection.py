@@ -1,61 +1,97 @@
 """Connecting to the server that a URL names."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib.resources import files
 from typing import Any, TypeAlias
-from urllib.parse import urlsplit
 
 import redis
 from redis.backoff import NoBackoff
+from redis.exceptions import RedisClusterException
 from redis.retry import Retry
 
-from gridsettle.errors import GridsettleError, ServerError
+from gridsettle.errors import ServerError
+from gridsettle.streams.cluster import Cluster
+from gridsettle.streams.options import StreamSettings
+from gridsettle.streams.topology import topology_of
+from gridsettle.streams.topology import without_secrets as without_secrets
 
 # redis-py types its replies as unions of every protocol's and of sync and async: too wide to use.
 Connection: TypeAlias = Any
 Entry: TypeAlias = tuple[bytes, dict[bytes, bytes]]
 
-# RESP2 gives replies the same shape on every server. The timeout outlasts the largest commit.
-OPTIONS: dict[str, Any] = {"protocol": 2, "socket_timeout": 30, "socket_connect_timeout": 3}
-
 
 def connect(url: str) -> Connection:
     """A client that never repeats a command by itself: a repeated XADD is a second event."""
-    try:
-        return redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **OPTIONS)
-    except ValueError:
-        raise GridsettleError(
-            "the server's URL cannot be read: write it like redis://127.0.0.1:6379"
-        ) from None
-
-
-def without_secrets(url: str) -> str:
-    """A URL that is safe to print."""
-    parts = urlsplit(url)
-    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+    topology = topology_of(url)
+    if topology.kind == "cluster":
+        return Cluster(topology)
+    options = {**topology.options, "retry": Retry(NoBackoff(), 0)}
+    if topology.kind == "sentinel":
+        sentinels = redis.Sentinel(topology.nodes, sentinel_kwargs=topology.sentinel_options)
+        return sentinels.master_for(topology.primary, **options)
+    return redis.Redis(**options)
 
 
 @contextmanager
 def server_errors(url: str = "") -> Iterator[None]:
     """Turn whatever redis-py raises into a `ServerError` that says what to do."""
-    at = f" at {without_secrets(url)}" if url else ""
     try:
         yield
-    except redis.AuthenticationError:
-        raise ServerError(f"the server{at} refused the user or password in the URL") from None
-    except (redis.ConnectionError, redis.TimeoutError) as error:
-        advice = " Start one with `gridsettle up`, or name yours with --redis." if url else ""
-        raise ServerError(
-            f"no answer from the server{at}: {str(error).rstrip('.')}.{advice}"
-        ) from error
-    except redis.RedisError as error:
-        raise ServerError(f"the server{at} refused: {error}") from error
+    except (redis.RedisError, RedisClusterException) as error:
+        raise ServerError(_explained(error, url)) from error
 
 
-def script(connection: Connection, name: str) -> Any:
+def _explained(error: BaseException, url: str) -> str:
+    server = f"the server at {without_secrets(url)}" if url else "the server"
+    if isinstance(error, RedisClusterException) and error.__cause__:
+        error = error.__cause__  # why the last node that was tried did not answer
+    if isinstance(error, redis.AuthenticationError):
+        return f"{server} refused the user or password in the URL"
+    if not isinstance(error, redis.ConnectionError | redis.TimeoutError):
+        return f"{server} refused: {error}"
+    local = url.startswith("redis://")
+    advice = " Start one with `gridsettle up`, or name yours with --redis." if local else ""
+    return f"no answer from {server}: {str(error).rstrip('.')}.{advice}"
+
+
+class Script:
+    """A Lua script, sent whole each time: no restart or failover can then answer NOSCRIPT."""
+
+    def __init__(self, connection: Connection, source: str, *, replicated: bool = True) -> None:
+        settings = StreamSettings.load()
+        self._connection = connection
+        self._source = source
+        self._replicas = settings.wait_replicas if replicated else 0
+        self._wait_seconds = settings.wait_seconds
+
+    def __call__(self, keys: Sequence[str], args: Sequence[object] = ()) -> Any:
+        node = self._connection
+        if not self._replicas:
+            return node.eval(self._source, len(keys), *keys, *args)
+        if isinstance(node, Cluster):
+            node = node.primary_of(keys[0])
+        # WAIT speaks only for the connection that wrote, and a pipeline keeps to one connection.
+        with node.pipeline(transaction=False) as pipeline:
+            pipeline.eval(self._source, len(keys), *keys, *args)
+            pipeline.wait(self._replicas, int(self._wait_seconds * 1000))
+            reply, confirmed = replies = pipeline.execute(raise_on_error=False)
+        for each in replies:
+            if isinstance(each, Exception):
+                raise each
+        if confirmed < self._replicas:
+            raise ServerError(
+                f"{confirmed} of the {self._replicas} replicas that GRIDSETTLE_WAIT_REPLICAS asks "
+                f"for confirmed a write in {self._wait_seconds:g} s. The primary holds it, but a "
+                "failover could lose it."
+            )
+        return reply
+
+
+def script(connection: Connection, name: str, *, replicated: bool = True) -> Script:
     """One of this package's Lua scripts, as a function of `keys` and `args`."""
-    return connection.register_script((files(__package__) / f"{name}.lua").read_text())
+    source = (files(__package__) / f"{name}.lua").read_text()
+    return Script(connection, source, replicated=replicated)
 
 
 def stream_info(connection: Connection, stream: str) -> dict[str, Any]:
@@ -79,10 +115,15 @@ def read_after(
 
 def durability_warnings(connection: Connection) -> list[str]:
     """The ways in which this server's settings can lose what it has acknowledged."""
+    nodes = connection.primaries() if isinstance(connection, Cluster) else [connection]
+    return list(dict.fromkeys(warning for node in nodes for warning in _weaknesses(node)))
+
+
+def _weaknesses(node: Connection) -> list[str]:
     wanted = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
     try:
-        found = {name: connection.config_get(name).get(name) for name in wanted}
-    except redis.ResponseError:
+        found = {name: node.config_get(name).get(name) for name in wanted}
+    except redis.RedisError:  # another shard's outage is no reason not to start
         settings = ", ".join(f"{name} {value}" for name, value in wanted.items())
         return [f"the server does not show its settings: check that it runs with {settings}"]
     return [
