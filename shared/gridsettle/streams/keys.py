@@ -19,3 +19,8 @@ class Keys:
         """A hash of the engine's pages."""
         self.index = self.prefix + "index"
         """A sorted set of all the engine's indexes, each entry behind its index's name."""
+
+
+def archive_key(stream: str) -> str:
+    """A list of the files that hold a stream's oldest entries."""
+    return f"{stream}:archive"

@@ -5,8 +5,12 @@ import secrets
 import socket
 
 from gridsettle.engine.records import FORMAT_VERSION
+from gridsettle.errors import ServerError
 from gridsettle.streams.connection import Connection, script, server_errors
 from gridsettle.streams.keys import Keys
+from gridsettle.streams.state import unfinished_rebuild
+
+_REBUILD_UNFINISHED = -2
 
 
 class Lease:
@@ -16,10 +20,20 @@ class Lease:
         self.token = f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(4)}"
         self.seconds = seconds
         self._keys = keys
-        self._script = script(connection, "lease")
+        self._script = script(connection, "lease", replicated=False)
 
     def take(self) -> bool:
-        return self._call("take") >= 0
+        answer = self._call("take")
+        if answer == _REBUILD_UNFINISHED:
+            raise ServerError(f"{unfinished_rebuild(self._keys)}.")
+        return answer >= 0
+
+    def seize(self) -> bool:
+        """Fence off the writer, and keep every service out until `finish`, even after a crash."""
+        return self._call("seize") >= 0
+
+    def finish(self) -> bool:
+        return self._call("finish") >= 0
 
     def renew(self) -> int | None:
         """How many commits the server holds; None if another writer has taken over."""

@@ -25,6 +25,15 @@ class State:
     """Who holds the lease, if it has not run out."""
     now_ms: int
     """The server's clock."""
+    rebuilding: bool = False
+    """Whether a rebuild has begun to write and has not finished."""
+
+
+def unfinished_rebuild(keys: Keys) -> str:
+    return (
+        "a rebuild was cut short, and nothing is settled until one finishes: "
+        f"run `gridsettle rebuild --regime {keys.regime}`"
+    )
 
 
 def read_state(connection: Connection, keys: Keys) -> State:
@@ -50,4 +59,5 @@ def read_state(connection: Connection, keys: Keys) -> State:
         due=int(fields.get("due", 0)),
         writer=fields["writer"] if int(fields.get("lease_until", 0)) > now_ms else None,
         now_ms=now_ms,
+        rebuilding="rebuilding" in fields,
     )

@@ -9,7 +9,7 @@ from gridsettle.engine.standing import faults, waiting_for
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.streams.connection import Connection, stream_info
 from gridsettle.streams.keys import Keys
-from gridsettle.streams.state import read_state
+from gridsettle.streams.state import read_state, unfinished_rebuild
 from gridsettle.streams.store import RedisStore
 
 _BOOKS_LISTED = 1000
@@ -39,7 +39,7 @@ class RegimeStatus(Struct, frozen=True):
     waiting_for: dict[str, int]
     """What they wait for, over the first 1,000 books."""
     faults: list[str]
-    """The first 20 rules that are failing."""
+    """The first 20 rules that are failing, after a word on a rebuild that was cut short."""
 
 
 def regime_status(connection: Connection, keys: Keys, rulebook: Rulebook) -> RegimeStatus:
@@ -49,6 +49,7 @@ def regime_status(connection: Connection, keys: Keys, rulebook: Rulebook) -> Reg
     oldest_ms = entry_order(oldest[0][0].decode())[0] if oldest else state.now_ms
     store = RedisStore(connection, keys)
     meta: Meta = Pages(rulebook, store).get(META)
+    halted = [unfinished_rebuild(keys)] if state.rebuilding and not state.writer else []
     return RegimeStatus(
         regime=rulebook.name,
         writer=state.writer and state.writer.rpartition(":")[0],
@@ -61,5 +62,5 @@ def regime_status(connection: Connection, keys: Keys, rulebook: Rulebook) -> Reg
         provisional=meta.provisional,
         waiting=meta.waiting,
         waiting_for=waiting_for(store, _BOOKS_LISTED) if meta.waiting else {},
-        faults=faults(store, _FAULTS_LISTED) if meta.faults else [],
+        faults=halted + (faults(store, _FAULTS_LISTED) if meta.faults else []),
     )

@@ -1,0 +1,1 @@
+"""Looking after stored state: verifying it, rebuilding it, and archiving old entries."""
