@@ -12,7 +12,7 @@ from msgspec import Struct
 
 from gridsettle import registry
 from gridsettle.audit import figures, history, statements
-from gridsettle.audit.answers import Explanation, History, Reconciliation, WhatIf
+from gridsettle.audit.answers import Explanation, History, Link, Reconciliation, WhatIf
 from gridsettle.audit.snapshot import consistently
 from gridsettle.engine.journal import entry_order
 from gridsettle.engine.pages import Pages
@@ -240,11 +240,11 @@ class Client:
 
         `open` holds the paths of folded nodes to show whole; "all" stands for every one.
         """
-        from gridsettle.audit.explain import explain
+        from gridsettle.audit.explain import explain, once_settled
 
         rulebook = figures.rulebook_with(regime, kind)
-        figure = kind, subject, period
-        return self._read(regime, partial(explain, rulebook, figure, value=value, opened=open))
+        work = partial(explain, rulebook, Link(kind, subject, period), value=value, opened=open)
+        return once_settled(lambda: self._read(regime, work))
 
     def history(
         self,

@@ -1,7 +1,7 @@
 """Reading one consistent state of a regime while its service goes on committing."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from gridsettle.engine.store import Scan, Store
 from gridsettle.errors import ServerError
@@ -22,6 +22,11 @@ for i = count + 2, #ARGV, 3 do
 end
 return {redis.call('HGET', KEYS[1], 'commits'), pages, scans}
 """
+
+
+class Reader(Protocol):
+    def __call__(self, regime: str, work: Callable[[Store], T]) -> T:
+        """What `work` gives for one consistent state of a regime."""
 
 
 class _Snapshot:

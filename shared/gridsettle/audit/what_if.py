@@ -1,13 +1,13 @@
 """Settling events on a scratch copy of a regime's state."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import TypeAlias
 
 from msgspec import structs
 
 from gridsettle import registry
 from gridsettle.audit.answers import WhatIf
+from gridsettle.audit.snapshot import Reader
 from gridsettle.engine.engine import Engine
 from gridsettle.engine.journal import delta
 from gridsettle.engine.pages import Pages
@@ -19,9 +19,6 @@ from gridsettle.model.events import Event
 from gridsettle.model.results import Refusal, Result
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Close
-
-Reader: TypeAlias = Callable[[str, Callable[[Store], WhatIf]], WhatIf]
-"""Runs a function on one consistent state of the regime named."""
 
 _NO_CLOSING = "a closing changes no result, so it cannot be tried"
 

@@ -1,18 +1,34 @@
 """The commands that print results: results and tail."""
 
 from dataclasses import asdict
+from functools import partial
+from typing import Annotated, TypeAlias
+
+from cyclopts import Parameter
 
 from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
 from gridsettle.cli.output import err, out, print_json
 from gridsettle.cli.tables import revision_line, show_results
 
+AsOf: TypeAlias = Annotated[
+    str | None,
+    Parameter(
+        help="What was known at this time, at the end of this day, or at this stream id. "
+        "A time with no offset is the regime's local time."
+    ),
+]
+
 
 def results(
-    *, filters: Filters = NO_FILTERS, as_json: Json = False, server: Server = DEFAULT_SERVER
+    *,
+    filters: Filters = NO_FILTERS,
+    as_of: AsOf = None,
+    as_json: Json = False,
+    server: Server = DEFAULT_SERVER,
 ) -> None:
     """Print current results."""
     with server.client() as client:
-        show_results(client.results, filters, as_json)
+        show_results(partial(client.results, as_of=as_of), filters, as_json)
 
 
 def tail(

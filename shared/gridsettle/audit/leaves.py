@@ -1,0 +1,68 @@
+"""The nodes at which an explanation ends: facts, parameters and other results."""
+
+from decimal import Decimal
+from typing import Any
+
+from msgspec import structs
+
+from gridsettle.audit.answers import Citation, Link, Node, NodeType, Origin
+from gridsettle.audit.origins import origin
+from gridsettle.audit.terms import FactField, ParameterValue
+from gridsettle.engine.records import Standing
+from gridsettle.model.amounts import Amount, Missing, plain
+from gridsettle.model.rulebook import Rulebook
+
+
+def valued(node_type: NodeType, path: str, label: str, amount: Amount, **fields: Any) -> Node:
+    if isinstance(amount, Missing):
+        return Node(node_type, path, label, awaits=amount.reasons, **fields)
+    return Node(node_type, path, label, plain(amount), **fields)
+
+
+def origin_of(rulebook: Rulebook, standing: Standing[Any]) -> Origin:
+    fields = structs.asdict(standing.fact)  # type: ignore[arg-type]
+    table = rulebook.facts[type(standing.fact)]  # type: ignore[index]
+    return origin(table, fields, standing.event, standing.version, standing.source)
+
+
+def fact_name(fact: Origin) -> str:
+    """Such as "reading U1 2023-09-01T18:00-03:00"."""
+    return " ".join([str(fact.type).rpartition(".")[2], *fact.key.values()])
+
+
+def whole_fact(rulebook: Rulebook, standing: Standing[Any], path: str) -> Node:
+    fact = origin_of(rulebook, standing)
+    return Node("fact", path, fact_name(fact), fact=fact)
+
+
+def fact_field(rulebook: Rulebook, term: FactField, path: str) -> Node:
+    fact = origin_of(rulebook, term.standing)
+    if term.private:
+        return Node("fact", path, term.name, text="personal, so it is not shown", fact=fact)
+    return valued("fact", path, term.name, term.value, fact=fact)
+
+
+def parameter(term: ParameterValue, path: str) -> Node:
+    entry = term.entry
+    if entry is None:
+        return valued("parameter", path, term.name, term.value)
+    citation = Citation(
+        entry.name,
+        entry.subject,
+        str(entry.valid_from),
+        str(entry.valid_to) if entry.valid_to else None,
+        entry.citation,
+        entry.event,
+        entry.version,
+    )
+    return valued("parameter", path, term.name, term.value, unit=entry.unit, parameter=citation)
+
+
+def other_result(rulebook: Rulebook, link: Link, name: str, amount: Amount, path: str) -> Node:
+    declared = rulebook.kinds[link.kind].values.get(name)
+    node = valued("result", path, name, amount, unit=declared.unit if declared else "", result=link)
+    if declared and declared.places is not None and not isinstance(amount, Missing):
+        published = plain(amount, declared.places)
+        if Decimal(published) == amount:  # else it is used unrounded, and shown so
+            return structs.replace(node, value=published)
+    return node

@@ -1,0 +1,95 @@
+"""The export command."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import IO, Annotated
+
+from cyclopts import Parameter
+
+from gridsettle.audit.export import Format, export_results, export_statement
+from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
+from gridsettle.cli.output import counted, err, print_json, printable, with_progress
+from gridsettle.cli.read import AsOf
+from gridsettle.cli.statements import numbered
+from gridsettle.client import Client
+from gridsettle.errors import GridsettleError
+from gridsettle.model.statements import Statement
+
+_FORMATS: dict[str, Format] = {".csv": "csv", ".xlsx": "xlsx"}
+
+
+def export(
+    file: Path | None = None,
+    /,
+    *,
+    filters: Filters = NO_FILTERS,
+    statement: int | None = None,
+    as_of: AsOf = None,
+    file_format: Annotated[Format | None, Parameter(name="--format")] = None,
+    as_json: Json = False,
+    server: Server = DEFAULT_SERVER,
+) -> None:
+    """Write results or a statement as CSV or a workbook.
+
+    Args:
+        file: The file to write or replace. Default: standard output.
+        statement: Write this statement of --regime and --period, not the current results.
+        file_format: Default: by the file's ending, and csv for standard output.
+    """
+    if as_json and (file or file_format):
+        raise GridsettleError("--json prints to standard output: give no file and no --format")
+    chosen = file_format or (_format_of(file) if file else "csv")
+    if file is None and chosen == "xlsx" and sys.stdout.isatty():
+        raise GridsettleError("a workbook cannot be shown in a terminal: name a file")
+    with server.client() as client:
+        write: Callable[[IO[bytes], Format], int]
+        items: Iterable[object]
+        if statement is None:
+            results = client.results(**asdict(filters), as_of=as_of)
+            items, write = results, partial(export_results, with_progress(results, "Exporting"))
+        else:
+            issued = _statement(client, filters, as_of, statement)
+            items, write = [issued], partial(export_statement, issued)
+        if as_json:
+            print_json(items)
+        elif file is None:
+            write(sys.stdout.buffer, chosen)
+        else:
+            rows = _replace(file, lambda stream: write(stream, chosen))
+            err.print(printable(f"Wrote {counted(rows, 'row')} to {file}."))
+
+
+def _format_of(file: Path) -> Format:
+    if file.suffix.lower() not in _FORMATS:
+        raise GridsettleError(f"{file} ends in neither .csv nor .xlsx: say which with --format")
+    return _FORMATS[file.suffix.lower()]
+
+
+def _statement(client: Client, filters: Filters, as_of: str | None, number: int) -> Statement:
+    if not (filters.regime and filters.period) or filters.kind or filters.subject or as_of:
+        raise GridsettleError("--statement takes --regime and --period, and is written whole")
+    issued = client.statements(filters.regime, filters.period)
+    return numbered(issued, filters.regime, filters.period, number)
+
+
+def _replace(file: Path, write: Callable[[IO[bytes]], int]) -> int:
+    """An export that fails half way leaves no half a file, and any earlier one as it was."""
+    try:
+        if file.exists() and not file.is_file():  # a pipe or a device must stay one
+            with file.open("wb") as stream:
+                return write(stream)
+        target = file.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+        try:
+            with draft.open("xb") as stream:
+                rows = write(stream)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise GridsettleError(f"cannot write {file}: {error.strerror or error}") from None
+    return rows
