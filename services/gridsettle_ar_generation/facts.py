@@ -1,6 +1,7 @@
 """What the regime is told: the register of units, and what they produced."""
 
 from datetime import date, datetime
+from functools import cache
 from typing import Annotated, Literal, TypeAlias
 from zoneinfo import ZoneInfo
 
@@ -18,6 +19,7 @@ Fuel: TypeAlias = Annotated[
 ]
 
 
+@cache
 def hours_in(month: Month) -> int:
     return hours_between(month.first_day, month.last_day, ZONE)
 

@@ -20,7 +20,7 @@ from gridsettle.model.statements import Close
 
 # A restatement larger than this many parts (hours, say) goes out in several commits, so that
 # neither this process's memory nor the time the server is busy grows with it.
-PARTS_PER_COMMIT = 60_000
+PARTS_PER_COMMIT = 45_000
 _BOOKS_PER_ROUND = 100
 
 

@@ -16,6 +16,7 @@ from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Adjustment
 
 MAX_CAUSES = 100
+_ZEROS = frozenset(["0", *(f"0.{'0' * places}" for places in range(1, 41))])
 
 
 def entry_order(entry_id: str) -> tuple[int, int]:
@@ -25,14 +26,14 @@ def entry_order(entry_id: str) -> tuple[int, int]:
 
 
 def first_delta(values: dict[str, str | None]) -> dict[str, str]:
-    return {name: text for name, text in values.items() if text and text.strip("0.")}
+    return {name: text for name, text in values.items() if text and text not in _ZEROS}
 
 
 def delta(kind: Kind, old: dict[str, str | None], new: dict[str, str | None]) -> dict[str, str]:
     """Each value that changed, less what it was. Null, or no such value, counts as 0."""
     changed = {}
-    for name in old | new:
-        before, after = old.get(name), new.get(name)
+    for name, after in (new if old.keys() <= new.keys() else dict.fromkeys(old) | new).items():
+        before = old.get(name)
         if before != after and (
             difference := EXACT.subtract(Decimal(after or 0), Decimal(before or 0))
         ):

@@ -28,7 +28,7 @@ from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.tables import Ledger
 
 # Counted as JSON. Decoded, pages take about three times as much.
-CACHE_BYTES = 48 * 2**20
+CACHE_BYTES = 32 * 2**20
 _PAGE_OVERHEAD_BYTES = 64
 _COMPRESS_FROM_BYTES = 512
 
@@ -107,10 +107,10 @@ class Pages:
         for key, page in self._edited.items():
             data = encode(page)
             self._weigh(key, data)
-            if not page:
-                encoded[key] = None
-            else:
-                encoded[key] = self._compress(data) if len(data) >= _COMPRESS_FROM_BYTES else data
+            if len(data) >= _COMPRESS_FROM_BYTES:
+                # Copied, because the compressor's result keeps a buffer as large as its input.
+                data = bytes(memoryview(self._compress(data)))
+            encoded[key] = data if page else None
         self._edited.clear()
         while self._cached_bytes > self._limit:
             key, size = self._sizes.popitem(last=False)

@@ -1,5 +1,6 @@
 """The stored form of everything the engine keeps. A change here is a change of format version."""
 
+import threading
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -101,7 +102,7 @@ class Totals(Struct, omit_defaults=True):
 
     def sum(self, column: str) -> Amount:
         """The sum of the amounts that have a value; missing when none has."""
-        if column in self._counts:
+        if self._counts.get(column):
             return self._sums[column]
         return Missing(tuple(self.gaps(column))) if column in self._gaps else missing(column)
 
@@ -130,27 +131,31 @@ def tally_in(totals: Totals, runs: Sequence[str], addends: Sequence[Addend], sig
         alike.setdefault(tuple(addend.amounts), []).append(addend.amounts.values())
         for note in addend.notes:
             _count(totals._notes, note, sign)
+    sums, counts = totals._sums, totals._counts
     for columns, rows in alike.items():
         for column, amounts in zip(columns, zip(*rows, strict=True), strict=True):
-            _sum_in(totals, column, amounts, sign)
+            subtotal, count = sum(amounts[1:], amounts[0]), len(amounts)
+            if isinstance(subtotal, Missing):
+                subtotal, count = _note_gaps(totals, column, amounts, sign)
+            before = sums.get(column, ZERO)
+            sums[column] = before + subtotal if sign > 0 else before - subtotal
+            counts[column] = counts.get(column, 0) + sign * count
     for run in runs:
         _count(totals._runs, run, sign)
 
 
-def _sum_in(totals: Totals, column: str, amounts: Sequence[Amount], sign: int) -> None:
-    subtotal, count = sum(amounts, ZERO), len(amounts)
-    if isinstance(subtotal, Missing):
-        gaps = totals._gaps.setdefault(column, {})
-        for gap in amounts:
-            for reason in gap.reasons if isinstance(gap, Missing) else ():
-                _count(gaps, reason, sign)
-        if not gaps:
-            del totals._gaps[column]
-        known = [amount for amount in amounts if not isinstance(amount, Missing)]
-        subtotal, count = sum(known, ZERO), len(known)
-    if count:
-        totals._sums[column] = totals._sums.get(column, ZERO) + sign * subtotal
-        _count(totals._counts, column, sign * count)
+def _note_gaps(
+    totals: Totals, column: str, amounts: Sequence[Amount], sign: int
+) -> tuple[Decimal, int]:
+    """Count what the missing amounts await. Returns the sum and the number of the others."""
+    gaps = totals._gaps.setdefault(column, {})
+    for gap in amounts:
+        for reason in gap.reasons if isinstance(gap, Missing) else ():
+            _count(gaps, reason, sign)
+    if not gaps:
+        del totals._gaps[column]
+    known = [amount for amount in amounts if not isinstance(amount, Missing)]
+    return sum(known, ZERO), len(known)
 
 
 def _count(counter: dict[str, int], key: str, change: int) -> None:
@@ -241,6 +246,19 @@ def _encode_other(value: object) -> str:
     raise TypeError(f"a {type(value).__name__} cannot be stored")
 
 
-encode = msgspec.json.Encoder(enc_hook=_encode_other).encode
+_encode_into = msgspec.json.Encoder(enc_hook=_encode_other).encode_into
+_scratch = threading.local()
+
+
+def encode(value: object) -> bytes:
+    """JSON by way of a reused buffer: msgspec's own output grows in steps and keeps the slack."""
+    try:
+        buffer = _scratch.buffer
+    except AttributeError:
+        buffer = _scratch.buffer = bytearray()
+    _encode_into(value, buffer)
+    return bytes(buffer)
+
+
 decode_result = msgspec.json.Decoder(Result).decode
 _decode_output = msgspec.json.Decoder(Output).decode

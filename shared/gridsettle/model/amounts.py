@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
-from functools import cache
 from typing import TypeAlias, overload
 
 from msgspec import Struct
@@ -13,7 +12,8 @@ from gridsettle.model.steps import tracer
 # root is ever cut short. The cost of adding and multiplying follows the operands, not this figure.
 EXACT = Context(prec=256)
 # Dropping the last digits before rounding lets thirds that add up to a tie round as that tie.
-_WITHOUT_GUARD_DIGITS = Context(prec=240)
+_drop_guard_digits = Context(prec=240).plus
+_STEPS = [Decimal(1).scaleb(-places) for places in range(41)]
 
 ZERO = Decimal(0)
 ONE = Decimal(1)
@@ -70,14 +70,12 @@ def priced(quantity: Amount, price: Amount) -> Amount:
 
 def total(lines: Iterable[Amount]) -> Amount:
     """The sum of the lines that have a value; missing only when there are lines and none has."""
-    result: Decimal | None = None
-    gaps: Amount = ZERO
-    for line in lines:
-        if isinstance(line, Missing):
-            gaps += line
-        else:
-            result = line if result is None else result + line
-    return gaps if result is None else result
+    amounts = tuple(lines)
+    result = sum(amounts[1:], amounts[0]) if amounts else ZERO
+    if isinstance(result, Missing):
+        known = [amount for amount in amounts if not isinstance(amount, Missing)]
+        return total(known) if known else result
+    return result
 
 
 @overload
@@ -88,24 +86,22 @@ def rounded(amount: Amount, places: int) -> Amount:
     """Round half away from zero."""
     if isinstance(amount, Missing):
         return amount
-    result = _WITHOUT_GUARD_DIGITS.plus(amount).quantize(_step(places), ROUND_HALF_UP, EXACT)
+    result = _round(amount, places)
     active = tracer.get()
     return result if active is None else active.rounding(amount, places, result)
 
 
-@cache
-def _step(places: int) -> Decimal:
-    return ONE.scaleb(-places)
+def _round(amount: Decimal, places: int) -> Decimal:
+    return _drop_guard_digits(amount).quantize(_STEPS[places], ROUND_HALF_UP, EXACT)
 
 
 def plain(value: Decimal, places: int | None = None) -> str:
     """The one spelling of a value: no exponent, no -0, and `places` decimals or the fewest."""
-    if places is not None:
-        value = rounded(value, places)
-        return format(value if value else value.copy_abs(), "f")
-    if not value:
-        return "0"
-    text = str(value)
-    if "E" in text:
-        text = format(value, "f")
-    return text.rstrip("0").rstrip(".") if text[-1] == "0" and "." in text else text
+    if places is None:
+        text = str(value) if value else "0"
+        if "E" in text:
+            text = format(value, "f")
+        return text.rstrip("0").rstrip(".") if text[-1] == "0" and "." in text else text
+    value = _round(value, places)
+    text = str(value if value else value.copy_abs())
+    return format(Decimal(text), "f") if "E" in text else text

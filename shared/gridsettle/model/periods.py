@@ -1,6 +1,7 @@
 """Months, local hours, and the text by which keys, subjects and periods are known."""
 
 import re
+from calendar import monthrange
 from datetime import date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 from typing import Self, TypeAlias
@@ -29,15 +30,21 @@ class Month(str):
 
     @property
     def first_day(self) -> date:
-        return date(self.year, self.number, 1)
+        return _days_of(self)[0]
 
     @property
     def last_day(self) -> date:
-        return self.shift(1).first_day - timedelta(days=1)
+        return _days_of(self)[1]
 
     def shift(self, months: int) -> Self:
         year, index = divmod(self.year * 12 + self.number - 1 + months, 12)
         return type(self)(f"{year:04}-{index + 1:02}")
+
+
+@lru_cache(maxsize=2048)
+def _days_of(month: Month) -> tuple[date, date]:
+    year, number = month.year, month.number
+    return date(year, number, 1), date(year, number, monthrange(year, number)[1])
 
 
 KeyPart: TypeAlias = str | int | date

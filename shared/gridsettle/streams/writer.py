@@ -23,7 +23,7 @@ from gridsettle.streams.store import RedisStore
 log = logging.getLogger(__name__)
 
 # A batch is whatever has arrived while the last one was being settled, up to about this many.
-BATCH_ENTRIES = 40_000
+BATCH_ENTRIES = 30_000
 
 
 class Report(NamedTuple):
