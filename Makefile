@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo install test lint clean
+.PHONY: demo install test lint bench faults clean
 
 demo: install
 	@exec $(BIN)/gridsettle demo
@@ -19,6 +19,12 @@ lint: $(VENV)/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: install
+	$(BIN)/python -m benchmarks $(BENCH_ARGS)
+
+faults: $(VENV)/installed-test
+	$(BIN)/python -m tests.faults $(FAULT_ARGS)
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

@@ -1,0 +1,1 @@
+"""What `make bench` runs: the real services on a real server, beside two references."""
