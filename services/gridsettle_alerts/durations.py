@@ -1,0 +1,53 @@
+"""Lengths of time as a rules file writes them, and the ends of periods."""
+
+import re
+from datetime import date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
+
+from gridsettle.model.periods import Month
+
+DAY_MS = 86_400_000
+_UNITS_MS = {"d": DAY_MS, "h": 3_600_000, "m": 60_000, "s": 1000}
+_LONGEST_DAYS = 36_500
+
+
+def parse_duration_ms(text: object) -> int:
+    written = re.fullmatch("([0-9]{1,10})([dhms])", text) if isinstance(text, str) else None
+    if written is None:
+        raise ValueError('write a whole number and a unit, like "30s", "15m", "12h" or "45d"')
+    length_ms = int(written[1]) * _UNITS_MS[written[2]]
+    if length_ms > _LONGEST_DAYS * DAY_MS:
+        raise ValueError(f"it is longer than {_LONGEST_DAYS}d")
+    return length_ms
+
+
+def duration_text(length_ms: int) -> str:
+    """In the largest unit that holds it exactly."""
+    unit = next(unit for unit, unit_ms in _UNITS_MS.items() if length_ms % unit_ms == 0)
+    return f"{length_ms // _UNITS_MS[unit]}{unit}"
+
+
+def local_time(instant_ms: int, zone: tzinfo) -> datetime:
+    return datetime.fromtimestamp(instant_ms / 1000, zone)
+
+
+@lru_cache(maxsize=16384)
+def period_end_ms(period: str, zone: tzinfo) -> int | None:
+    """When an hour, day, month, bimester, year or span of years ends. None for any other text."""
+    try:
+        if "T" in period:
+            return int(datetime.fromisoformat(period).timestamp() + 3600) * 1000
+        next_day = _last_day(period) + timedelta(days=1)
+    except (ValueError, OverflowError):
+        return None
+    return int(datetime.combine(next_day, time(), zone).timestamp()) * 1000
+
+
+def _last_day(period: str) -> date:
+    if years := re.fullmatch("(?:[0-9]{4}-)?([0-9]{4})", period):
+        return date(int(years[1]), 12, 31)
+    if bimester := re.fullmatch("([0-9]{4})-B([1-6])", period):
+        return Month(f"{bimester[1]}-{2 * int(bimester[2]):02}").last_day
+    if re.fullmatch("[0-9]{4}-(0[1-9]|1[0-2])", period):
+        return Month(period).last_day
+    return date.fromisoformat(period)

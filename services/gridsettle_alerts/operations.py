@@ -1,0 +1,72 @@
+"""The rules on how a regime is running: its feed, its rejects, its service and its parameters."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta, tzinfo
+
+from gridsettle.model.parameters import ParameterEntry
+from gridsettle_alerts.durations import duration_text, local_time
+from gridsettle_alerts.findings import Finding, Scene, counted
+from gridsettle_alerts.rules import Expiry, Rejects, Silence, Stall
+
+
+def silence(rule: Silence, scene: Scene, zone: tzinfo) -> Iterator[Finding]:
+    last_ms = scene.last_event_ms
+    if last_ms is not None and scene.now_ms - last_ms > rule.longer_than_ms:
+        last = local_time(last_ms, zone).isoformat(timespec="seconds")
+        quiet = duration_text(rule.longer_than_ms)
+        yield Finding("feed", f"No event has arrived for more than {quiet}, since {last}.")
+
+
+def rejects(rule: Rejects, scene: Scene, seen: Sequence[tuple[int, int]]) -> Iterator[Finding]:
+    """`seen` pairs a time with how many rejects were read then. Their text may be personal."""
+    count = sum(count for seen_ms, count in seen if scene.now_ms - seen_ms < rule.window_ms)
+    if count >= rule.count:
+        window = duration_text(rule.window_ms)
+        yield Finding(
+            "rejects",
+            f"{counted(count, 'event')} rejected within {window}; "
+            "`gridsettle status` gives the reasons.",
+        )
+
+
+def stall(rule: Stall, scene: Scene) -> Iterator[Finding]:
+    length = duration_text(rule.for_ms)
+    if scene.last_event_ms is None:  # nobody uses this regime, so nobody need run it
+        return
+    if not scene.has_writer:
+        yield Finding("service", f"No service has been settling this regime for {length}.")
+    elif scene.has_work and not scene.progressed:
+        yield Finding("service", f"Events wait, and the writer has committed nothing for {length}.")
+
+
+def expiry(rule: Expiry, scene: Scene, zone: tzinfo) -> Iterator[Finding]:
+    """One finding a last day. It outlasts that day, since running out does not put it right."""
+    today, reach = local_time(scene.now_ms, zone).date(), timedelta(milliseconds=rule.within_ms)
+    ending: dict[date, list[ParameterEntry]] = {}
+    for entry in scene.parameters:
+        last_day = entry.valid_to
+        if last_day and abs(last_day - today) <= reach and rule.takes_parameter(entry.name):
+            ending.setdefault(last_day, []).append(entry)
+    for last_day, entries in sorted(ending.items()):
+        first, others = entries[0], len(entries) - 1
+        whom = f" for {first.subject}" if first.subject else ""
+        more = f", nor for {counted(others, 'other value')}" if others else ""
+        summary = f"After {last_day} nothing is in force for {first.name}{whom}{more}."
+        yield Finding(str(last_day), summary, subject=first.name, period=str(last_day))
+
+
+def last_entries(entries: Sequence[ParameterEntry]) -> list[ParameterEntry]:
+    """The entries after whose last day their subject has no value: neither its own nor general."""
+    timelines: dict[tuple[str, str | None], list[ParameterEntry]] = {}
+    for entry in entries:
+        timelines.setdefault((entry.name, entry.subject), []).append(entry)
+    return [
+        entry
+        for entry in entries
+        if entry.valid_to
+        and not any(
+            successor.covers(entry.valid_to + timedelta(days=1))
+            for whom in (entry.subject, None)
+            for successor in timelines.get((entry.name, whom), ())
+        )
+    ]
