@@ -27,6 +27,13 @@ def test_a_header_that_lacks_a_column_is_not_taken_for_a_smaller_type(read):
     assert "co-losses.demand needs demand_mw" in read("bus,day,period\nB,2023-09-01,1\n").refusal
 
 
+def test_figures_under_unknown_headers_do_not_become_empty_facts(read):
+    text = "concession,month,carrier,user,Importe\nc,2017-02,k,u,5\n"
+
+    assert "give --map or --ignore for 'Importe'" in read(text).file_refusal
+    assert read(text, map={"Importe": "capacity"}).clean("capacity") == ["5"]
+
+
 def test_closing_a_period_is_never_inferred(read):
     assert read("period,force\n2023-09,true\n").file_refusal
 

@@ -55,6 +55,13 @@ def test_only_the_hours_that_differ_are_refused_in_a_wide_table(read):
     assert len(found.refused) == 2
 
 
+def test_xms_named_versions_conflict_until_one_is_picked(read):
+    text = "Values_code,Date,Version,Values_Hour01\nB,2023-09-01,TX2,1000\nB,2023-09-01,TXF,2000\n"
+
+    assert ["is repeated" in each for each in read(text, type="demand").refused] == [True, True]
+    assert read(text, type="demand", where={"Version": "TXF"}).clean("demand_mw") == ["2"]
+
+
 def buses(count):
     return "bus,day,period,demand_mw\n" + "".join(
         f"B{n // 24},2023-09-01,{n % 24 + 1},5\n" for n in range(count)

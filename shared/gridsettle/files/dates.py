@@ -66,7 +66,7 @@ def read_stamp(cell: Cell, order: DateOrder) -> Stamp | None:
         day = date(_year(year), int(month), int(day_number or 1))
     except (ValueError, OverflowError):
         return None
-    if day.year >= 9000 or (time is not None and not day_number):
+    if not 1000 < day.year < 9000 or (time is not None and not day_number):
         return None
     return Stamp(day, time, offset.replace("utc", "z").upper(), whole_month=not day_number)
 

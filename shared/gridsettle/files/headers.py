@@ -35,6 +35,8 @@ class Header:
     """How many of its names mean something."""
     titles: int = 0
     """How many rows above it hold anything."""
+    sample: Sequence[Sequence[Cell]] = ()
+    """The first rows under it."""
 
 
 def find_header(
@@ -93,7 +95,7 @@ def _best(grid: Grid, rows: list[Numbered], names: set[str]) -> tuple[Header, tu
             best, best_rank = position, (known, full)
         if known >= CONVINCING and full:
             break
-    header = Header(grid, *rows[best], best_rank[0], titles=best)
+    header = Header(grid, *rows[best], best_rank[0], best, [row for _, row in rows[best + 1 :]])
     return header, (header.known, rows_so_wide if width > 1 else 0)
 
 

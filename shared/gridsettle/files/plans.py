@@ -187,6 +187,7 @@ def choose_plan(
         names = ", ".join(each.shape.name for each in whole)
         raise FileError(f"the header fits several types: give --type with one of {names}", line)
     if whole:
+        _check_figures(whole[0], line)
         return whole[0]
     plan = min(
         plans, key=lambda each: (not any(map(each.near_miss, each.extra)), len(each.lacking))
@@ -197,6 +198,20 @@ def choose_plan(
         f"({_listed(header)}) lacks: give --map COLUMN=FIELD or --set FIELD=VALUE",
         line,
     )
+
+
+def _check_figures(plan: Plan, line: int) -> None:
+    """Where every figure is optional, unknown headers would give facts with nothing in them."""
+    figures = [name for name, kind in plan.shape.kinds.items() if kind == "number"]
+    unknown = [plan.title(at) for at in plan.extra if not is_blank(plan.header[at])]
+    flags = [name for name, kind in plan.shape.kinds.items() if kind == "flag"]
+    if figures and unknown and not plan.given & {*figures, *flags}:
+        check_plan(plan, line)
+        raise FileError(
+            f"no column is a figure of {plan.shape.name} ({', '.join(figures)}): "
+            f"give --map or --ignore for {', '.join(unknown[:6])}",
+            line,
+        )
 
 
 def _listed(header: Sequence[Cell]) -> str:

@@ -104,7 +104,16 @@ class Table:
     def _default_plan(self) -> Plan:
         header = self.header
         hint = header.grid.sheet or ""
-        return choose_plan(self._shapes(), header.cells, self.options, max(header.line, 0), hint)
+        plan = choose_plan(self._shapes(), header.cells, self.options, max(header.line, 0), hint)
+        if (at := plan.columns.get("version")) is not None:
+            versions = [plain(row[at]) for row in header.sample if at < len(row)]
+            if versions and all(each[:1].isalpha() for each in versions):  # XM's TX1, TX2, TXF
+                del plan.columns["version"]
+                plan.remarks.append(
+                    f"{plan.title(at)} holds names, which have no order, so it is ignored; "
+                    "--where picks one"
+                )
+        return plan
 
     def _plan_for(self, type_cell: Cell) -> Plan | None:
         shape = shape_named(type_cell)
