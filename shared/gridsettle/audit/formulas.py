@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container
 from decimal import Decimal
 
-from gridsettle.audit.terms import FactField, Operation, Rounding, Term
+from gridsettle.audit.terms import FactField, Operation, Rounding, Stepped, Term
 from gridsettle.model.amounts import Missing, plain
 
 _LONGEST_SUM = 8
@@ -22,13 +22,22 @@ def abridged(number: str) -> str:
     return f"{Decimal(whole):,f}{point}{cut}"
 
 
-def number_of(term: Term) -> str:
+def text_of(term: Term) -> str | None:
+    """A term's exact value. A rounded one keeps its places, as money is written."""
     if isinstance(term.value, Missing):
-        return "missing"
+        return None
+    while isinstance(term, Stepped):
+        term = term.of
+    assert isinstance(term.value, Decimal)
+    places = len(format(term.value, "f").partition(".")[2]) if isinstance(term, Rounding) else None
+    return plain(term.value, places)
+
+
+def number_of(term: Term) -> str:
     if isinstance(term, FactField) and term.private:
         return "private"
-    kept = len(format(term.value, "f").partition(".")[2]) if isinstance(term, Rounding) else None
-    return abridged(plain(term.value, kept))
+    text = text_of(term)
+    return "missing" if text is None else abridged(text)
 
 
 class Formulas:

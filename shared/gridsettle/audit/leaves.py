@@ -6,17 +6,18 @@ from typing import Any
 from msgspec import structs
 
 from gridsettle.audit.answers import Citation, Link, Node, NodeType, Origin
+from gridsettle.audit.formulas import text_of
 from gridsettle.audit.origins import origin
-from gridsettle.audit.terms import FactField, ParameterValue
+from gridsettle.audit.terms import FactField, ParameterValue, Term
 from gridsettle.engine.records import Standing
 from gridsettle.model.amounts import Amount, Missing, plain
 from gridsettle.model.rulebook import Rulebook
 
 
-def valued(node_type: NodeType, path: str, label: str, amount: Amount, **fields: Any) -> Node:
-    if isinstance(amount, Missing):
-        return Node(node_type, path, label, awaits=amount.reasons, **fields)
-    return Node(node_type, path, label, plain(amount), **fields)
+def valued(node_type: NodeType, path: str, label: str, of: Term | Amount, **fields: Any) -> Node:
+    term = of if isinstance(of, Term) else Term(of)
+    awaits = term.value.reasons if isinstance(term.value, Missing) else ()
+    return Node(node_type, path, label, text_of(term), awaits=awaits, **fields)
 
 
 def origin_of(rulebook: Rulebook, standing: Standing[Any]) -> Origin:

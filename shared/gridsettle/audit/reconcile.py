@@ -24,6 +24,7 @@ from gridsettle.model.rulebook import Rulebook
 _Identity: TypeAlias = tuple[str, str, str]
 
 _IDENTITY = {"regime": "name", "kind": "name", "subject": "text", "period": "period"}
+_ORDER = ("differs", "only_in_file", "only_in_results")
 _ALSO_EXPORTED = ("revision", "status", "missing", "notes")
 
 
@@ -63,17 +64,17 @@ def reconcile(
             refused.append(Refusal(row.where, str(error)))
         else:
             by_regime.setdefault(row.cells["regime"], []).append(line)
-    if not by_regime and not refused:
-        raise GridsettleError("the file has no row to compare")
 
     compared = 0
     differences: list[Difference] = []
     for regime, lines in sorted(by_regime.items()):
         rulebook = registry.rulebook(regime)
         ours = read(regime, partial(_results_for, rulebook, lines))
-        theirs = _merged(_months_restored(lines, ours), refused.append)
+        theirs = _merged(_restored(lines, ours), refused.append)
         compared += sum(len(line.values) for identity, line in theirs.items() if identity in ours)
         differences += _differences(rulebook, theirs, ours, allowed)
+    if not (compared or differences or refused):
+        raise GridsettleError("the file has no value to compare")
     return Reconciliation(compared, sorted(differences, key=_rank), refused)
 
 
@@ -98,10 +99,10 @@ def _line(row: Row) -> _Line:
         if column not in _IDENTITY and (column in known or column not in _ALSO_EXPORTED)
     }
     if strangers := [column for column in values if column not in known]:
-        raise GridsettleError(f"{strangers[0]}: a {name} has only {', '.join(known)}")
+        raise GridsettleError(f"{strangers[0]}: {name} results have only {', '.join(known)}")
     if not values and row.cells.get("status") not in ("complete", "provisional"):
-        raise GridsettleError(f"it has no value to compare; a {name} has {', '.join(known)}")
-    return _Line(row.where, name, from_text(subject), period_text(rulebook, period), values)
+        raise GridsettleError(f"it has no value to compare; {name} results have {', '.join(known)}")
+    return _Line(row.where, name, subject, period_text(rulebook, period), values)
 
 
 def _results_for(rulebook: Rulebook, lines: list[_Line], store: Store) -> dict[_Identity, Result]:
@@ -122,11 +123,17 @@ def _month_meant(period: str) -> str | None:
     return period[:7] if len(period) == 10 and period.endswith("-01") else None
 
 
-def _months_restored(lines: list[_Line], ours: Mapping[_Identity, Result]) -> Iterator[_Line]:
+def _restored(lines: list[_Line], ours: Mapping[_Identity, Result]) -> Iterator[_Line]:
+    """Undo what a spreadsheet did to a month, and what `export` did to keep a name text."""
+    subjects = {subject for _, subject, _ in ours}
     monthly = {(kind, period) for kind, _, period in ours}
     for line in lines:
         month = _month_meant(line.period)
-        yield replace(line, period=month) if month and (line.kind, month) in monthly else line
+        yield replace(
+            line,
+            subject=line.subject if line.subject in subjects else from_text(line.subject),
+            period=month if month and (line.kind, month) in monthly else line.period,
+        )
 
 
 def _merged(lines: Iterable[_Line], refuse: Callable[[Refusal], object]) -> dict[_Identity, _Line]:
@@ -180,7 +187,7 @@ def _differences(
             )
 
 
-def _rank(each: Difference) -> tuple[bool, Decimal]:
+def _rank(each: Difference) -> tuple[int, Decimal]:
     """Where one side has no figure, the whole of the other's is at stake."""
     at_stake = each.difference or each.expected or each.actual
-    return each.type != "differs", Decimal(at_stake or ZERO).copy_abs().copy_negate()
+    return _ORDER.index(each.type), Decimal(at_stake or ZERO).copy_abs().copy_negate()

@@ -89,7 +89,7 @@ class Tree:
             case Stepped():
                 return term.step.name
             case Rounding():
-                return self.name(term.of) if isinstance(term.of, Stepped) else "rounded amount"
+                return ("" if isinstance(term.of, Stepped) else "rounded ") + self.name(term.of)
             case ColumnSum():
                 return f"Σ {term.column}"
             case RowField():
@@ -119,7 +119,7 @@ class Tree:
         if isinstance(term, RowField):
             return self._row(term, path)
         if (place := self.places.setdefault(term, path)) != path:
-            return valued("repeat", path, self.name(term), term.value, same_as=place)
+            return valued("repeat", path, self.name(term), term, same_as=place)
         if isinstance(term, ColumnSum):
             return self._sum_node(self, term, path)
         if self.formulas.is_list(term):
@@ -146,7 +146,7 @@ class Tree:
                 break
         if stepped:
             self.places.setdefault(stepped, path)
-        node = valued("step" if stepped else "term", path, label, term.value)
+        node = valued("step" if stepped else "term", path, label, term)
         if stepped:
             node = structs.replace(node, article=stepped.step.article, text=stepped.step.text)
         if rounding and not isinstance(rounding.of.value, Missing):
@@ -214,8 +214,9 @@ class Tree:
             return leaves.other_result(self.rulebook, *upstream.published, term.value, path)
         source, tests = upstream.term, upstream.post.tests
         if isinstance(source, RowField) and not tests:
-            return self._row(source, path)
-        if (place := self.places.setdefault(source, path)) != path:
+            return structs.replace(self._row(source, path), label=label)
+        shown = term if isinstance(source, RowField) else source
+        if (place := self.places.setdefault(shown, path)) != path:
             return valued("repeat", path, label, term.value, same_as=place)
         node, about = self.calculation(source, path, label, tests), upstream.trace.rule.about
         if node.article:

@@ -1,0 +1,142 @@
+from datetime import date
+
+import openpyxl
+import pytest
+
+from gridsettle import GridsettleError
+from tests.support.data import json_lines
+from tests.support.events import REGIME, reading, unit
+from tests.support.live import Live
+
+HEADER = "regime,kind,subject,period,energy,operated"
+
+
+@pytest.fixture(scope="module")
+def market(embedded_server):
+    """Each unit earns 115,100 for energy and 40,100 for operated energy. U4's energy is missing."""
+    live = Live(embedded_server.url)
+    live.serve(REGIME)
+    names = ["U1", "U2", "U3", "U4"]
+    live.settle([*map(unit, names), unit("U4", fuel=None), *map(reading, names), reading(hour=720)])
+    yield live
+    live.close()
+
+
+@pytest.fixture
+def statement(tmp_path):
+    def write(*rows, header=HEADER):
+        path = tmp_path / "operator.csv"
+        path.write_text("\n".join([header, *rows]) + "\n")
+        return path
+
+    return write
+
+
+def month(subject, energy="", operated=""):
+    return f"{REGIME},unit-month,{subject},2023-09,{energy},{operated}"
+
+
+AGREEING = [
+    month("U1", "115100"),
+    month("U2", "115100.000"),
+    month("U3", "", 40100),
+    month("U4", "", 40100),
+]
+
+
+def brief(found):
+    return [
+        (each.type, each.subject, each.value, each.expected, each.actual, each.difference)
+        for each in found.differences
+    ]
+
+
+def test_differences_come_largest_first_then_the_rows_on_one_side(market, statement):
+    file = statement(
+        month("U1", "115099.99", "40100"),
+        month("U2", "115100", "40600"),
+        month("U4", "7"),
+        month("U9", "12"),
+    )
+
+    found = market.client.reconcile(file)
+
+    assert brief(found) == [
+        ("differs", "U2", "operated", "40600", "40100.00", "-500.00"),
+        ("differs", "U4", "energy", "7", None, None),
+        ("differs", "U1", "energy", "115099.99", "115100.00", "0.01"),
+        ("only_in_file", "U9", "energy", "12", None, None),
+        # 115,100 + 40,100, and 300 MW at 482,326 for one hour of 720.
+        ("only_in_results", "U3", "total", None, "356169.17", None),
+    ]
+    assert (found.compared, found.refused) == (5, [])
+    assert found.differences[0].where.endswith("operator.csv:3")
+
+
+def test_the_command_exits_1_only_beyond_the_tolerance(market, statement):
+    file = statement(month("U1", "115100.01"), *AGREEING[1:])
+
+    strict = market.run("reconcile", file, "--json")
+    lenient = market.run("reconcile", file, "--tolerance", "0.01")
+
+    assert strict.returncode == 1
+    assert [each["difference"] for each in json_lines(strict.stdout)] == ["-0.01"]
+    assert (lenient.returncode, lenient.stdout) == (0, "Compared 4 values: none differs.\n")
+
+
+def test_a_workbook_whose_months_became_dates_is_read(market, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["regime", "kind", "subject", "period", "energy"])
+    book.active.append([REGIME, "agent-month", "A1", date(2023, 9, 1), 345300.25])
+    book.save(tmp_path / "operator.xlsx")
+
+    found = market.client.reconcile(tmp_path / "operator.xlsx")
+
+    assert brief(found) == [("differs", "A1", "energy", "345300.25", "345300.00", "-0.25")]
+
+
+def test_an_hour_is_matched_whatever_its_offset(market, statement):
+    file = statement(f"{REGIME},unit-hour,U1,2023-10-01T03:00Z,115100,40100")
+
+    found = market.client.reconcile(file)
+
+    assert (found.compared, found.differences, found.refused) == (2, [], [])
+
+
+@pytest.mark.parametrize(
+    ("row", "reason"),
+    [
+        (month("U1", "1"), "is already in"),
+        (month("U5", "many"), "energy: "),
+        (month("U5"), "no value to compare"),
+        (f"{REGIME},unit-mnth,U1,2023-09,1,", "did you mean unit-month"),
+        (
+            "co-losses,operator-day,U1,2023-09-02,1,",
+            "energy: operator-day results have only percent",
+        ),
+    ],
+)
+def test_a_row_that_cannot_be_compared_is_refused_and_the_rest_go_on(
+    market, statement, row, reason
+):
+    found = market.client.reconcile(statement(*AGREEING, row))
+
+    (refusal,) = found.refused
+    assert refusal.where.endswith(":6")
+    assert reason in refusal.reason
+    assert (found.compared, found.differences) == (4, [])
+
+
+def test_a_file_with_nothing_to_compare_does_not_pass(market, statement):
+    misnamed = statement(
+        f"{REGIME},market-month,all,2023-09,1,complete",
+        header="regime,kind,subject,period,importe,status",
+    )
+    assert market.run("reconcile", misnamed).returncode == 1
+    assert market.run("reconcile", statement()).returncode == 1
+
+
+@pytest.mark.parametrize("tolerance", ["-1", "NaN", "a cent"])
+def test_a_bad_tolerance_is_refused(market, statement, tolerance):
+    with pytest.raises(GridsettleError, match="tolerance: "):
+        market.client.reconcile(statement(*AGREEING), tolerance=tolerance)
