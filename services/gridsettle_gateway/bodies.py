@@ -1,0 +1,175 @@
+"""A request's body as events: a JSON array, or anything that the file reader takes."""
+
+import json
+import re
+import tempfile
+from array import array
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import anyio
+from litestar import Request
+from litestar.datastructures import UploadFile
+from litestar.exceptions import HTTPException, InternalServerException
+from msgspec import Struct
+
+from gridsettle.errors import EventError, GridsettleError
+from gridsettle.files import NamedFile, ReadOptions, read_events
+from gridsettle.model.events import Event
+from gridsettle.model.fields import MAX_NAME_LENGTH
+from gridsettle.model.results import Refusal
+from gridsettle.registry import parse_event
+from gridsettle_gateway.door import too_large
+from gridsettle_gateway.problems import Slots
+
+MAX_FILES = 50
+MAX_REFUSALS = 10_000
+_MAX_ARRAY_ITEMS = 1_000_000
+_MAX_UNPACKING = 16
+"""A gzip file or a workbook may unpack to this many times the largest body."""
+_AT_ONCE = 8
+_IDLE_SECONDS = 30
+
+_BODY = "body"
+_SPACE = re.compile(r"[ \t\r\n]*")
+# Only finds where an item ends. The regime's parser reads its text, and so every digit.
+_scan = json.JSONDecoder(parse_float=str, parse_int=str, strict=False).raw_decode
+
+
+class Refused(Struct, frozen=True):
+    """An event that was not taken."""
+
+    position: int | None
+    """Its place in the array or its line in the file, from 1; null for a whole file."""
+    where: str
+    reason: str
+
+
+@dataclass
+class Body:
+    """What was sent. Reading its events fills `refused` and `notes`."""
+
+    files: list[NamedFile]
+    options: ReadOptions
+    refused: list[Refused] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def events(self) -> Iterator[Event]:
+        for each in self._outcomes():
+            if isinstance(each, Event):
+                yield each
+            elif len(self.refused) < MAX_REFUSALS:
+                number = re.search("[ :]([0-9]{1,12})$", each.where)
+                position = int(number[1]) if number else None
+                self.refused.append(Refused(position, each.where, each.reason))
+            else:
+                reason = f"over {MAX_REFUSALS:,} refusals: nothing from here on was read"
+                self.refused.append(Refused(None, each.where, reason))
+                return
+
+    def _outcomes(self) -> Iterator[Event | Refusal]:
+        first = self.files[0]
+        if first.name.partition(".")[0] == _BODY and self.options == ReadOptions():
+            with Path(first.path).open("rb") as stream:
+                is_array = stream.read(4096).removeprefix(b"\xef\xbb\xbf").lstrip()[:1] == b"["
+            if is_array and len(self.files) == 1:
+                return _array_items(Path(first.path).read_bytes())
+        return read_events(*self.files, options=self.options, notify=self.notes.append)
+
+
+def _array_items(data: bytes) -> Iterator[Event | Refusal]:
+    """The file reader counts lines, and a whole array is often on one."""
+    try:
+        text = data.decode("utf-8-sig")
+        spans = _spans(text)
+    except (ValueError, RecursionError) as error:
+        raise GridsettleError(f"bad JSON, so nothing was stored: {error}") from None
+    for number, (start, end) in enumerate(zip(spans[::2], spans[1::2], strict=True), start=1):
+        try:
+            yield parse_event(text[start:end].encode())
+        except EventError as error:
+            yield Refusal(f"event {number}", str(error))
+
+
+def _spans(text: str) -> "array[int]":
+    """The start and end of each item of an array."""
+
+    def past_space(at: int) -> int:
+        space = _SPACE.match(text, at)
+        assert space
+        return space.end()
+
+    spans, at = array("q"), past_space(past_space(0) + 1)
+    while text[at : at + 1] != "]":
+        if spans:
+            if text[at : at + 1] != ",":
+                raise json.JSONDecodeError("Expecting ',' or ']'", text, at)
+            at = past_space(at + 1)
+        if len(spans) == 2 * _MAX_ARRAY_ITEMS:
+            raise ValueError(f"the array has over {_MAX_ARRAY_ITEMS:,} items")
+        spans.extend((at, _scan(text, at)[1]))
+        at = past_space(spans[-1])
+    if past_space(at + 1) < len(text):
+        raise json.JSONDecodeError("Extra data after the array", text, at + 1)
+    return spans
+
+
+class Bodies:
+    """Takes bodies in. Each is whole on disk before it is read, so a cut one stores nothing."""
+
+    def __init__(self, max_bytes: int) -> None:
+        self._max_bytes = max_bytes
+        self._slots = Slots(_AT_ONCE, "uploads and what-ifs")
+
+    @asynccontextmanager
+    async def receive(
+        self, request: Request[Any, Any, Any], options: ReadOptions
+    ) -> AsyncIterator[Body]:
+        with self._slots.hold(), tempfile.TemporaryDirectory(prefix="gridsettle-") as folder:
+            try:
+                saved = await _save(_impatient(request), Path(folder))
+            except InternalServerException:
+                raise GridsettleError("the body was cut short, so nothing was stored") from None
+            except HTTPException as error:
+                raise too_large(self._max_bytes) if error.status_code == 413 else error from None
+            limit = self._max_bytes * _MAX_UNPACKING
+            yield Body([NamedFile(path, name, limit) for path, name in saved], options)
+
+
+def _impatient(request: Request[Any, Any, Any]) -> Request[Any, Any, Any]:
+    """The request, given up on when its sender falls silent, so that it frees its slot."""
+
+    async def receive() -> Any:
+        with anyio.move_on_after(_IDLE_SECONDS):
+            return await request.receive()
+        raise HTTPException(status_code=408, detail=f"nothing arrived for {_IDLE_SECONDS} s")
+
+    return Request(request.scope, receive)
+
+
+async def _save(request: Request[Any, Any, Any], folder: Path) -> list[tuple[Path, str]]:
+    """Each file's path and name. A name is only ever shown: it never becomes part of a path."""
+    media_type = request.content_type[0]
+    if media_type != "multipart/form-data":
+        async with await anyio.open_file(folder / _BODY, "wb") as copy:
+            async for chunk in request.stream():
+                await copy.write(chunk)
+        return [(folder / _BODY, f"{_BODY}.json" if "json" in media_type else _BODY)]
+
+    try:
+        parts = [part for _, part in (await request.form()).multi_items()]
+    except (ValueError, LookupError) as error:
+        raise GridsettleError(f"the form cannot be read: {error}") from None
+    if not parts or not all(isinstance(part, UploadFile) for part in parts):
+        raise GridsettleError("each part of the form must be a named file; options go in the query")
+    saved = []
+    for number, part in enumerate(parts):
+        async with await anyio.open_file(folder / str(number), "wb") as copy:
+            while chunk := await part.read(2**20):
+                await copy.write(chunk)
+        await part.close()
+        saved.append((folder / str(number), part.filename[-MAX_NAME_LENGTH:]))
+    return saved

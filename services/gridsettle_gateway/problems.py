@@ -1,0 +1,69 @@
+"""Errors as responses, and the limit on work that is costly to start."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from litestar import Request, Response
+from litestar.exceptions import HTTPException, ValidationException
+from msgspec import Struct
+
+from gridsettle.audit.answers import NotKeptError, UnknownFigureError
+from gridsettle.errors import GridsettleError, ServerError
+from gridsettle.streams.archive_files import ArchiveError
+
+log = logging.getLogger(__name__)
+
+
+class Problem(Struct, frozen=True):
+    """Why a request was not answered."""
+
+    error: str
+    """The cause, and what to do about it."""
+
+
+def problem(status: int, error: str, headers: dict[str, str] | None = None) -> Response[Problem]:
+    retry = {"Retry-After": "2"} if status in (429, 503) else {}
+    return Response(Problem(error), status_code=status, headers=retry | (headers or {}))
+
+
+def as_response(request: Request[Any, Any, Any], error: Exception) -> Response[Problem]:
+    match error:
+        case ServerError():
+            return problem(503, str(error))
+        case UnknownFigureError():
+            return problem(404, str(error))
+        case NotKeptError() | ArchiveError():
+            return problem(410, str(error))
+        case GridsettleError():
+            return problem(400, str(error))
+        case ValidationException(extra=[*faults]):
+            return problem(400, "; ".join(f"{f.get('key')}: {f['message']}" for f in faults))
+        case HTTPException():
+            return problem(error.status_code, error.detail, error.headers)
+    log.error("%s %r failed", request.method, request.url.path, exc_info=error)
+    return problem(500, "the gateway failed; its log has the cause")
+
+
+class Slots:
+    """At most so many of something at once. One more is refused, and not kept waiting."""
+
+    def __init__(self, most: int, what: str) -> None:
+        self.used = 0
+        self._most = most
+        self._what = what
+
+    def check(self) -> None:
+        if self.used >= self._most:
+            detail = f"the limit of {self._most} {self._what} at once is reached: try again"
+            raise HTTPException(status_code=429, detail=detail)
+
+    @contextmanager
+    def hold(self) -> Iterator[None]:
+        self.check()
+        self.used += 1
+        try:
+            yield
+        finally:
+            self.used -= 1

@@ -1,0 +1,206 @@
+"""Defending a figure: explanations, histories, what-ifs, statements and exports."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from itertools import islice
+from typing import IO, Annotated, Any, TypeAlias
+
+from litestar import Request, get, post
+from litestar.params import QueryParameter
+from litestar.response import Stream
+from msgspec import Struct
+
+from gridsettle.audit.answers import Explanation, History, UnknownFigureError
+from gridsettle.audit.export import Format, export_results, export_statement
+from gridsettle.errors import GridsettleError
+from gridsettle.files import ReadOptions
+from gridsettle.model.results import Result
+from gridsettle.model.statements import Adjustment, Statement
+from gridsettle_gateway.backend import Backend, Injected, blocking
+from gridsettle_gateway.bodies import Bodies, Body, Refused
+from gridsettle_gateway.problems import Slots
+from gridsettle_gateway.routes.parameters import AsOf, Filters, Kind, Limit, Regime, described
+from gridsettle_gateway.routes.results import selected
+
+Subject: TypeAlias = Annotated[str, described("The result's subject.")]
+Period: TypeAlias = Annotated[str, described("The result's period.")]
+Closed: TypeAlias = Annotated[str | None, described("Only this closed period.")]
+Number: TypeAlias = Annotated[
+    int | None, QueryParameter(description="The number of a statement within its period.", ge=1)
+]
+
+_MAX_TRIED = 100_000
+"""A what-if holds its events, and all that they change, in memory."""
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+class Trial(Struct, frozen=True):
+    """What some events would do."""
+
+    results: list[Result]
+    """The first `limit` that would change, each with `delta` against today's."""
+    changed: int
+    """How many would change in all."""
+    refused: list[Refused]
+    """The events that would not be taken, and the rules that would fail."""
+    ignored: int
+    """How many events would change no fact, being repeats or older versions."""
+    notes: list[str]
+    """What the file reader assumed or left out."""
+
+
+class Statements(Struct, frozen=True):
+    """The statements of closed periods, by period and number."""
+
+    statements: list[Statement]
+
+
+class AdjustmentsPage(Struct, frozen=True):
+    """Some of the changes since periods were closed, the oldest first."""
+
+    adjustments: list[Adjustment]
+    next: str | None
+    """Pass it as `cursor`, with the same filters, for the rest. Null on the last page."""
+
+
+@get("/explain", summary="Why a figure is what it is")
+@blocking
+def explain(
+    backend: Injected[Backend],
+    regime: Regime,
+    kind: Kind,
+    subject: Subject,
+    period: Period,
+    value: Annotated[str | None, described("Only this one of its values.")] = None,
+    opened: Annotated[
+        list[str] | None,
+        QueryParameter(name="open", description="The path of a folded node to show, or `all`."),
+    ] = None,
+) -> Explanation:
+    """A tree from the figure down to its inputs, found by running its rules again."""
+    return backend.explain(regime, kind, subject, period, value=value, open=opened or ())
+
+
+@get("/history", summary="A figure's revisions")
+@blocking
+def history(
+    backend: Injected[Backend],
+    regime: Regime,
+    kind: Kind,
+    subject: Subject,
+    period: Period,
+    start: Annotated[str | None, described("The `next` of the page before.")] = None,
+    limit: Annotated[int, QueryParameter(description="At most so many.", ge=1, le=1000)] = 50,
+) -> History:
+    """The newest first, each with its delta and the events that caused it."""
+    return backend.history(regime, kind, subject, period, limit=limit, start=start)
+
+
+@post("/what-if", status_code=200, summary="Try events")
+async def what_if(
+    request: Request[Any, Any, Any],
+    backend: Injected[Backend],
+    bodies: Injected[Bodies],
+    filters: Injected[Filters],
+    options: Injected[ReadOptions],
+    limit: Limit = 1000,
+) -> Trial:
+    """Takes the same bodies as /events, and writes nothing. The filters select the results."""
+    async with bodies.receive(request, options) as body:
+        return await backend.run(lambda: _tried(backend, body, filters, limit))
+
+
+def _tried(backend: Backend, body: Body, filters: Filters, limit: int) -> Trial:
+    events = list(islice(body.events(), _MAX_TRIED + 1))
+    if len(events) > _MAX_TRIED:
+        raise GridsettleError(
+            f"a what-if here takes {_MAX_TRIED:,} events: use `gridsettle what-if` for more"
+        )
+    only = filters.selection
+    answer = backend.what_if(events, kind=only.kind, subject=only.subject, period=only.period)
+    changed = list(filter(filters.takes, answer.results))
+    refused = body.refused + [Refused(None, each.where, each.reason) for each in answer.refused]
+    return Trial(changed[:limit], len(changed), refused, answer.ignored, body.notes)
+
+
+@get("/statements", summary="Statements")
+@blocking
+def statements(backend: Injected[Backend], regime: Regime, period: Closed = None) -> Statements:
+    """To issue one, publish the event REGIME.close."""
+    return Statements(backend.statements(regime, period))
+
+
+@get("/adjustments", summary="Changes since closing")
+@blocking
+def adjustments(
+    backend: Injected[Backend],
+    regime: Regime,
+    period: Closed = None,
+    statement: Number = None,
+    cursor: Annotated[str | None, described("The `next` of the page before.")] = None,
+    limit: Limit = 1000,
+) -> AdjustmentsPage:
+    """A statement plus its adjustments equals the current figure."""
+    if cursor and not re.fullmatch("[0-9]{1,12}", cursor):
+        raise GridsettleError("cursor: is not the `next` of a page of adjustments")
+    start = int(cursor or 0)  # they are only ever added at the end, so a count is a stable place
+    found = backend.adjustments(regime, period, statement=statement)
+    page = list(islice(found, start, start + limit + 1))
+    return AdjustmentsPage(page[:limit], str(start + limit) if len(page) > limit else None)
+
+
+@get("/export", summary="Results or a statement as a file", media_type="text/csv")
+async def export(
+    backend: Injected[Backend],
+    exports: Injected[Slots],
+    filters: Injected[Filters],
+    file_format: Annotated[Format, QueryParameter(name="format")] = "csv",
+    statement: Number = None,
+    as_of: AsOf = None,
+) -> Stream:
+    """CSV, or a workbook. With `statement`, the regime and the period say which one."""
+
+    def written() -> IO[bytes]:
+        # Whole before the first byte is sent, so that a failure is a status and not a short file.
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+        if statement is None:
+            export_results(selected(backend, filters, as_of=as_of), file, file_format)
+        else:
+            export_statement(_statement(backend, filters, statement, as_of), file, file_format)
+        return file
+
+    with exports.hold():
+        file = await backend.run(written)
+    regime = filters.regimes[0] if len(filters.regimes) == 1 else "gridsettle"
+    what = f"statement-{statement}" if statement else filters.selection.kind or "results"
+    name = "-".join(filter(None, (regime, filters.selection.period, what)))
+    name = re.sub("[^A-Za-z0-9-]", "_", name)[:100]
+    headers = {
+        "Content-Disposition": f'attachment; filename="{name}.{file_format}"',
+        "Content-Length": str(file.seek(0, 2)),
+    }
+    return Stream(_chunks(file), media_type=_MEDIA_TYPES[file_format], headers=headers)
+
+
+def _statement(backend: Backend, filters: Filters, number: int, as_of: str | None) -> Statement:
+    only = filters.selection
+    if len(filters.regimes) > 1 or not only.period or only.kind or only.subject or as_of:
+        raise GridsettleError("statement: needs a regime and a period, and takes no other filter")
+    for each in backend.statements(filters.regimes[0], only.period):
+        if each.number == number:
+            return each
+    raise UnknownFigureError(f"that period has no statement {number}; /statements lists them")
+
+
+def _chunks(file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        file.seek(0)
+        while chunk := file.read(2**16):
+            yield chunk
+
+
+ROUTES = [explain, history, what_if, statements, adjustments, export]

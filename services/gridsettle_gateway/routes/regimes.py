@@ -1,0 +1,187 @@
+"""What the regimes are, and how each is getting on."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import islice
+from typing import Annotated
+
+from litestar import get
+from msgspec import Struct
+
+from gridsettle import registry
+from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT
+from gridsettle.engine.store import Scan, Store
+from gridsettle.model.parameters import ParameterEntry
+from gridsettle.model.periods import SEPARATOR
+from gridsettle.model.rulebook import Rulebook
+from gridsettle.streams.alerts import Alert, open_alerts
+from gridsettle.streams.entries import Rejected
+from gridsettle.streams.status import RegimeStatus
+from gridsettle_gateway.backend import Backend, Injected, blocking
+from gridsettle_gateway.routes.parameters import AnyRegime, Kind, Limit, Regime, described
+
+_MOST_LISTED = 5000
+_ENTRIES_A_SCAN = 500
+
+
+class ValueInfo(Struct, frozen=True):
+    """One figure of a kind of result."""
+
+    label: str
+    unit: str
+
+
+class KindInfo(Struct, frozen=True):
+    """A kind of result."""
+
+    name: str
+    title: str
+    headline: str
+    """The value to show when there is room for only one."""
+    summary: bool
+    """False for detail, such as hours."""
+    values: dict[str, ValueInfo]
+
+
+class RegimeInfo(Struct, frozen=True):
+    """An installed regime."""
+
+    name: str
+    title: str
+    regulation: str
+    zone: str
+    kinds: list[KindInfo]
+    event_types: list[str]
+    parameters: dict[str, ValueInfo]
+    """By name, in which a `*` stands for any text."""
+
+
+class Regimes(Struct, frozen=True):
+    """The installed regimes."""
+
+    namespace: str
+    regimes: list[RegimeInfo]
+
+
+class Statuses(Struct, frozen=True):
+    """How far each regime has come."""
+
+    status: list[RegimeStatus]
+
+
+class Facets(Struct, frozen=True):
+    """What a kind has had results for, withdrawn ones included."""
+
+    subjects: list[str]
+    """The first 5,000."""
+    periods: list[str]
+    """The first 5,000, in order. Hours are listed by their day."""
+
+
+class Parameters(Struct, frozen=True):
+    """A regime's parameters, with their citations."""
+
+    parameters: list[ParameterEntry]
+
+
+class Rejects(Struct, frozen=True):
+    """The latest entries that a regime's service refused, the newest first."""
+
+    rejects: list[Rejected]
+
+
+class Alerts(Struct, frozen=True):
+    """The alerts that are firing."""
+
+    alerts: list[Alert]
+
+
+@get("/regimes", summary="The installed regimes")
+async def regimes(backend: Injected[Backend]) -> Regimes:
+    """Their kinds of result, with labels and units. It needs no server."""
+    rulebooks = map(registry.rulebook, registry.regime_names())
+    return Regimes(backend.namespace, [_info(rulebook) for rulebook in rulebooks])
+
+
+def _info(rulebook: Rulebook) -> RegimeInfo:
+    regime = rulebook.regime
+    kinds = [
+        KindInfo(
+            kind.name,
+            kind.title,
+            kind.headline,
+            kind.summary,
+            {name: ValueInfo(value.label, value.unit) for name, value in kind.values.items()},
+        )
+        for kind in regime.kinds
+    ]
+    return RegimeInfo(
+        regime.name,
+        regime.title,
+        regime.regulation,
+        str(regime.zone),
+        kinds,
+        [table.event_type for table in rulebook.facts.values()],
+        {
+            name: ValueInfo(definition.description, definition.unit)
+            for name, definition in rulebook.catalogue.definitions.items()
+        },
+    )
+
+
+@get("/status", summary="Lag, rejects and waiting facts")
+@blocking
+def status(backend: Injected[Backend], regime: AnyRegime = None) -> Statuses:
+    """What `gridsettle status` shows."""
+    return Statuses(backend.status(regime))
+
+
+@get("/facets", summary="A kind's subjects and periods")
+@blocking
+def facets(backend: Injected[Backend], regime: Regime, kind: Kind) -> Facets:
+    """The values that are worth filtering results by."""
+    registry.regimes_with(regime, kind)
+    store = backend.store(regime)
+    subjects, periods = (
+        list(islice(_first_parts(store, index + kind), _MOST_LISTED))
+        for index in (BY_SUBJECT, BY_PERIOD)
+    )
+    return Facets(subjects, periods)
+
+
+def _first_parts(store: Store, index: str) -> Iterator[str]:
+    """Each scan starts past the last part seen, so a part with many entries costs one scan."""
+    start = ""
+    while entries := store.scan([Scan(index, start, limit=_ENTRIES_A_SCAN)])[0]:
+        parts = list(dict.fromkeys(entry.partition(SEPARATOR)[0] for entry in entries))
+        yield from parts
+        start = parts[-1] + chr(ord(SEPARATOR) + 1)
+
+
+@get("/parameters", summary="Parameters")
+@blocking
+def parameters(
+    backend: Injected[Backend],
+    regime: Regime,
+    on: Annotated[date | None, described("Only the entries in force on this day.")] = None,
+) -> Parameters:
+    """Those that ship with the regime, and those that events have set."""
+    return Parameters(backend.parameters(regime, on=on))
+
+
+@get("/rejects", summary="Rejected entries")
+@blocking
+def rejects(backend: Injected[Backend], regime: Regime, limit: Limit = 100) -> Rejects:
+    """What this gateway refuses never reaches the stream: it is in the answer to the post."""
+    return Rejects(backend.rejects(regime, limit=limit))
+
+
+@get("/alerts", summary="Open alerts")
+@blocking
+def alerts(backend: Injected[Backend], regime: AnyRegime = None) -> Alerts:
+    """By regime, and within each the most severe first."""
+    keys = map(backend.keys, registry.regime_names(regime))
+    return Alerts([alert for each in keys for alert in open_alerts(backend.connection, each)])
+
+
+ROUTES = [regimes, status, facets, parameters, rejects, alerts]

@@ -1,0 +1,142 @@
+// A figure's explanation: a tree that opens, line by line, down to facts and parameters.
+
+import { get } from "../api.js";
+import { awaitedText } from "../awaited.js";
+import { valueLabel } from "../catalogue.js";
+import { h } from "../dom.js";
+import * as format from "../format.js";
+import { t } from "../language.js";
+import { badge, empty, english } from "../parts/notices.js";
+import { figureAddress, redraw } from "../route.js";
+import { origin } from "./origin.js";
+
+const OPEN_DEPTH = 2;
+const CHILDREN_AT_ONCE = 50;
+
+let state = {};
+
+export async function explanation(asked, value) {
+  const key = JSON.stringify([asked, value]);
+  if (state.key !== key) state = { key, toggled: new Map(), unfolded: [], shown: new Map() };
+  const answer = await get("explain", { ...asked, value, open: state.unfolded });
+  if (!answer.values.length)
+    return empty(t("This result was withdrawn: the facts behind it are gone."));
+  const roots = answer.values.map((node) => ({
+    ...node,
+    label: node.type === "value" ? valueLabel(asked, value) : node.label,
+  }));
+  const whole = { regime: asked.regime, roots: [...roots, ...answer.read] };
+  return [
+    answer.discrepancies.map((text) => h("p", { class: "callout critical" }, english(text))),
+    h(
+      "p",
+      { class: "law" },
+      h("strong", `${answer.regulation}, ${answer.article}:`),
+      " ",
+      english(answer.text),
+    ),
+    tree(whole, "values", roots, 0),
+    answer.read.length > 0 && [
+      h("h3", t("What else the rule read")),
+      tree(whole, "read", answer.read, OPEN_DEPTH),
+    ],
+  ];
+}
+
+function tree(whole, path, nodes, depth) {
+  const shown = state.shown.get(path) ?? CHILDREN_AT_ONCE;
+  const more = () => {
+    state.shown.set(path, shown + CHILDREN_AT_ONCE);
+    redraw();
+  };
+  return h(
+    "ul",
+    { class: "tree" },
+    nodes.slice(0, shown).map((node) => branch(whole, node, depth)),
+    nodes.length > shown &&
+      h(
+        "li",
+        h(
+          "button",
+          { class: "button", onclick: more },
+          t("and {count} more", { count: format.count(nodes.length - shown) }),
+        ),
+      ),
+  );
+}
+
+function branch(whole, node, depth) {
+  // A repeat shows what it stands for, so that nobody has to go and find it.
+  const shown = (node.same_as && find(whole.roots, node.same_as)) || node;
+  const { children = [], folded = 0 } = shown;
+  const open = state.toggled.get(node.path) ?? (depth < OPEN_DEPTH && !folded && shown === node);
+  const toggle = () => {
+    state.toggled.set(node.path, !open);
+    if (folded && !state.unfolded.includes(shown.path)) state.unfolded.push(shown.path);
+    redraw();
+  };
+  const line = [
+    h("span", { class: "label" }, english(node.label), kind(shown)),
+    h("span", { class: "amount" }, amount(shown)),
+  ];
+  const opens = children.length > 0 || folded > 0;
+  return h(
+    "li",
+    opens
+      ? h("button", { class: "node", "aria-expanded": String(open), onclick: toggle }, line)
+      : h("div", { class: "node" }, line),
+    h("div", { class: "working" }, working(whole.regime, shown)),
+    opens && open && tree(whole, node.path, children, depth + 1),
+  );
+}
+
+function find(nodes, path) {
+  for (const node of nodes) {
+    const found = node.path === path ? node : find(node.children ?? [], path);
+    if (found) return found;
+  }
+  return null;
+}
+
+function kind({ type, article }) {
+  const inputs = { fact: t("Fact"), parameter: t("Parameter") };
+  return [
+    inputs[type] && [" ", badge("plain", inputs[type])],
+    article && [" ", badge("info", article)],
+  ];
+}
+
+function amount({ value, unit, awaits }) {
+  if (value != null) return [format.decimal(value), unit && h("small", " ", unit)];
+  return awaits?.length > 0 && h("span", { class: "figure absent" }, t("missing"));
+}
+
+const bare = (text) => (text.includes(".") ? text.replace(/\.?0*$/, "") : text);
+
+function working(regime, node) {
+  const { value, text, formula, operands, unrounded, awaits, fact, parameter, result } = node;
+  const span =
+    parameter &&
+    `${format.period(parameter.valid_from)} – ${parameter.valid_to ? format.period(parameter.valid_to) : ""}`;
+  return [
+    text && h("p", english(text)),
+    formula && h("p", h("code", format.inFormula(formula))),
+    operands &&
+      operands !== formula &&
+      !/^-?[\d,.]+$/.test(operands) &&
+      h("p", h("code", `= ${format.inFormula(operands)}`)),
+    unrounded &&
+      bare(unrounded) !== bare(value ?? "") &&
+      h("p", t("Before rounding"), ": ", format.decimal(unrounded)),
+    awaits?.length > 0 && h("p", { class: "missing" }, t("Missing"), ": ", awaitedText(awaits)),
+    fact && origin(fact),
+    parameter &&
+      h(
+        "p",
+        [parameter.citation, parameter.subject, span, parameter.event && t("Set by an event")]
+          .filter(Boolean)
+          .join(" · "),
+      ),
+    result && h("p", h("a", { href: figureAddress({ regime, ...result }) }, t("Open this result"))),
+  ];
+}

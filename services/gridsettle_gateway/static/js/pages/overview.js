@@ -1,0 +1,186 @@
+// The overview: every regime's headline figures, the open alerts and the latest restatements.
+
+import { get } from "../api.js";
+import {
+  catalogue,
+  kindOf,
+  kindTitle,
+  latestResults,
+  leadKind,
+  regimeTitle,
+  valueLabel,
+} from "../catalogue.js";
+import { h } from "../dom.js";
+import * as format from "../format.js";
+import { t } from "../language.js";
+import { live } from "../live.js";
+import { changeColumns, figure, missingLine } from "../parts/figures.js";
+import { health, vitals } from "../parts/health.js";
+import { badge, card, empty, english, noResults } from "../parts/notices.js";
+import { table } from "../parts/table.js";
+import { VIEWS } from "../regimes/index.js";
+import { address, figureAddress } from "../route.js";
+
+const SUBJECTS_SHOWN = 4;
+const RESTATEMENTS = 200;
+
+export async function overviewPage() {
+  const [restated, ...summaries] = await Promise.all([
+    restatements(),
+    ...catalogue.regimes.map(summary),
+  ]);
+  return [
+    h(
+      "header",
+      { class: "page-head" },
+      h(
+        "div",
+        h("h1", t("Overview")),
+        h(
+          "p",
+          { class: "quiet" },
+          t("Select any figure to see why it is what it is, and how it has changed."),
+        ),
+      ),
+    ),
+    h("div", { class: "summaries" }, summaries, alerts()),
+    restated,
+  ];
+}
+
+async function summary(regime) {
+  const found = await headlines(regime);
+  const { tone, text } = health(regime.name);
+  return h(
+    "section",
+    { class: "card summary" },
+    h(
+      "header",
+      h("h2", h("a", { href: address(["regimes", regime.name]) }, regimeTitle(regime.name))),
+      badge(tone, text),
+    ),
+    h("div", { class: "headlines" }, found.length ? figures(regime, found) : noResults()),
+    vitals(regime.name),
+  );
+}
+
+async function headlines(regime) {
+  const others = regime.kinds.filter((kind) => kind.summary).map(({ name }) => name);
+  for (const kind of new Set([leadKind(regime), ...others])) {
+    const found = await latestResults({ regime: regime.name, kind });
+    if (found.length) return found;
+  }
+  return [];
+}
+
+function figures(regime, found) {
+  const [first] = found;
+  const { headline } = kindOf(first);
+  const row = (label, result, name) =>
+    h("div", h("dt", label), h("dd", figure(result, name, { unit: true })));
+  const caption = (...parts) =>
+    h("p", { class: "quiet" }, [...parts, format.period(first.period)].join(" · "));
+  if (found.length === 1) {
+    const more = (VIEWS.get(regime.name)?.lead.values ?? []).filter((name) => name in first.values);
+    return [
+      first.subject === "all"
+        ? caption(kindTitle(first))
+        : caption(valueLabel(first, headline), format.subject(first.subject)),
+      h("p", { class: "headline" }, figure(first, headline, { unit: true })),
+      h(
+        "dl",
+        { class: "pairs" },
+        more.map((name) => row(valueLabel(first, name), first, name)),
+      ),
+      missingLine(first),
+    ];
+  }
+  const shown = found.slice(0, SUBJECTS_SHOWN);
+  const unsure = shown.filter((result) => result.status === "provisional");
+  const rest = found.length - shown.length;
+  return [
+    caption(valueLabel(first, headline)),
+    h(
+      "dl",
+      { class: ["pairs", found.length <= 2 && "large"] },
+      shown.map((result) => row(format.subject(result.subject), result, headline)),
+    ),
+    rest > 0 &&
+      h(
+        "a",
+        { class: "more", href: address(["regimes", regime.name], { kind: first.kind }) },
+        t("and {count} more", { count: format.count(rest) }),
+      ),
+    unsure.length > 0 &&
+      missingLine({
+        status: "provisional",
+        missing: [...new Set(unsure.flatMap((result) => result.missing))],
+      }),
+  ];
+}
+
+function alerts() {
+  const severities = { critical: t("Critical"), warning: t("Warning"), info: t("Notice") };
+  const urgency = (alert) => Object.keys(severities).indexOf(alert.severity);
+  const cell = (alert) => [
+    badge(alert.severity, severities[alert.severity]),
+    " ",
+    h(
+      "a",
+      {
+        href:
+          alert.kind && alert.subject && alert.period
+            ? figureAddress(alert)
+            : address(["regimes", alert.regime]),
+      },
+      english(alert.summary),
+    ),
+    h("small", `${regimeTitle(alert.regime)} · ${format.ago(alert.starts_at)}`),
+  ];
+  const columns = [
+    {
+      title: t("Alert"),
+      cell,
+      class: "prose",
+      text: (alert) => `${alert.summary} ${alert.rule} ${regimeTitle(alert.regime)}`,
+    },
+  ];
+  const rows = live.alerts.toSorted((a, b) => urgency(a) - urgency(b));
+  const title = t("Open alerts");
+  const list = rows.length
+    ? table("alerts", { label: title, columns, rows, perPage: 2 })
+    : empty(live.state === "live" ? t("No alert is open.") : t("Unknown"));
+  return h(
+    "section",
+    { class: "card alerts" },
+    h(
+      "header",
+      h("h2", title),
+      rows.length > 0 && badge(rows[0].severity, format.count(rows.length)),
+    ),
+    list,
+  );
+}
+
+async function restatements() {
+  const { restatements: rows } = await get("restatements", { summary: true, limit: RESTATEMENTS });
+  const when = ({ id }) =>
+    h(
+      "span",
+      { "data-tip": format.moment(format.timeOfEntry(id)) },
+      format.ago(format.timeOfEntry(id)),
+    );
+  const regime = ({ result }) => regimeTitle(result.regime);
+  const columns = [
+    ...changeColumns((row) => row.result, t("Restated to")),
+    { title: t("Regime"), cell: regime, text: regime, class: "quiet prose spare" },
+    { title: t("When"), cell: when, class: "quiet" },
+  ];
+  const title = t("Latest restatements");
+  return card(
+    { title },
+    rows.length
+      ? table("restatements", { label: title, columns, rows, perPage: 8 })
+      : empty(t("No figure has been restated lately.")),
+  );
+}

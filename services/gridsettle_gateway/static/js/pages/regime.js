@@ -1,0 +1,96 @@
+// A regime's page: its state, and a tab for each thing that it holds.
+
+import { regimeTitle } from "../catalogue.js";
+import { h } from "../dom.js";
+import { count } from "../format.js";
+import { t } from "../language.js";
+import { live } from "../live.js";
+import { health, vitals } from "../parts/health.js";
+import { badge, english, failure } from "../parts/notices.js";
+import { defaultCharts } from "../regimes/default.js";
+import { VIEWS } from "../regimes/index.js";
+import { address } from "../route.js";
+import { parametersTab } from "./parameters.js";
+import { rejectsTab } from "./rejects.js";
+import { resultsCard } from "./results.js";
+import { statementsTab } from "./statements.js";
+
+const REASONS_SHOWN = 5;
+
+export async function regimePage(regime, wanted, asked) {
+  const tabs = [
+    ["", t("Figures"), figuresTab],
+    ["parameters", t("Parameters"), parametersTab],
+    ["statements", t("Statements"), statementsTab],
+    ["rejects", t("Rejected"), rejectsTab],
+  ];
+  const [current, , draw] = tabs.find(([name]) => name === wanted) ?? tabs[0];
+  const content = await draw(regime, asked).catch((error) =>
+    error.status === undefined ? Promise.reject(error) : failure(error),
+  );
+  const { tone, text } = health(regime.name);
+  const link = ([name, title]) =>
+    h(
+      "a",
+      {
+        href: address(["regimes", regime.name, name].filter(Boolean)),
+        "aria-current": name === current && "page",
+      },
+      title,
+    );
+  return [
+    h(
+      "header",
+      { class: "page-head" },
+      h(
+        "div",
+        h("h1", regimeTitle(regime.name)),
+        h("p", { class: "quiet" }, badge(tone, text), " ", regime.regulation),
+      ),
+      vitals(regime.name),
+    ),
+    h("nav", { class: "tabs", "aria-label": regimeTitle(regime.name) }, tabs.map(link)),
+    h("div", { class: "stack" }, troubles(regime.name)),
+    h("div", { class: "stack" }, content),
+  ];
+}
+
+async function figuresTab(regime, asked) {
+  const charts = VIEWS.get(regime.name)?.charts ?? defaultCharts;
+  const [drawn, table] = await Promise.all([
+    charts(regime.name, asked),
+    resultsCard(regime, asked),
+  ]);
+  return [
+    drawn && [
+      h("div", { class: "tools" }, drawn.controls),
+      h("div", { class: "cards" }, drawn.cards),
+    ],
+    table,
+  ];
+}
+
+function troubles(regime) {
+  const { faults = [], waiting_for: waiting = {} } = live.status[regime] ?? {};
+  const list = (tone, title, items) =>
+    items.length > 0 &&
+    h(
+      "div",
+      { class: ["callout", tone] },
+      h("strong", title),
+      h(
+        "ul",
+        items.slice(0, REASONS_SHOWN).map((item) => h("li", english(item))),
+      ),
+      items.length > REASONS_SHOWN &&
+        t("and {count} more", { count: count(items.length - REASONS_SHOWN) }),
+    );
+  return [
+    list("critical", t("A rule is failing"), faults),
+    list(
+      "warning",
+      t("Some facts do not count yet. They wait for:"),
+      Object.entries(waiting).map(([reason, facts]) => `${reason} (${count(facts)})`),
+    ),
+  ];
+}

@@ -1,0 +1,102 @@
+// Sending events, and showing what became of them.
+
+import { post } from "../api.js";
+import { h } from "../dom.js";
+import { count } from "../format.js";
+import { t } from "../language.js";
+import { poll } from "../live.js";
+import { redraw } from "../route.js";
+import { changeColumns } from "./figures.js";
+import { empty, english, failure } from "./notices.js";
+import { table } from "./table.js";
+import { tokenForm } from "./token-form.js";
+
+/** Posts, and keeps in `state` whether it is `busy`, then its `answer` or its `error`. */
+export async function send(state, path, parameters, body) {
+  if (state.busy) return;
+  Object.assign(state, {
+    busy: true,
+    answer: null,
+    error: null,
+    again: () => send(state, path, parameters, body),
+  });
+  redraw();
+  try {
+    state.answer = await post(path, parameters, body);
+  } catch (error) {
+    state.error = error;
+  }
+  state.busy = false;
+  redraw();
+  poll();
+}
+
+export function outcome(state, view) {
+  const { busy, error, answer } = state;
+  if (busy) return empty(t("Working…"));
+  if (!error) return answer && view(answer);
+  if (error.outage) {
+    const again = h("button", { class: "button", onclick: state.again }, t("Send again"));
+    return h(
+      "div",
+      { class: "callout critical", role: "alert" },
+      h("p", t("No answer came. It is safe to send this again: a repeat changes nothing.")),
+      again,
+    );
+  }
+  const needsToken = [401, 403].includes(error.status);
+  return [failure(error), needsToken && tokenForm(t("Write token"), state.again)];
+}
+
+export const tally = (...items) =>
+  h(
+    "dl",
+    { class: "tally", role: "status" },
+    items.map(([label, number, tone]) =>
+      h("div", { class: number > 0 && tone }, h("dt", label), h("dd", count(number))),
+    ),
+  );
+
+export function remarks(id, { refused, notes }) {
+  const columns = [
+    { title: t("Where"), cell: (row) => h("code", row.where), text: (row) => row.where },
+    {
+      title: t("Why it was refused"),
+      cell: (row) => english(row.reason),
+      text: (row) => row.reason,
+      class: "prose",
+    },
+  ];
+  return [
+    notes.length > 0 &&
+      h(
+        "ul",
+        { class: "callout" },
+        notes.map((note) => h("li", english(note))),
+      ),
+    refused.length > 0 && table(`${id}/refused`, { label: t("Refused"), columns, rows: refused }),
+  ];
+}
+
+export function trial(id, answer) {
+  const { results, changed, ignored, refused } = answer;
+  const columns = changeColumns((row) => row, t("Would be"), { linked: false });
+  return [
+    tally(
+      [t("Results that would change"), changed],
+      [t("Events that change nothing"), ignored],
+      [t("Refused"), refused.length, "critical"],
+    ),
+    h(
+      "p",
+      { class: "quiet" },
+      t("Nothing was stored."),
+      " ",
+      changed > results.length &&
+        t("Only the first {count} are listed.", { count: count(results.length) }),
+    ),
+    remarks(id, answer),
+    results.length > 0 &&
+      table(`${id}/changes`, { label: t("What-if"), columns, rows: results, perPage: 10 }),
+  ];
+}
