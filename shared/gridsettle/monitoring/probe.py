@@ -90,7 +90,7 @@ class ServerProbe(Collector):
 
     def _memory(self) -> dict[str, float]:
         try:
-            text = self._connection.eval(_MEMORY, 1, self._keys.state).decode()
+            text = self._connection.eval_ro(_MEMORY, 1, self._keys.state).decode()
         except redis.ResponseError:  # this user may not run INFO
             return {}
         info = dict(line.split(":", 1) for line in text.splitlines() if ":" in line)
