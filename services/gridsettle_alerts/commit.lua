@@ -17,7 +17,7 @@ for key, wanted in pairs({ [open] = 'hash', [alerts] = 'stream', [queue] = 'list
 end
 for _, command in ipairs({
   { 'HSET', open, 'f', 'v' }, { 'HDEL', open, 'f' }, { 'XADD', alerts, '*', 'f', 'v' },
-  { 'RPUSH', queue, 'v' }, { 'LREM', queue, '1', 'v' }, { 'HINCRBY', state, 'f', '1' },
+  { 'RPUSH', queue, 'v' }, { 'LREM', queue, '1', 'v' }, { 'HSET', state, 'f', 'v' },
 }) do
   if not redis.acl_check_cmd(unpack(command)) then
     return redis.error_reply('NOPERM this user may not run ' .. command[1] .. ' on ' .. command[2])
@@ -38,7 +38,6 @@ end
 for field, value in pairs(commit.fields) do
   redis.call('HSET', state, field, value)
 end
-redis.call('HINCRBY', state, 'commits', 1)
 
 -- The groups mirror the positions, so that `archive` trims nothing unread. Nothing is read through
 -- them, so deleting one loses nothing.

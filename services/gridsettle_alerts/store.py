@@ -117,7 +117,7 @@ class Store:
             "token": self._lease.token,
             "commits": str(self._commits),
             "group": GROUP,
-            "fields": altered | positions._asdict(),
+            "fields": altered | positions._asdict() | {"commits": str(self._commits + 1)},
             "changes": [
                 {"key": key, "firing": alert.status == "firing", "alert": _json(alert)}
                 for key, alert in changes

@@ -41,12 +41,13 @@ class Watch:
         now_ms = read_state(connection, keys).now_ms
         self._positions = stored.positions or _first_positions(rules, now_ms)
 
-        # Current results, not the stream's past, so that a new rule and an archive both just work.
+        # Current results, not the stream's past, which may be archived or older than a rule.
         self._surveyed = entry_order(last_id(connection, keys.results))
         for result in self._reader.current(self._inspector.current_kinds):
             self._inspector.see(result)
             store.keep()
             metrics.health.turned()
+            metrics.health.server_answered()
 
     def turn(self) -> bool:
         """Returns whether there is more to read at once."""

@@ -51,7 +51,7 @@ class AlertKeys:
 def open_alerts(connection: Connection, keys: Keys) -> list[Alert]:
     """The alerts that are firing: the most severe first, and among those the newest."""
     with server_errors():
-        stored = connection.hvals(AlertKeys(keys).open)
+        stored = connection.hgetall(AlertKeys(keys).open).values()
     return sorted(
         map(decode_alert, stored),
         key=lambda alert: (_URGENCY[alert.severity], -alert.starts_at.timestamp(), alert.id),
