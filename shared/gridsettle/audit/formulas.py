@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container
 from decimal import Decimal
+from functools import cache
 
 from gridsettle.audit.terms import FactField, Operation, Rounding, Stepped, Term
 from gridsettle.model.amounts import Missing, plain
@@ -45,6 +46,7 @@ class Formulas:
 
     def __init__(self, named: Container[Term]) -> None:
         self._named = named
+        self.is_list = cache(self._is_list)
 
     def addends(self, term: Term) -> list[tuple[str, Term]]:
         """The signs and terms of a chain of additions and subtractions, less any bare zeros."""
@@ -56,7 +58,7 @@ class Formulas:
         found.append(("+", term))
         return [each for each in reversed(found) if not _is_bare_zero(each[1])]
 
-    def is_list(self, term: Term) -> bool:
+    def _is_list(self, term: Term) -> bool:
         """Whether a sum reads better a line a term: it is long, or a `sum` of whole formulas."""
         if not _adds(term):
             return False

@@ -1,7 +1,7 @@
 """From the terms that rules left behind to the nodes of an explanation."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
 from msgspec import structs
@@ -61,6 +61,7 @@ class Tree:
         self.formulas = Formulas(self.names)
         self.opened = opened
         self._sum_node = sum_node
+        self._list_name = cache(self._name_list)
         self._upstreams: dict[RowField, _Upstream | None] = {}
 
     def is_open(self, path: str) -> bool:
@@ -100,7 +101,7 @@ class Tree:
                 return "amount"
         return number_of(term)
 
-    def _list_name(self, term: Term) -> str:
+    def _name_list(self, term: Term) -> str:
         addends = self.formulas.addends(term)
         if all(sign == "+" and not isinstance(each, Operation) for sign, each in addends):
             first, *others = {self.name(each) for _, each in addends}

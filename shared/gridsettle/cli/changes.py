@@ -1,8 +1,10 @@
 """Tables of changes: what each value was, what it is, and the difference."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import groupby
+
+from rich.table import Table
 
 from gridsettle import registry
 from gridsettle.cli.output import grouped, out, printable, table
@@ -10,26 +12,36 @@ from gridsettle.model.amounts import EXACT
 from gridsettle.model.results import Result
 
 
+def comparison_table(title: str, texts: Sequence[str], numbers: Sequence[str]) -> Table:
+    """A table that gives up its padding, and then folds its text, before it breaks a number."""
+    made = table(title, texts, numbers)
+    made.collapse_padding, made.pad_edge = True, False
+    for column in made.columns[len(texts) :]:
+        column.no_wrap = True
+    return made
+
+
 def print_changes(results: Iterable[Result], before: str, after: str) -> None:
     """One table a kind, with a row for each value that moved. The two words head its columns."""
     for (regime, name), group in groupby(results, lambda each: (each.regime, each.kind)):
         headline = registry.rulebook(regime).kinds[name].headline
-        made = table(
-            f"{regime} {name}", ["subject", "period", "status", "value"], [before, after, "delta"]
+        made = comparison_table(
+            f"{regime} {name}", ["subject", "period", "value"], [before, after, "delta"]
         )
         for result in group:
-            identity = [printable(result.subject), result.period, result.status]
+            status = "" if result.status == "complete" else f" ({result.status})"
+            identity = [printable(result.subject) + status, result.period]
             for value in result.delta or [headline]:
-                now, change = result.values.get(value), result.delta.get(value, "0")
-                was = format(EXACT.subtract(Decimal(now or 0), Decimal(change)), "f")
-                shown = "" if result.status == "withdrawn" else grouped(now)
-                # A delta counts null as 0, so it cannot tell which of the two a value was.
-                made.add_row(
-                    *identity,
-                    value,
-                    grouped(was) if Decimal(was) else "-",
-                    shown,
-                    grouped(change, "+"),
-                )
-                identity = ["", "", ""]
+                made.add_row(*identity, value, *_movement(result, value))
+                identity = ["", ""]
         out.print(made)
+
+
+def _movement(result: Result, value: str) -> tuple[str, str, str]:
+    now, change = result.values.get(value), result.delta.get(value, "0")
+    was = EXACT.subtract(Decimal(now or 0), Decimal(change))
+    return (
+        f"{was:,f}" if was else "-",  # a delta counts null as 0, so it cannot tell which it was
+        "-" if result.status == "withdrawn" else grouped(now),
+        grouped(change, "+"),
+    )

@@ -7,6 +7,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from gridsettle.audit.answers import Difference
+from gridsettle.cli.changes import comparison_table
 from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, print_remark
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
 from gridsettle.cli.output import (
@@ -16,7 +17,6 @@ from gridsettle.cli.output import (
     print_json,
     print_refusals,
     printable,
-    table,
 )
 
 _TITLES = {
@@ -73,7 +73,7 @@ def _print_table(side: str, rows: Sequence[Difference]) -> None:
         return
     regimes = {each.regime for each in rows}
     names = ["regime"] * (len(regimes) > 1) + ["kind", "subject", "period", "value"]
-    made = table(_TITLES[side], names, _COLUMNS[side])
+    made = comparison_table(_TITLES[side], names, _COLUMNS[side])
     for each in rows:
         numbers = {
             "expected": grouped(each.expected),
