@@ -34,6 +34,12 @@ def test_figures_under_unknown_headers_do_not_become_empty_facts(read):
     assert read(text, map={"Importe": "capacity"}).clean("capacity") == ["5"]
 
 
+def test_an_operators_own_type_column_gives_way_to_the_option(read):
+    found = read("Type,bus,valid_from\nCarga,B,2023-01-01\n", type="co-losses.bus")
+
+    assert found.clean("bus") == ["B"]
+
+
 def test_closing_a_period_is_never_inferred(read):
     assert read("period,force\n2023-09,true\n").file_refusal
 
@@ -90,7 +96,7 @@ def test_cammesas_fuel_table_takes_its_day_from_an_option(read, name):
     text = "GRUPO,HORA,COMB,PORCENTAJE\nAAA,19,GN,60\nAAA,19,GO,40\n"
     found = read(text, set={name: "2023-09-01"})
 
-    assert "--set" in read(text).file_refusal
+    assert "fuel_share needs day" in read(text).file_refusal
     assert found.clean("fuel") == ["gas", "gas_oil"]
     assert found.texts("start") == ["2023-09-01T18:00"] * 2
 

@@ -82,6 +82,10 @@ def test_a_cell_with_the_other_mark_costs_only_its_row(read):
     assert found.refusal.startswith("f.csv:3: energy_mwh: '1.5' is not a number with the file's")
 
 
+def test_a_refused_cell_is_quoted_as_it_was_written(read):
+    assert "'1,234,567'" in read(totals("12,5", "1,234,567", "13,5")).refusal
+
+
 def test_mixed_marks_leave_a_doubtful_cell_open(read):
     assert "mix decimal marks" in read(totals("12,5", "13,5", "1.5", "1.151")).file_refusal
 

@@ -160,8 +160,10 @@ def test_a_line_over_the_limit_costs_only_itself(read):
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
         (CLEAN.encode("utf-16")[:-1], "cut short"),
         (b"a,b\n1,2\n", "not a layout"),
+        (b"a," * 2**20, "over the limit of 1 MiB"),
+        (b"\n" * 2**20, "has no header"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_file_that_cannot_be_read_is_refused_and_the_others_go_on(
     tmp_path, read_paths, content, cause

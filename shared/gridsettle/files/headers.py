@@ -20,6 +20,7 @@ CONVINCING = 3
 """A row with this many known names is no title."""
 
 _ROWS_SEARCHED = 100
+_LINES_SEARCHED = 10_000
 _RANGE = re.compile(r"(.*?)([0-9]{1,3})\.\.\1([0-9]{1,3})")
 
 Numbered = tuple[int, Sequence[Cell]]
@@ -48,7 +49,10 @@ def find_header(
         if _names_its_types(rows):  # spares the loading of every regime
             return _checked(Header(grid, *rows[0], CONVINCING))
     if not (heads := [(grid, rows) for grid, rows in heads if rows]):
-        raise FileError("the file has no row that can be read")
+        first = next(grids[0].blocks(), None)
+        if isinstance(first, Broken):
+            raise FileError(first.reason, first.line)
+        raise FileError("the file has no header: its first rows are all empty")
     if options.columns and not grids[0].records:
         cells = [name for each in options.columns for name in _expanded(each.strip())]
         grid, _ = max(heads, key=lambda head: sum(len(row) == len(cells) for _, row in head[1]))
@@ -65,6 +69,8 @@ def _filled_rows(grid: Grid) -> Iterator[Numbered]:
             for line, row in zip(block.lines, block.rows, strict=True):
                 if not all(map(is_blank, row)):
                     yield line, row
+            if block.lines[-1] > _LINES_SEARCHED:
+                return
 
 
 def _names_its_types(rows: list[Numbered]) -> bool:

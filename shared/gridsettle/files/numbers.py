@@ -15,6 +15,7 @@ _EXACT = Context(prec=2 * MAX_DIGITS + 2)
 _ENOUGH = 1000
 """More cells that say the same would not change the decision."""
 
+_TWO_COMMAS = re.compile(",[0-9]*,")
 _CURRENCY = re.compile(r"^(?:€|\$|S/\.?) *| *€$")
 
 
@@ -65,7 +66,8 @@ class NumberColumn:
         if self._mark == "point":
             return cells  # type: ignore[return-value]
         swapped = text.replace(",", ".").split("\n")
-        return swapped if len(swapped) == len(cells) else list(map(self.read, cells))
+        simple = len(swapped) == len(cells) and not _TWO_COMMAS.search(text)
+        return swapped if simple else list(map(self.read, cells))
 
     def read(self, cell: Cell) -> str | Bad:
         if is_absent(cell):

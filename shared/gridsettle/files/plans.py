@@ -193,8 +193,10 @@ def choose_plan(
         plans, key=lambda each: (not any(map(each.near_miss, each.extra)), len(each.lacking))
     )
     check_plan(plan, line)
+    timed = plan.shape.key_of_kind("hour") if HOUR in plan.given else None
+    lacking = ["day" if name == timed else name for name in plan.lacking]
     raise FileError(
-        f"{plan.shape.name} needs {', '.join(plan.lacking)}, which the header "
+        f"{plan.shape.name} needs {', '.join(lacking)}, which the header "
         f"({_listed(header)}) lacks: give --map COLUMN=FIELD or --set FIELD=VALUE",
         line,
     )

@@ -73,6 +73,10 @@ class Table:
             if mapped.get(name, name) == "type" and name not in ignored
         )
         self._type_column = next(types, None) if may_name_types else None
+        if options.type and self._type_column is not None:
+            below = self._sample(self._type_column)
+            if any(below) and not any("." in each for each in below):  # a type of plant, say
+                self._type_column = None
         self._plan_of = Memo(self._plan_for)
         self._plans: dict[Shape, Plan] = {}
         self.absent_columns = [
@@ -101,12 +105,15 @@ class Table:
         keys = [name for name in plan.shape.key if name in plan.shape.required]
         self._anchors = [plan.columns[name] for name in keys if name in plan.columns]
 
+    def _sample(self, column: int) -> list[str]:
+        return [plain(row[column]) for row in self.header.sample if column < len(row)]
+
     def _default_plan(self) -> Plan:
         header = self.header
         hint = header.grid.sheet or ""
         plan = choose_plan(self._shapes(), header.cells, self.options, max(header.line, 0), hint)
         if (at := plan.columns.get("version")) is not None:
-            versions = [plain(row[at]) for row in header.sample if at < len(row)]
+            versions = self._sample(at)
             if versions and all(each[:1].isalpha() for each in versions):  # XM's TX1, TX2, TXF
                 del plan.columns["version"]
                 plan.remarks.append(
