@@ -13,7 +13,7 @@ from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT, RESULTS, STATEMENT
 from gridsettle.engine.store import Scan
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.rulebook import Rulebook
-from gridsettle.streams.connection import Connection, Script
+from gridsettle.streams.connection import Connection
 from gridsettle.streams.keys import Keys
 
 T = TypeVar("T")
@@ -43,8 +43,8 @@ class Point(NamedTuple):
 
 def read_point(connection: Connection, keys: Keys) -> Point:
     source = (files(__package__) / "point.lua").read_text()
-    cursor, consumed, due, *ends = Script(connection, source, replicated=False)(
-        [keys.state, keys.results, keys.adjustments, keys.statements, keys.rejected]
+    cursor, consumed, due, *ends = connection.eval_ro(
+        source, 5, keys.state, keys.results, keys.adjustments, keys.statements, keys.rejected
     )
     return Point(
         (cursor or b"0-0").decode(),

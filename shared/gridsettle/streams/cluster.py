@@ -3,8 +3,10 @@
 import threading
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+import redis
 from redis.backoff import NoBackoff
 from redis.cluster import ClusterNode, RedisCluster
 from redis.crc import key_slot
@@ -14,9 +16,21 @@ from gridsettle.streams.topology import Topology
 
 _POLL_SECONDS = 0.02
 
-# One shard's outage must not stop the regimes on the others. The URL's nodes stay on the list of
-# those to ask, because names outlive the addresses that nodes announce.
-CLUSTER_OPTIONS: dict[str, Any] = {"require_full_coverage": False, "dynamic_startup_nodes": False}
+
+class _Client(RedisCluster):
+    """redis-py puts two questions to one fixed node, whose outage would then stop every regime."""
+
+    def command(self: Any, **_: Any) -> Any:
+        *others, last = self.get_nodes()
+        for node in others:
+            with suppress(redis.ConnectionError, redis.TimeoutError):
+                return self.execute_command("COMMAND", target_nodes=node)
+        return self.execute_command("COMMAND", target_nodes=last)
+
+    def determine_slot(self, *args: Any) -> int | None:
+        if args[0] == "XREAD":
+            return key_slot(args[args.index(b"STREAMS") + 1].encode())
+        return super().determine_slot(*args)
 
 
 class Cluster:
@@ -33,10 +47,13 @@ class Cluster:
     def __getattr__(self, name: str) -> Any:
         with self._connecting:
             if self._client is None:
-                self._client = RedisCluster(
+                self._client = _Client(
                     startup_nodes=[ClusterNode(*node) for node in self._topology.nodes],  # type: ignore[no-untyped-call]
                     retry=Retry(NoBackoff(), 0),
-                    **CLUSTER_OPTIONS,
+                    # One shard's outage must not stop the regimes on the others.
+                    require_full_coverage=False,
+                    # The URL's names outlive the addresses that nodes announce.
+                    dynamic_startup_nodes=False,
                     **self._topology.options,
                 )
         return getattr(self._client, name)
@@ -51,10 +68,10 @@ class Cluster:
         if self._client is not None:
             self._client.close()
 
-    def primary_of(self, key: str) -> Any:
-        """A plain client of the node that holds a key."""
+    def node_of(self, key: str) -> Any:
+        """The primary that holds a key."""
         self.exists(key)  # brings the map of slots up to date after a move or a failover
-        return self.get_redis_connection(self.get_node_from_key(key))
+        return self.get_node_from_key(key)
 
     def primaries(self) -> list[Any]:
         return [self.get_redis_connection(node) for node in self.get_primaries()]

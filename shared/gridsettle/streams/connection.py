@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import redis
 from redis.backoff import NoBackoff
-from redis.exceptions import RedisClusterException
+from redis.exceptions import MovedError, RedisClusterException
 from redis.retry import Retry
 
 from gridsettle.errors import ServerError
@@ -33,6 +33,17 @@ def connect(url: str) -> Connection:
     return redis.Redis(**options)
 
 
+def address_of(connection: Connection, key: str) -> dict[str, Any]:
+    """The host and port of the primary that holds a key now; nothing if the URL says it."""
+    if isinstance(connection, Cluster):
+        node = connection.node_of(key)
+        return {"host": node.host, "port": node.port}
+    if isinstance(pool := connection.connection_pool, redis.SentinelConnectionPool):
+        host, port = pool.sentinel_manager.discover_master(pool.service_name)
+        return {"host": host, "port": port}
+    return {}
+
+
 @contextmanager
 def server_errors(url: str = "") -> Iterator[None]:
     """Turn whatever redis-py raises into a `ServerError` that says what to do."""
@@ -48,6 +59,8 @@ def _explained(error: BaseException, url: str) -> str:
         error = error.__cause__  # why the last node that was tried did not answer
     if isinstance(error, redis.AuthenticationError):
         return f"{server} refused the user or password in the URL"
+    if isinstance(error, MovedError) and url and "+cluster" not in url.partition(":")[0]:
+        return f"{server} is a node of a cluster: start its URL with redis+cluster://"
     if not isinstance(error, redis.ConnectionError | redis.TimeoutError):
         return f"{server} refused: {error}"
     local = url.startswith("redis://")
@@ -70,7 +83,7 @@ class Script:
         if not self._replicas:
             return node.eval(self._source, len(keys), *keys, *args)
         if isinstance(node, Cluster):
-            node = node.primary_of(keys[0])
+            node = node.get_redis_connection(node.node_of(keys[0]))
         # WAIT speaks only for the connection that wrote, and a pipeline keeps to one connection.
         with node.pipeline(transaction=False) as pipeline:
             pipeline.eval(self._source, len(keys), *keys, *args)
@@ -123,7 +136,9 @@ def _weaknesses(node: Connection) -> list[str]:
     wanted = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
     try:
         found = {name: node.config_get(name).get(name) for name in wanted}
-    except redis.RedisError:  # another shard's outage is no reason not to start
+    except (redis.ConnectionError, redis.TimeoutError):
+        return []  # another shard's outage is no reason not to start
+    except redis.ResponseError:
         settings = ", ".join(f"{name} {value}" for name, value in wanted.items())
         return [f"the server does not show its settings: check that it runs with {settings}"]
     return [

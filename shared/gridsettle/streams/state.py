@@ -38,7 +38,7 @@ def unfinished_rebuild(keys: Keys) -> str:
 
 def read_state(connection: Connection, keys: Keys) -> State:
     # A script, so that the clock is that of the node which holds the key.
-    flat, (seconds, microseconds) = connection.eval(
+    flat, (seconds, microseconds) = connection.eval_ro(
         "#!lua flags=no-writes\nreturn {redis.call('HGETALL', KEYS[1]), redis.call('TIME')}",
         1,
         keys.state,

@@ -15,89 +15,82 @@ import redis.asyncio
 from faststream import StreamMessage
 from faststream.redis import RedisBroker, StreamSub
 from faststream.redis.configs import ConnectionState
-from redis.asyncio.cluster import ClusterNode
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 
 from gridsettle.errors import ServerError
 from gridsettle.streams.batches import Delivery
-from gridsettle.streams.cluster import CLUSTER_OPTIONS
-from gridsettle.streams.connection import server_errors
-from gridsettle.streams.topology import Topology, topology_of
+from gridsettle.streams.connection import address_of, connect, server_errors
+from gridsettle.streams.topology import topology_of
 from gridsettle.streams.writer import Writer
 
 # Small enough that even entries at the size limit fit in memory; the writer joins reads up.
 READ_ENTRIES = 2_000
 
 
-def _async_client(topology: Topology) -> Any:
-    options = {**topology.options, "retry": Retry(NoBackoff(), 0)}
-    if topology.kind == "cluster":
-        nodes = [ClusterNode(*node) for node in topology.nodes]
-        return redis.asyncio.RedisCluster(startup_nodes=nodes, **CLUSTER_OPTIONS, **options)
-    if topology.kind == "sentinel":
-        sentinels = redis.asyncio.Sentinel(
-            topology.nodes, sentinel_kwargs=topology.sentinel_options
-        )
-        return sentinels.master_for(topology.primary, **options)
-    return redis.asyncio.Redis(**options)
-
-
-class _WatchedClient:
-    """The client that FastStream reads with.
+class _Reads:
+    """What FastStream reads through: for each subscription, the node that holds its stream.
 
     Left alone, FastStream sleeps 5 s after a lost connection and then reads on from a position that
     a failover may have taken back, and it repeats a refused read or a failed PING without a pause.
+    Its cluster client also needs every shard to answer. Here a failed read ends the subscription.
     """
 
-    def __init__(self, topology: Topology) -> None:
-        self._client = _async_client(topology)
-        self.watchers: dict[str, Callable[[ServerError], None]] = {}
-        """By stream: whom to tell that a read has failed."""
+    def __init__(self, url: str) -> None:
+        self._options = {**topology_of(url).options, "retry": Retry(NoBackoff(), 0)}
+        self._connection = connect(url)
+        self._open: dict[str, tuple[Any, Callable[[ServerError], None]]] = {}
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._client, name)
-
-    async def ping(self) -> bool:
+    @asynccontextmanager
+    async def of(self, stream: str, fail: Callable[[ServerError], None]) -> AsyncIterator[None]:
+        with server_errors():
+            address = await asyncio.to_thread(address_of, self._connection, stream)
+        client = redis.asyncio.Redis(**self._options, **address)
+        self._open[stream] = client, fail
         try:
-            with server_errors():
-                return bool(await asyncio.wait_for(self._client.ping(), 1))
-        except (ServerError, TimeoutError):
-            return False
+            yield
+        finally:
+            del self._open[stream]
+            await client.aclose()
 
     async def xread(self, streams: dict[str, str], **options: Any) -> Any:
-        watcher = self.watchers.get(next(iter(streams)))
+        ((client, fail),) = (self._open[stream] for stream in streams)
         try:
             with server_errors():
-                return await self._client.xread(streams, **options)
+                return await client.xread(streams, **options)
         except ServerError as error:
-            if watcher is None:
-                raise
-            watcher(error)
+            fail(error)
         return await asyncio.Future()  # until the subscriber is stopped
+
+    async def ping(self) -> bool:
+        """FastStream asks before the first read, which is the better test."""
+        return True
+
+    async def aclose(self) -> None:
+        self._connection.close()
 
 
 class _State(ConnectionState[Any]):
-    def __init__(self, client: _WatchedClient) -> None:
+    def __init__(self, reads: _Reads) -> None:
         super().__init__()
-        self._watched = client
+        self._reads = reads
 
-    async def connect(self) -> Any:
-        self._client, self._connected = self._watched, True
-        return self._watched
+    async def connect(self) -> _Reads:
+        self._client, self._connected = self._reads, True
+        return self._reads
 
 
 class Broker(RedisBroker):
-    """A FastStream broker for any URL that `connect` takes."""
+    """A FastStream broker for `subscribed`, on any URL that `connect` takes."""
 
     def __init__(self, url: str) -> None:
-        self.client = _WatchedClient(topology_of(url))
+        self.reads = _Reads(url)
         quiet = logging.getLogger("gridsettle.faststream")
         quiet.setLevel(logging.WARNING)
         super().__init__(logger=quiet, apply_types=False, graceful_timeout=1)
 
     def _make_connection_state(self, *_: object, **__: object) -> _State:
-        return _State(self.client)
+        return _State(self.reads)
 
 
 def broker_for(url: str) -> Broker:
@@ -141,13 +134,12 @@ async def subscribed(broker: Broker, stream: str, writer: Writer) -> AsyncIterat
         failures.append(error)
         writer.stop()
 
-    broker.client.watchers[stream] = fail
-    try:
-        await subscriber.start()
-        yield
-    finally:
-        writer.stop()
-        await subscriber.stop()
-        del broker.client.watchers[stream]
+    async with broker.reads.of(stream, fail):
+        try:
+            await subscriber.start()
+            yield
+        finally:
+            writer.stop()
+            await subscriber.stop()
     if failures:
         raise failures[0]
