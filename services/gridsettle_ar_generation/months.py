@@ -74,6 +74,12 @@ def monthly_capacity(price_times_available_mwh: Amount, month: Month) -> Amount:
     return price_times_available_mwh / hours_in(month)
 
 
+@step
+def share_of_the_month(hours: Decimal, month: Month) -> Decimal:
+    """Annex II §4.3: kFM, the hours outside agreed maintenance over the hours of the month."""
+    return hours / hours_in(month)
+
+
 def _from_hours(hours: Totals, month: Month, expected: int) -> _Earned:
     read, available = len(hours), hours.count("available_mw")
     all_in_maintenance = not hours.count("capacity") and not hours.gaps("capacity")
@@ -84,7 +90,7 @@ def _from_hours(hours: Totals, month: Month, expected: int) -> _Earned:
             "energy_mwh": known(hours.sum("energy_mwh")),
             "operated_mwh": known(hours.sum("operated_mwh")),
             "drp_mw": known(hours.sum("available_mw") / available),
-            "kfm": Decimal(available) / hours_in(month),
+            "kfm": share_of_the_month(Decimal(available), month),
         },
         lines={"capacity": capacity, **{name: hours.sum(name) for name in HOURLY_LINES}},
         awaits=unread + hours.gaps(*LINES),
@@ -101,7 +107,7 @@ def _from_totals(terms: Terms, totals: MonthTotals) -> _Earned:
             "energy_mwh": totals.energy_mwh,
             "operated_mwh": totals.operated_mwh,
             "drp_mw": totals.drp_mw,
-            "kfm": in_service_hours / hours_in(totals.month),
+            "kfm": share_of_the_month(in_service_hours, totals.month),
         },
         lines={
             "capacity": monthly_capacity(terms.capacity(available_mwh), totals.month),
