@@ -70,7 +70,7 @@ def rebuild(
 ) -> None:
     """Recompute everything from the event log, and publish the differences as revisions.
 
-    Stop every service that still runs the rules as they were: it would go on with them afterwards.
+    A service that still runs the rules as they were ends, and must be started with the new ones.
     """
     with _target(server, regime) as (connection, regimes, _):
         for keys in regimes:

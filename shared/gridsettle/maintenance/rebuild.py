@@ -111,7 +111,7 @@ class Rebuild:
             point = self._catch_up()
         except GridsettleError:
             if not was_cut_short:
-                self._lease.finish()
+                self._lease.abandon()
             raise
         state = read_state(self._connection, self._keys)
         self._committer = Committer(self._connection, self._keys, self._lease.token, state)

@@ -80,6 +80,8 @@ def write_segment(folder: Path, subfolder: str, entries: Iterable[Entry]) -> Seg
             file.flush()
             os.fsync(file.fileno())
             size = file.tell()
+            if hasattr(os, "posix_fadvise"):  # so that reading it back reads the disk
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         # With the digest in its name, no file can replace one that holds something else.
         last, sha256 = blocks[-1].last, hashlib.sha256(contents).hexdigest()
         name = f"{subfolder}/{first}_{last}_{sha256[:12]}.archive"
@@ -118,7 +120,8 @@ class SegmentFile:
 
     def __init__(self, segment: Segment, folder: Path | None = None) -> None:
         self._segment = segment
-        self._path = (folder or Path(segment.folder)) / segment.name
+        paths = [Path(each, segment.name) for each in (folder, segment.folder) if each]
+        self._path = next(filter(os.path.exists, paths), paths[0])
         self._blocks = self._contents()
         self._lasts = [entry_order(block.last) for block in self._blocks]
         self._kept: tuple[int, dict[bytes, dict[bytes, bytes]]] = -1, {}

@@ -7,10 +7,11 @@ import socket
 from gridsettle.engine.records import FORMAT_VERSION
 from gridsettle.errors import ServerError
 from gridsettle.streams.connection import Connection, script, server_errors
+from gridsettle.streams.editions import edition_of
 from gridsettle.streams.keys import Keys
-from gridsettle.streams.state import unfinished_rebuild
+from gridsettle.streams.state import FormatError, unfinished_rebuild
 
-_REBUILD_UNFINISHED = -2
+_REBUILD_UNFINISHED, _RETIRED = -2, -3
 
 
 class Lease:
@@ -20,12 +21,18 @@ class Lease:
         self.token = f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(4)}"
         self.seconds = seconds
         self._keys = keys
+        self._edition = edition_of(keys.regime)
         self._script = script(connection, "lease", replicated=False)
 
     def take(self) -> bool:
         answer = self._call("take")
         if answer == _REBUILD_UNFINISHED:
             raise ServerError(f"{unfinished_rebuild(self._keys)}.")
+        if answer == _RETIRED:
+            raise FormatError(
+                f"{self._keys.regime} was rebuilt with other rules than this service runs: start "
+                "it again with those. To go back to these, run `gridsettle rebuild` with them."
+            )
         return answer >= 0
 
     def seize(self) -> bool:
@@ -33,7 +40,12 @@ class Lease:
         return self._call("seize") >= 0
 
     def finish(self) -> bool:
+        """End a rebuild, and retire every other edition of the rules that has written."""
         return self._call("finish") >= 0
+
+    def abandon(self) -> None:
+        """End a rebuild that has written nothing."""
+        self._call("abandon")
 
     def renew(self) -> int | None:
         """How many commits the server holds; None if another writer has taken over."""
@@ -44,6 +56,6 @@ class Lease:
         self._call("release")
 
     def _call(self, action: str) -> int:
-        arguments = [action, self.token, int(self.seconds * 1000), FORMAT_VERSION]
+        arguments = [action, self.token, int(self.seconds * 1000), FORMAT_VERSION, self._edition]
         with server_errors():
             return int(self._script(keys=[self._keys.state], args=arguments))

@@ -13,4 +13,4 @@ class StreamSettings(EnvironmentSettings):
     wait_seconds: float = Field(default=5, ge=0.01, le=25)
     """How long to wait for them. The limit keeps it under the socket's timeout."""
     archive: Path | None = None
-    """The folder of archive files; without it, the one that each file was written to."""
+    """The archive's folder. A file that is not there is looked for where it was written."""

@@ -9,7 +9,7 @@ from gridsettle.streams.keys import Keys
 
 
 class FormatError(ServerError):
-    """The stored state was written by a later release."""
+    """The stored state is not for this process: it is a later release's, or other rules'."""
 
 
 @dataclass(frozen=True, slots=True)
