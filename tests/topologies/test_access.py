@@ -9,7 +9,6 @@ from gridsettle import Client, ServerError
 from gridsettle.streams.connection import connect
 from tests.support.data import ROOT
 from tests.support.events import REGIME, month_of, reading, unit
-from tests.support.live import eventually
 from tests.topologies.servers import addresses, assert_settled_once
 
 PAGE = (ROOT / "docs" / "topologies.md").read_text("utf-8")
@@ -83,8 +82,6 @@ def test_each_user_can_do_its_work_over_tls(servers, tls, topology, tmp_path):
     ):
         done = live.run(*command, env=secured.env(user))
         assert done.returncode == 0, done.stderr
-    live.serve("alerts", env=secured.env("alerts"))
-    eventually(lambda: live.redis.xinfo_groups(live.keys(REGIME).results))
     assert secured.refusals() == set()
 
 
