@@ -17,12 +17,28 @@ COMMANDS = {
     "Send": {
         "settle": ("send:settle", "Print the results of some files, with no server."),
         "publish": ("send:publish", "Send the events in some files."),
+        "template": ("template:template", "Write an empty sheet for a type of event."),
     },
     "Read": {
         "results": ("read:results", "Print current results."),
         "tail": ("read:tail", "Print results as they are published."),
         "status": ("status:status", "Show lag, rejected events and waiting facts."),
         "parameters": ("parameters:parameters", "List parameters with their citations."),
+        "schema": ("schema:schema", "Print the streams' AsyncAPI or JSON Schema."),
+    },
+    "Defend": {
+        "explain": ("explain:explain", "Show why a figure is what it is."),
+        "history": ("history:history", "Show every revision of a figure, and its causes."),
+        "close": ("statements:close", "Issue a period's statement, or a re-settlement."),
+        "statements": ("statements:statements", "List statements and the adjustments since."),
+        "what-if": ("what_if:what_if", "Show what some events would change, writing nothing."),
+        "reconcile": ("reconcile:reconcile", "Compare results with an operator's statement."),
+        "export": ("export:export", "Write results or a statement as CSV or a workbook."),
+    },
+    "Maintain": {
+        "verify": ("maintain:verify", "Recompute everything from the event log, and compare."),
+        "rebuild": ("maintain:rebuild", "Recompute everything, and publish the differences."),
+        "archive": ("maintain:archive", "Move old stream entries to compressed files."),
     },
 }
 
