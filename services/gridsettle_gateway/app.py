@@ -49,8 +49,8 @@ def build_app(backend: Backend, feeds: Feeds, settings: GatewaySettings, host: s
     twin = Litestar(**common, openapi_config=OPENAPI)
     document = openapi_document(twin, [*_API, *operations.ROUTES])
     app = Litestar(**common, openapi_config=None)
-    for route in (*operations.documents(document, backend.namespace), *dashboard.routes()):
-        app.register(route)
+    files = [*operations.documents(document, backend.namespace), *dashboard.routes()]
+    app.register(Router("/", route_handlers=files))
     access = Access(settings, host)
     return Door(app, access, metrics, query_parameters(document), settings.max_body_bytes)
 

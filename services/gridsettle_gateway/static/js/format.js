@@ -79,9 +79,11 @@ export function period(text, { year = true } = {}) {
 export const timeOfEntry = (id) => Number(id.split("-")[0]);
 
 export const moment = (time) =>
-  formatter(Intl.DateTimeFormat, { dateStyle: "medium", timeStyle: "medium" }).format(
-    new Date(time),
-  );
+  formatter(Intl.DateTimeFormat, {
+    dateStyle: "medium",
+    timeStyle: "medium",
+    hourCycle: "h23",
+  }).format(new Date(time));
 
 export function ago(time) {
   const seconds = (Date.now() - new Date(time)) / 1000;

@@ -22,17 +22,15 @@ export function ramp({ label, result, vo: voText, vm: vmText }) {
     ...[vop, ...bends].map((at) => [x.at(at), share(at)]),
     [1, 1],
   ];
-  const segments = corners
-    .slice(1)
-    .map(([x2, y2], n) =>
-      svg("line", {
-        class: "line",
-        x1: percent(corners[n][0]),
-        y1: percent(1 - corners[n][1]),
-        x2: percent(x2),
-        y2: percent(1 - y2),
-      }),
-    );
+  const segments = corners.slice(1).map(([x2, y2], n) =>
+    svg("line", {
+      class: "line",
+      x1: percent(corners[n][0]),
+      y1: percent(1 - corners[n][1]),
+      x2: percent(x2),
+      y2: percent(1 - y2),
+    }),
+  );
   const guide = (name, at, height, side) => [
     svg("line", {
       class: "guide",

@@ -13,13 +13,13 @@ import {
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
-import { live } from "../live.js";
 import { changeColumns, figure, missingLine } from "../parts/figures.js";
 import { health, vitals } from "../parts/health.js";
-import { badge, card, empty, english, noResults } from "../parts/notices.js";
+import { badge, card, empty, noResults } from "../parts/notices.js";
 import { table } from "../parts/table.js";
 import { VIEWS } from "../regimes/index.js";
-import { address, figureAddress } from "../route.js";
+import { address } from "../route.js";
+import { alertsCard } from "./alerts.js";
 
 const SUBJECTS_SHOWN = 4;
 const RESTATEMENTS = 200;
@@ -43,7 +43,7 @@ export async function overviewPage() {
         ),
       ),
     ),
-    h("div", { class: "summaries" }, summaries, alerts()),
+    h("div", { class: "summaries" }, summaries, alertsCard()),
     restated,
   ];
 }
@@ -117,49 +117,6 @@ function figures(regime, found) {
         missing: [...new Set(unsure.flatMap((result) => result.missing))],
       }),
   ];
-}
-
-function alerts() {
-  const severities = { critical: t("Critical"), warning: t("Warning"), info: t("Notice") };
-  const urgency = (alert) => Object.keys(severities).indexOf(alert.severity);
-  const cell = (alert) => [
-    badge(alert.severity, severities[alert.severity]),
-    " ",
-    h(
-      "a",
-      {
-        href:
-          alert.kind && alert.subject && alert.period
-            ? figureAddress(alert)
-            : address(["regimes", alert.regime]),
-      },
-      english(alert.summary),
-    ),
-    h("small", `${regimeTitle(alert.regime)} · ${format.ago(alert.starts_at)}`),
-  ];
-  const columns = [
-    {
-      title: t("Alert"),
-      cell,
-      class: "prose",
-      text: (alert) => `${alert.summary} ${alert.rule} ${regimeTitle(alert.regime)}`,
-    },
-  ];
-  const rows = live.alerts.toSorted((a, b) => urgency(a) - urgency(b));
-  const title = t("Open alerts");
-  const list = rows.length
-    ? table("alerts", { label: title, columns, rows, perPage: 2 })
-    : empty(live.state === "live" ? t("No alert is open.") : t("Unknown"));
-  return h(
-    "section",
-    { class: "card alerts" },
-    h(
-      "header",
-      h("h2", title),
-      rows.length > 0 && badge(rows[0].severity, format.count(rows.length)),
-    ),
-    list,
-  );
 }
 
 async function restatements() {

@@ -10,6 +10,7 @@ import { badge, english, failure } from "../parts/notices.js";
 import { defaultCharts } from "../regimes/default.js";
 import { VIEWS } from "../regimes/index.js";
 import { address } from "../route.js";
+import { alertsTab } from "./alerts.js";
 import { parametersTab } from "./parameters.js";
 import { rejectsTab } from "./rejects.js";
 import { resultsCard } from "./results.js";
@@ -22,6 +23,7 @@ export async function regimePage(regime, wanted, asked) {
     ["", t("Figures"), figuresTab],
     ["parameters", t("Parameters"), parametersTab],
     ["statements", t("Statements"), statementsTab],
+    ["alerts", t("Alerts"), alertsTab],
     ["rejects", t("Rejected"), rejectsTab],
   ];
   const [current, , draw] = tabs.find(([name]) => name === wanted) ?? tabs[0];

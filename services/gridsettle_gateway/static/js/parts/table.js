@@ -97,6 +97,11 @@ function grid(label, columns, rows) {
   return h(
     "div",
     { class: "scroller" },
-    h("table", { "aria-label": label }, h("thead", head), h("tbody", body)),
+    h(
+      "table",
+      { "aria-label": label, class: columns[0].class !== "name" && "list" },
+      h("thead", head),
+      h("tbody", body),
+    ),
   );
 }

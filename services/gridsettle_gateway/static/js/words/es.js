@@ -7,6 +7,7 @@ export default {
   "Adjustments since": "Ajustes posteriores",
   "Advances and true-up": "Anticipos y ajuste final",
   Alert: "Alerta",
+  Alerts: "Alertas",
   All: "Todos",
   "An hour's label is": "Cada hora se indica por",
   "As issued": "Importe emitido",

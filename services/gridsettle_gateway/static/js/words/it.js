@@ -7,6 +7,7 @@ export default {
   "Adjustments since": "Rettifiche successive",
   "Advances and true-up": "Acconti e conguaglio",
   Alert: "Avviso",
+  Alerts: "Avvisi",
   All: "Tutti",
   "An hour's label is": "Ogni ora è indicata con",
   "As issued": "Importo emesso",
