@@ -98,9 +98,8 @@ def open_text(source: Source, encoding: str | None, notify: Notify) -> Text:
                 foreign = chunk[max(0, found.start() - 2000) : found.end() + 2000]
     if not known and undecoded > decoded:
         if foreign:
-            raise FileError(
-                f"is not UTF-8 or Windows-1252: save it as UTF-8, or give --encoding{_guess(foreign)}"
-            )
+            advice = f"save it as UTF-8, or give --encoding{_guess(foreign)}"
+            raise FileError(f"is not UTF-8 or Windows-1252: {advice}")
         if decoded > 1 and decoded * 10 > undecoded:
             raise FileError("mixes UTF-8 with another encoding: save it again, or give --encoding")
         notify(f"{source.name}: read as Windows-1252; --encoding overrides")
