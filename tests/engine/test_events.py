@@ -83,7 +83,7 @@ def test_one_instant_and_one_name_are_one_key_however_they_are_spelled():
     spellings = [
         ("Ñ1", "2023-09-01T21:00Z"),
         ("N\u03031", "2023-09-01T18:00-03:00"),
-        (" Ñ1", "2023-09-01 18:00"),
+        ("\u00a0Ñ\u200b1", "2023-09-01 18:00"),
     ]
     events = [reading(name, start=start, energy_mwh=n) for n, (name, start) in enumerate(spellings)]
 

@@ -140,3 +140,20 @@ def test_any_number_survives_its_format(number, grouped, mark):
         text = text.translate(str.maketrans(".,", ",."))
 
     assert [Decimal(each) for each in NumberColumn(mark)([text])] == [number]
+
+
+@pytest.mark.parametrize(
+    ("cell", "text"),
+    [
+        ("31560.190000000002", "31560.19"),
+        ("0.30000000000000004", "0.3"),
+        ("-1.0999999999999999", "-1.1"),
+        ("31560.190000000001", "31560.190000000001"),  # no float prints like this
+        ("0.30000000000000000004", "0.30000000000000000004"),
+        ("2.1845454545454546", "2.1845454545454546"),
+        ("1.00000001", "1.00000001"),
+    ],
+)
+def test_only_the_noise_of_an_exported_float_is_cut(cell, text):
+    assert NumberColumn("point")(["1", cell]) == ["1", text]
+    assert NumberColumn("comma")(["1", cell.replace(".", ",")]) == ["1", text]

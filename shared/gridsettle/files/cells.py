@@ -8,6 +8,8 @@ from datetime import date
 from decimal import Decimal
 from typing import TypeAlias, TypeVar
 
+from gridsettle.model.fields import UNSEEN_SPACES
+
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
 
@@ -54,12 +56,11 @@ _FLAGS = {
 }
 _ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z][A-Z/0]+[!?]|#{2,})|Err:\d{3}")
 UNDECODED = re.compile("[\udc80-\udcff]")
-_SPACES = {0xA0: " ", 0x2007: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
 
 
 def tidy(cell: Cell) -> str:
     """A cell's text without the spaces that nobody can see."""
-    return str(cell).translate(_SPACES).strip()
+    return str(cell).translate(UNSEEN_SPACES).strip()
 
 
 def plain(cell: Cell) -> str:

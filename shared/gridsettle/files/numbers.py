@@ -15,6 +15,8 @@ _EXACT = Context(prec=2 * MAX_DIGITS + 2)
 _ENOUGH = 1000
 """More cells that say the same would not change the decision."""
 
+_AS_EXCEL_SHOWS = Context(prec=15)
+_NOISE = re.compile(r"\.[0-9]*(0{6}|9{6})[0-9]{1,2}$")
 _TWO_COMMAS = re.compile(",[0-9]*,")
 _CURRENCY = re.compile(r"^(?:€|\$|S/\.?) *| *€$")
 
@@ -39,6 +41,22 @@ def _bare(text: str) -> str:
     return _CURRENCY.sub("", text)
 
 
+def _may_hold_noise(text: str) -> bool:
+    return "000000" in text or "999999" in text
+
+
+def _without_noise(number: str) -> str:
+    """31560.190000000002 is how a program prints the float next to 31560.19, and means that.
+
+    The float only tests the spelling. A number that no float prints as keeps every digit.
+    """
+    if not _NOISE.search(number) or len(number.replace(".", "").lstrip("-0")) not in (16, 17):
+        return number
+    if number not in (repr(float(number)), f"{float(number):.17g}"):
+        return number
+    return f"{Decimal(number).normalize(_AS_EXCEL_SHOWS):f}"
+
+
 def looks_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or _bare(cell).lstrip("+-.,")[:1].isdigit()
 
@@ -60,8 +78,8 @@ class NumberColumn:
             text = "\n".join(cells)  # type: ignore[arg-type]
             unusual = text.encode().translate(None, self._ordinary) or "-\n" in f"{text}\n"
         except (TypeError, UnicodeError):
-            unusual = True
-        if unusual or self._factor is not None:
+            text, unusual = "", b"not text"
+        if unusual or self._factor is not None or _may_hold_noise(text):
             return list(map(self.read, cells))
         if self._mark == "point":
             return cells  # type: ignore[return-value]
@@ -81,7 +99,7 @@ class NumberColumn:
             if found := _FORMS[self._mark](text):
                 sign, whole, fraction, exponent = found.groups("")
                 digits = whole if whole.isdigit() else re.sub("[^0-9]", "", whole) or "0"
-                text = f"{sign}{digits}{fraction and '.'}{fraction}{exponent}"
+                text = _without_noise(f"{sign}{digits}{fraction and '.'}{fraction}{exponent}")
             elif any(form(text) for form in _FORMS.values()):
                 return Bad(
                     f"{shown(cell)} is not a number with the file's decimal {self._mark}; "

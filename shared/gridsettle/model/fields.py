@@ -17,6 +17,9 @@ MAX_MAGNITUDE = Decimal("1e18")
 MAX_NAME_LENGTH = 200
 FIRST_YEAR, LAST_YEAR = 1990, 2100
 
+# No-break spaces are spaces, and zero-width ones are nothing: names that look alike are one name.
+UNSEEN_SPACES = {0xA0: " ", 0x2007: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
+
 FieldKind: TypeAlias = Literal[
     "name", "text", "choice", "flag", "integer", "number", "day", "month", "hour"
 ]
@@ -205,7 +208,7 @@ def _text(value: object) -> str:
 
 
 def _name(pattern: Pattern | None, value: object) -> str:
-    name = unicodedata.normalize("NFC", _text(value)).strip()
+    name = unicodedata.normalize("NFC", _text(value)).translate(UNSEEN_SPACES).strip()
     if not name:
         raise ValueError("is blank")
     if len(name) > MAX_NAME_LENGTH:
