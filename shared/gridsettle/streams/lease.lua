@@ -18,13 +18,13 @@ end
 if action == 'seize' then
   -- No service may write until the rebuild has finished, even if it crashes.
   redis.call('HSET', state, 'rebuilding', 1)
+elseif action == 'take' and edition and redis.call('HMGET', state, edition)[1] == 'retired' then
+  return RETIRED
 elseif writer ~= token then
   if action ~= 'take' or (tonumber(lease_until) or 0) > now then
     return ANOTHERS
   elseif rebuilding then
     return REBUILD_UNFINISHED
-  elseif edition and redis.call('HMGET', state, edition)[1] == 'retired' then
-    return RETIRED
   end
 end
 
