@@ -1,10 +1,13 @@
 """The way from a request to the server. The client blocks, so calls run in threads."""
 
+import asyncio
+import threading
 from collections.abc import Awaitable, Callable
+from concurrent.futures import Future
+from contextlib import suppress
 from functools import partial, wraps
 from typing import ParamSpec, TypeAlias, TypeVar
 
-from anyio import CapacityLimiter, to_thread
 from litestar.di import NamedDependency
 from litestar.params import SkipValidation
 
@@ -16,9 +19,15 @@ from gridsettle.streams.store import RedisStore
 P = ParamSpec("P")
 T = TypeVar("T")
 
+_THREADS = 32
+
 
 class Backend(Client):
     """The library's client, with the parts beneath it that the routes also read."""
+
+    def __init__(self, url: str, namespace: str) -> None:
+        super().__init__(url, namespace=namespace)
+        self._threads = asyncio.Semaphore(_THREADS)
 
     @property
     def namespace(self) -> str:
@@ -34,14 +43,24 @@ class Backend(Client):
     def store(self, regime: str) -> RedisStore:
         return self._store(regime)
 
-    async def run(self, call: Callable[[], T], threads: CapacityLimiter | None = None) -> T:
-        """A thread that is stuck on a silent server is abandoned when the gateway stops."""
+    async def run(self, call: Callable[[], T], threads: asyncio.Semaphore | None = None) -> T:
+        """In a daemon thread: a pool's, stuck on a silent server, would hold up the exit."""
+        allowance, loop = threads or self._threads, asyncio.get_running_loop()
+        outcome: Future[T] = Future()
+        outcome.set_running_or_notify_cancel()  # the caller may give up, but the call goes on
 
-        def explained() -> T:
-            with server_errors(self._url):
-                return call()
+        def work() -> None:
+            try:
+                with server_errors(self._url):
+                    outcome.set_result(call())
+            except BaseException as error:
+                outcome.set_exception(error)
+            with suppress(RuntimeError):  # the loop has closed
+                loop.call_soon_threadsafe(allowance.release)
 
-        return await to_thread.run_sync(explained, abandon_on_cancel=True, limiter=threads)
+        await allowance.acquire()
+        threading.Thread(target=work, daemon=True).start()
+        return await asyncio.wrap_future(outcome)
 
 
 Injected: TypeAlias = NamedDependency[SkipValidation[T]]

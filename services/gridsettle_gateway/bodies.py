@@ -13,7 +13,7 @@ from typing import Any
 import anyio
 from litestar import Request
 from litestar.datastructures import UploadFile
-from litestar.exceptions import HTTPException, InternalServerException
+from litestar.exceptions import ClientException, HTTPException, InternalServerException
 from msgspec import Struct
 
 from gridsettle.errors import EventError, GridsettleError
@@ -33,7 +33,7 @@ _MAX_UNPACKING = 16
 _AT_ONCE = 8
 _IDLE_SECONDS = 30
 
-_BODY = "body"
+_BODY, _JSON_BODY = "body", "body.json"
 _SPACE = re.compile(r"[ \t\r\n]*")
 # Only finds where an item ends. The regime's parser reads its text, and so every digit.
 _scan = json.JSONDecoder(parse_float=str, parse_int=str, strict=False).raw_decode
@@ -71,13 +71,16 @@ class Body:
                 return
 
     def _outcomes(self) -> Iterator[Event | Refusal]:
-        first = self.files[0]
-        if first.name.partition(".")[0] == _BODY and self.options == ReadOptions():
-            with Path(first.path).open("rb") as stream:
-                is_array = stream.read(4096).removeprefix(b"\xef\xbb\xbf").lstrip()[:1] == b"["
-            if is_array and len(self.files) == 1:
-                return _array_items(Path(first.path).read_bytes())
+        if len(self.files) == 1 and self.options == ReadOptions() and _is_array(self.files[0]):
+            return _array_items(Path(self.files[0].path).read_bytes())
         return read_events(*self.files, options=self.options, notify=self.notes.append)
+
+
+def _is_array(file: NamedFile) -> bool:
+    """Whether this is the body itself, and an array. A CSV file may start with a bracket too."""
+    opening = {_JSON_BODY: rb"\[", _BODY: rb"\[\s*[{\]]"}.get(file.name)
+    with Path(file.path).open("rb") as stream:
+        return bool(opening and re.match(rb"(\xef\xbb\xbf)?\s*" + opening, stream.read(4096)))
 
 
 def _array_items(data: bytes) -> Iterator[Event | Refusal]:
@@ -157,12 +160,14 @@ async def _save(request: Request[Any, Any, Any], folder: Path) -> list[tuple[Pat
         async with await anyio.open_file(folder / _BODY, "wb") as copy:
             async for chunk in request.stream():
                 await copy.write(chunk)
-        return [(folder / _BODY, f"{_BODY}.json" if "json" in media_type else _BODY)]
+        return [(folder / _BODY, _JSON_BODY if "json" in media_type else _BODY)]
 
     try:
         parts = [part for _, part in (await request.form()).multi_items()]
-    except (ValueError, LookupError) as error:
-        raise GridsettleError(f"the form cannot be read: {error}") from None
+    except (ClientException, ValueError, LookupError) as error:
+        if getattr(error, "status_code", 400) != 400:
+            raise
+        raise GridsettleError(f"the form is malformed, or has over {MAX_FILES} files") from None
     if not parts or not all(isinstance(part, UploadFile) for part in parts):
         raise GridsettleError("each part of the form must be a named file; options go in the query")
     saved = []

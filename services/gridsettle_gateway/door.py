@@ -9,6 +9,7 @@ from litestar.datastructures import Headers, MutableScopeHeaders
 from litestar.enums import ScopeType
 from litestar.exceptions import HTTPException
 from litestar.types import ASGIApp, HTTPScope, Message, Receive, Scope, Send
+from litestar.utils import normalize_path
 
 from gridsettle.model.events import suggestion
 from gridsettle.model.fields import shown
@@ -60,7 +61,7 @@ class Door:
             await self._app(scope, receive, send)
             return
         started = time.monotonic()
-        path = scope["path"].rstrip("/") or "/"
+        path = normalize_path(scope["path"])  # as the router will read it
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":

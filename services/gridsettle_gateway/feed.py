@@ -12,7 +12,6 @@ from functools import partial
 from typing import TypeAlias
 
 import msgspec
-from anyio import CapacityLimiter
 
 from gridsettle import registry
 from gridsettle.engine.records import decode_result
@@ -46,7 +45,7 @@ class Feeds:
         self.slots = Slots(most, "live feeds")
         self._backend = backend
         # Their own, so that feeds that are catching up leave the other routes their threads.
-        self._threads = CapacityLimiter(_READING_THREADS)
+        self._threads = asyncio.Semaphore(_READING_THREADS)
         self._ends: dict[str, str] = {}
         """By regime: the id of the newest result that the watcher has seen."""
         self._moved = asyncio.Event()
@@ -115,7 +114,7 @@ class Feeds:
         return b"".join(messages)
 
     async def _watch(self) -> None:
-        own_thread = CapacityLimiter(1)
+        own_thread = asyncio.Semaphore(1)
         while True:
             ends = {}
             with suppress(ServerError):

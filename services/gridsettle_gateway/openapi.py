@@ -16,6 +16,7 @@ from gridsettle.schema.structs import Schema, struct_schemas
 from gridsettle_gateway.access import is_open
 from gridsettle_gateway.positions import Gap
 from gridsettle_gateway.problems import Problem
+from gridsettle_gateway.routes.audit import MEDIA_TYPES
 
 OPENAPI = OpenAPIConfig(
     title="gridsettle",
@@ -75,6 +76,8 @@ def openapi_document(app: Litestar, handlers: Sequence[HTTPRouteHandler]) -> Sch
                 operation["security"] = [{}, {"token": []}]
             if method == "post":
                 operation["requestBody"] = _EVENTS_BODY
+    files = {media_type: {"schema": _FILE} for media_type in MEDIA_TYPES.values()}
+    document["paths"]["/api/v1/export"]["get"]["responses"]["200"]["content"] = files
     return document
 
 

@@ -1,5 +1,6 @@
 """The gateway's process: listening, and stopping promptly."""
 
+import asyncio
 import logging
 import signal
 import socket
@@ -34,7 +35,7 @@ def serve(url: str, settings: Settings) -> None:
     """Run until SIGTERM or SIGINT. The server at `url` need not be up yet."""
     own = GatewaySettings.load()
     own.check_address(settings.host)
-    backend = Backend(url, namespace=settings.namespace)
+    backend = Backend(url, settings.namespace)
     feeds = Feeds(backend, own.max_feeds)
     config = uvicorn.Config(
         build_app(backend, feeds, own, settings.host),
@@ -46,6 +47,7 @@ def serve(url: str, settings: Settings) -> None:
         timeout_graceful_shutdown=_GRACE_SECONDS,
     )
     logging.getLogger("uvicorn.error").setLevel(logging.WARNING)
+    logging.getLogger("uvicorn.error").addFilter(_is_not_a_cancellation)
     server = _Server(config, feeds)
     # Having stopped, uvicorn raises the signal again for the handler that it found.
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -55,6 +57,11 @@ def serve(url: str, settings: Settings) -> None:
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
         log.info("listening on http://%s:%d/", host, listener.getsockname()[1])
         server.run([listener])
+
+
+def _is_not_a_cancellation(record: logging.LogRecord) -> bool:
+    """One line already says how many requests were cut off by a stop."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -87,6 +87,10 @@ def test_a_workbook_and_a_second_file_come_in_one_form(bare):
     assert (answer["taken"], answer["refused"]) == (2, [])
 
 
+def test_a_table_under_a_title_in_brackets_is_no_array(bare):
+    assert post(bare, f"[September]\n{CSV}", "text/csv").json()["taken"] == 2
+
+
 def test_a_check_stores_nothing(bare):
     answer = post(bare, CSV, "text/csv", type="ar-generation.reading", check=True).json()
 

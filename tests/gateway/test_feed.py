@@ -141,6 +141,7 @@ def test_clients_that_do_not_read_hold_little_memory_and_delay_nobody(bare):
             client.close()
 
     assert grown < stalled_clients * count * len(note) / 5
+    eventually(lambda: "gateway_feeds 0.0" in bare.http.get(f"{bare.url}/metrics").text)
 
 
 def test_one_feed_too_many_is_refused_until_another_closes(live):

@@ -70,6 +70,21 @@ def test_sigterm_ends_open_feeds_cleanly_and_exits_0(live):
     assert gateway.process.wait(60) == 0
 
 
+def test_a_silent_server_fails_readiness_and_does_not_hold_up_a_stop(tmp_path):
+    server = start_server(tmp_path)
+    with closing(Live(f"{server.url}?socket_timeout=600")) as live:
+        try:
+            gateway = Gateway(live)
+            with gateway.feed():
+                server.process.send_signal(signal.SIGSTOP)
+                assert gateway.http.get(f"{gateway.url}/readyz").status_code == 503
+                gateway.process.send_signal(signal.SIGTERM)
+                assert gateway.process.wait(60) == 0
+        finally:
+            server.process.send_signal(signal.SIGCONT)
+            server.stop()
+
+
 def test_a_port_in_use_is_named(bare):
     done = bare.live.run("serve", "gateway", "--port", bare.port)
 

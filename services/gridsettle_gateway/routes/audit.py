@@ -32,7 +32,7 @@ Number: TypeAlias = Annotated[
 
 _MAX_TRIED = 100_000
 """A what-if holds its events, and all that they change, in memory."""
-_MEDIA_TYPES = {
+MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
@@ -183,7 +183,7 @@ async def export(
         "Content-Disposition": f'attachment; filename="{name}.{file_format}"',
         "Content-Length": str(file.seek(0, 2)),
     }
-    return Stream(_chunks(file), media_type=_MEDIA_TYPES[file_format], headers=headers)
+    return Stream(_chunks(file), media_type=MEDIA_TYPES[file_format], headers=headers)
 
 
 def _statement(backend: Backend, filters: Filters, number: int, as_of: str | None) -> Statement:

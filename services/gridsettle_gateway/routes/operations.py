@@ -1,6 +1,7 @@
 """What an operator's tools ask for: health, metrics and the API's own documents."""
 
-import anyio
+import asyncio
+
 import msgspec
 from litestar import Response, get
 from litestar.handlers import HTTPRouteHandler
@@ -35,7 +36,7 @@ async def readyz(backend: Injected[Backend]) -> Health:
     """It passes when every regime's state can be read."""
     keys = [backend.keys(name) for name in registry.regime_names()]
     try:
-        with anyio.fail_after(_READY_SECONDS):
+        async with asyncio.timeout(_READY_SECONDS):
             await backend.run(lambda: [read_state(backend.connection, each) for each in keys])
     except (ServerError, TimeoutError):
         # Anybody may ask, so the server's address is left out.

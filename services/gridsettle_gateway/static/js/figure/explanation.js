@@ -6,6 +6,7 @@ import { valueLabel } from "../catalogue.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
+import { identity } from "../parts/figures.js";
 import { badge, empty, english } from "../parts/notices.js";
 import { figureAddress, redraw } from "../route.js";
 import { origin } from "./origin.js";
@@ -107,8 +108,16 @@ function kind({ type, article }) {
 }
 
 function amount({ value, unit, awaits }) {
-  if (value != null) return [format.decimal(value), unit && h("small", " ", unit)];
+  if (value != null) return [digits(value), unit && h("small", " ", unit)];
   return awaits?.length > 0 && h("span", { class: "figure absent" }, t("missing"));
+}
+
+/** A quotient has hundreds of places. They are cut, never rounded, and the title has them all. */
+function digits(text) {
+  const cut = text.replace(/(\.\d{14})\d+$/, "$1");
+  return cut === text
+    ? format.decimal(text)
+    : h("span", { title: text }, `${format.decimal(cut)}…`);
 }
 
 const bare = (text) => (text.includes(".") ? text.replace(/\.?0*$/, "") : text);
@@ -127,7 +136,7 @@ function working(regime, node) {
       h("p", h("code", `= ${format.inFormula(operands)}`)),
     unrounded &&
       bare(unrounded) !== bare(value ?? "") &&
-      h("p", t("Before rounding"), ": ", format.decimal(unrounded)),
+      h("p", t("Before rounding"), ": ", digits(unrounded)),
     awaits?.length > 0 && h("p", { class: "missing" }, t("Missing"), ": ", awaitedText(awaits)),
     fact && origin(fact),
     parameter &&
@@ -137,6 +146,11 @@ function working(regime, node) {
           .filter(Boolean)
           .join(" · "),
       ),
-    result && h("p", h("a", { href: figureAddress({ regime, ...result }) }, t("Open this result"))),
+    result &&
+      h(
+        "p",
+        h("a", { href: figureAddress({ regime, ...result }) }, t("Open this result")),
+        ` · ${identity(result)}`,
+      ),
   ];
 }
