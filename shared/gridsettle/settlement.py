@@ -14,7 +14,7 @@ from gridsettle.inputs import Input, checked
 from gridsettle.model.events import Event
 from gridsettle.model.results import Refusal, Result
 
-_BATCH = 20_000
+_BATCH = 40_000
 
 
 class Settlement:

@@ -1,5 +1,6 @@
 """The command line. A command's module is imported only when it runs, so that help is instant."""
 
+import gc
 import os
 import sys
 
@@ -69,6 +70,8 @@ def build_app() -> App:
 
 def main() -> None:
     """Exits 0; 1 after a refusal, a difference or an error; 130 when interrupted."""
+    # Settling makes many short-lived objects and no cycles, so frequent collections are wasted.
+    gc.set_threshold(200_000)
     try:
         code = build_app()()
         sys.stdout.flush()

@@ -30,7 +30,7 @@ from gridsettle.model.tables import Ledger
 # Counted as JSON. Decoded, pages take about three times as much.
 CACHE_BYTES = 32 * 2**20
 _PAGE_OVERHEAD_BYTES = 64
-_COMPRESS_FROM_BYTES = 512
+_COMPRESS_FROM_BYTES = 2048
 
 
 def _rows_of(wrapper: Any, row_type: type) -> Any:

@@ -134,7 +134,8 @@ def tally_in(totals: Totals, runs: Sequence[str], addends: Sequence[Addend], sig
     sums, counts = totals._sums, totals._counts
     for columns, rows in alike.items():
         for column, amounts in zip(columns, zip(*rows, strict=True), strict=True):
-            subtotal, count = sum(amounts[1:], amounts[0]), len(amounts)
+            count = len(amounts)
+            subtotal = sum(amounts, ZERO) if count > 1 else amounts[0]
             if isinstance(subtotal, Missing):
                 subtotal, count = _note_gaps(totals, column, amounts, sign)
             before = sums.get(column, ZERO)

@@ -43,6 +43,8 @@ class LocalServer:
             binary or embedded_binary(),
             *("--bind", "127.0.0.1", "--port", str(port), "--dir", str(self._data), "--save", ""),
             *DURABLE,
+            # The default of 64 MB has a backlog compete with one rewrite of the log after another.
+            *("--auto-aof-rewrite-min-size", "256mb"),
             *options,
         ]
 

@@ -44,11 +44,16 @@ class RegimeService:
 
     async def run(self) -> None:
         """Serve term after term. Whatever ends one, the next starts from the stored state."""
+        last_term: Lease | None = None
         while not self._stopping.is_set():
             self.monitor.health.turned()
             lease = Lease(self._connection, self._keys, self._settings.lease_seconds)
             try:
+                if last_term:  # its server may have been away when it ended
+                    await asyncio.to_thread(last_term.release)
+                    last_term = None
                 if await asyncio.to_thread(self._claim, lease):
+                    last_term = lease
                     with self.monitor.writing():
                         await self._term(lease)
             except FormatError:
@@ -132,8 +137,6 @@ def serve_regime(rulebook: Rulebook, url: str, settings: Settings) -> None:
         service.stop()
         await asyncio.gather(*running)
 
-    # A batch makes many short-lived objects and no cycles, so frequent collections are wasted.
-    gc.freeze()
-    gc.set_threshold(200_000)
+    gc.freeze()  # what is loaded by now stays, so no collection need look at it
     with service.monitor.serving():
         uvloop.run(app.run())

@@ -89,9 +89,9 @@ class Writer:
             try:
                 if self._engine.meta.due:
                     self._settle(Batch(), commits)
-                while deliveries := self._next_batch():
-                    for batch in batches(self._parser, deliveries):
-                        self._settle(batch, commits)
+                while settling := list(batches(self._parser, self._next_deliveries())):
+                    while settling:  # each is let go as soon as it is settled: they are large
+                        self._settle(settling.pop(0), commits)
             finally:
                 self.stop()
         self._await_commit()
@@ -99,7 +99,7 @@ class Writer:
     def _has_room(self) -> bool:
         return self._stopping or sum(len(each.ids) for each in self._inbox) < BATCH_ENTRIES
 
-    def _next_batch(self) -> list[Delivery]:
+    def _next_deliveries(self) -> list[Delivery]:
         with self._changed:
             self._changed.wait_for(lambda: self._inbox or self._stopping)
             deliveries, self._inbox = self._inbox, []
@@ -109,7 +109,8 @@ class Writer:
     def _settle(self, batch: Batch, commits: ThreadPoolExecutor) -> None:
         if self._stopping:
             return
-        for changes in self._engine.settle(batch.events, max(self._now_ms(), self._earliest_ms)):
+        events, batch.events = batch.events, []  # the commit outlives this call and needs none
+        for changes in self._engine.settle(events, max(self._now_ms(), self._earliest_ms)):
             for fault in changes.faults:
                 log.error("%s", fault.reason)
             self._await_commit()
