@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+from prometheus_client import Counter, Gauge, Histogram
+
+from gridsettle.monitoring.endpoint import service_registry
 
 
 class Metrics:
     def __init__(self, open_feeds: Callable[[], int]) -> None:
-        self.registry = registry = CollectorRegistry()
-        ProcessCollector(registry=registry)
+        self.registry = registry = service_registry("gateway")
         self._requests = Counter(
             "gridsettle_gateway_requests",
             "Requests answered.",

@@ -63,7 +63,7 @@ class _Snapshot:
             arguments += f"[{index_member(name, start)}", f"({high}", -1 if limit is None else limit
         keys = self._keys.state, self._keys.pages, self._keys.index
         with server_errors():
-            commits, pages, scans = self._connection.eval(_FETCH, len(keys), *keys, *arguments)
+            commits, pages, scans = self._connection.eval_ro(_FETCH, len(keys), *keys, *arguments)
         self._pages = dict(zip(self._pages, pages, strict=True))
         self._scans = {
             scan: [member.decode().partition("\0")[2] for member in members]
