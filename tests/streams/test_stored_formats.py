@@ -1,0 +1,91 @@
+"""What an earlier release stored opens whole, and settling carries on from it.
+
+Each file in `stored/` is every key of a server after that release settled the regime's case and
+closed a period. A new format adds its own with `python -m tests.streams.test_stored_formats`; the
+files of earlier formats are never written again.
+"""
+
+import gzip
+import tempfile
+from pathlib import Path
+
+import msgspec
+import pytest
+
+from gridsettle import settle
+from gridsettle.engine.records import FORMAT_VERSION
+from tests.support.data import CASES, assert_revisions_add_up, figures, json_lines
+from tests.support.live import Live, start_server
+
+STORED = Path(__file__).parent / "stored"
+CLOSED = {
+    "ar-generation": "2023-11",
+    "ar-transmission": "2018-01",
+    "co-losses": "2019-03",
+    "it-equalisation": "2016",
+    "pe-vad": "2023-2027",
+}
+
+
+def dump(live, regime):
+    """Keys by their contents, since DUMP's own bytes differ from one server to another."""
+    redis, prefix, keys = live.redis, live.keys(regime).prefix, {}
+    for key in redis.keys(prefix + "*"):
+        kind = redis.type(key).decode()
+        read = {
+            "hash": redis.hgetall,
+            "stream": redis.xrange,
+            "zset": lambda k: redis.zrange(k, 0, -1),
+        }
+        keys[key.decode().removeprefix(prefix)] = kind, read[kind](key)
+    return gzip.compress(msgspec.msgpack.encode(keys), mtime=0)
+
+
+def restore(live, regime, path):
+    with live.redis.pipeline() as pipeline:
+        for name, (kind, content) in msgspec.msgpack.decode(
+            gzip.decompress(path.read_bytes())
+        ).items():
+            key = live.keys(regime).prefix + name
+            if kind == "hash":
+                pipeline.hset(key, mapping=content)
+            elif kind == "zset":
+                pipeline.zadd(key, dict.fromkeys(content, 0))
+            else:
+                for entry_id, fields in content:
+                    pipeline.xadd(key, fields, id=entry_id)
+        pipeline.execute()
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("regime", CLOSED)
+def test_a_stored_state_opens_and_carries_on(live, regime, version):
+    restore(live, regime, STORED / f"{version}-{regime}.msgpack.gz")
+    events = json_lines(CASES / regime / "events.jsonl")
+    live.serve(regime)
+
+    assert figures(live.client.results(regime=regime)) == figures(settle(events).results())
+    (statement,) = live.client.statements(regime)
+    assert statement.lines
+
+    # Taking every fact back has to find and undo each stored run, sum and reader.
+    live.settle([{**event, "retract": True, "version": 100} for event in events])
+
+    assert not list(live.client.results(regime=regime))
+    assert not figures(assert_revisions_add_up(live.revisions(regime)))
+    assert list(live.client.adjustments(regime))
+    assert not live.client.status(regime)[0].faults
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        server = start_server(Path(folder))
+        for name, period in CLOSED.items():
+            writing = Live(server.url)
+            writing.serve(name)
+            writing.settle(json_lines(CASES / name / "events.jsonl"))
+            writing.client.close(name, period, force=True)
+            writing.close()
+            with (STORED / f"{FORMAT_VERSION}-{name}.msgpack.gz").open("xb") as file:
+                file.write(dump(writing, name))
+        server.stop()

@@ -1,0 +1,88 @@
+"""The manual says what the product does."""
+
+import re
+import shlex
+
+import pytest
+
+from gridsettle import settle
+from gridsettle.cli import COMMANDS
+from gridsettle.settings import Settings
+from gridsettle.streams.options import StreamSettings
+from gridsettle_alerts.settings import AlertSettings
+from gridsettle_gateway.settings import GatewaySettings
+from tests.support.data import ROOT
+from tests.support.live import eventually
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+def blocks(name, language):
+    found = re.findall(rf"```{language}\n(.*?)```", text(name), re.DOTALL)
+    assert found
+    return found
+
+
+def test_the_library_page_runs(live, monkeypatch):
+    live.serve("ar-generation")
+    for name, value in live.env.items():
+        monkeypatch.setenv(name, value)
+
+    exec("\n".join(blocks("docs/library.md", "python")), {})
+
+    assert len(live.revisions("ar-generation")) == 6
+
+
+def test_the_readmes_commands_run(live):
+    live.serve("ar-generation")
+    lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]
+    commands = [
+        shlex.split(line, comments=True)[1:] for line in lines if line[:11] == "gridsettle "
+    ]
+    assert len(commands) > 3
+
+    for arguments in commands:
+        if arguments != ["up"]:
+            done = live.run(*arguments, cwd=ROOT)
+            assert (done.returncode, bool(done.stdout)) == (0, True), done
+
+
+def test_the_events_shown_are_taken(live):
+    shown = blocks("docs/events.md", "json") + blocks("docs/ar-generation.md", "json")
+    events = [block.encode() for block in shown if '"type"' in block]
+    assert len(events) == 3
+    assert not settle(events).refused
+
+    (xadd,) = blocks("docs/events.md", "text")
+    live.redis.execute_command(*xadd.replace("gridsettle", live.namespace).split())
+    live.serve("co-losses")
+    eventually(lambda: live.caught_up("co-losses"))
+    (status,) = live.client.status("co-losses")
+    assert (status.events, status.rejected) == (1, 0)
+
+
+def test_every_command_and_setting_is_listed():
+    page = text("docs/commands.md")
+    settings = (Settings, StreamSettings, AlertSettings, GatewaySettings)
+    names = [name.upper() for each in settings for name in each.model_fields]
+    names += [name for group in COMMANDS.values() for name in group]
+
+    assert [name for name in names if not re.search(f"`{name}[ `]", page)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall("^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text("README.md")] == []

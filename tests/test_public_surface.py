@@ -1,0 +1,73 @@
+"""Programs are written against the names in `public_surface.txt`. It may gain lines, never lose one.
+
+After adding to the surface on purpose: `python -m tests.test_public_surface`.
+"""
+
+import inspect
+from pathlib import Path
+
+from msgspec import Struct
+
+import gridsettle
+import gridsettle.rules
+from gridsettle import registry
+from gridsettle.cli import COMMANDS, build_app
+
+PROMISED = Path(__file__).with_name("public_surface.txt")
+
+
+def arguments(function):
+    names = inspect.signature(function).parameters
+    return " ".join(name for name in names if name != "self")
+
+
+def library():
+    for module in (gridsettle, gridsettle.rules):
+        for name in module.__all__:
+            thing, path = getattr(module, name), f"{module.__name__}.{name}"
+            yield f"{path}: {arguments(thing) if inspect.isfunction(thing) else ''}"
+            if inspect.isclass(thing):
+                fields = thing.__struct_fields__ if issubclass(thing, Struct) else ()
+                fields = getattr(thing, "__dataclass_fields__", fields)
+                yield f"{path} fields: {' '.join(each for each in fields if each[0] != '_')}"
+                for method, function in vars(thing).items():
+                    if inspect.isfunction(function) and method[0] != "_":
+                        yield f"{path}.{method}: {arguments(function)}"
+
+
+def commands():
+    app = build_app()
+    for name in (name for group in COMMANDS.values() for name in group):
+        options = app[name].assemble_argument_collection()
+        flags = [flag for each in options if each.show for flag in each.names if flag[:2] == "--"]
+        yield f"gridsettle {name}: {' '.join(flags)}"
+
+
+def contract():
+    for name in registry.regime_names():
+        rulebook = registry.rulebook(name)
+        for table in rulebook.facts.values():
+            yield f"event {table.event_type}: {' '.join(table.fields)}"
+        for kind in rulebook.kinds.values():
+            yield f"result {name} {kind.name}: {' '.join(kind.values)}"
+        yield f"parameters {name}: {' '.join(rulebook.catalogue.definitions)}"
+
+
+def surface():
+    lines = [line.rstrip() for line in (*library(), *commands(), *contract())]
+    return [line for line in lines if not line.endswith("fields:")]
+
+
+def items(lines):
+    parted = (line.partition(":") for line in lines)
+    return {(thing, name) for thing, _, names in parted for name in ("", *names.split())}
+
+
+def test_nothing_promised_has_gone_and_nothing_is_public_by_accident():
+    promised, present = items(PROMISED.read_text().splitlines()), items(surface())
+    assert not promised - present
+    assert not present - promised
+
+
+if __name__ == "__main__":
+    PROMISED.write_text("\n".join(surface()) + "\n")
