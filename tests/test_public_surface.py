@@ -1,4 +1,4 @@
-"""Programs are written against the names in `public_surface.txt`. It may gain lines, never lose one.
+"""Programs are written against the names in `public_surface.txt`. It may gain names, never lose.
 
 After adding to the surface on purpose: `python -m tests.test_public_surface`.
 """
