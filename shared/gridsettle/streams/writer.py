@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain
 from typing import NamedTuple
 
 from gridsettle.engine.engine import Engine
@@ -22,8 +23,9 @@ from gridsettle.streams.store import RedisStore
 
 log = logging.getLogger(__name__)
 
-# A batch is whatever has arrived while the last one was being settled, up to about this many.
+# A batch is whatever has arrived while the last one was being settled, up to about this much.
 BATCH_ENTRIES = 30_000
+BATCH_BYTES = 16 * 2**20
 
 
 class Report(NamedTuple):
@@ -63,13 +65,16 @@ class Writer:
         self._in_flight: Future[None] | None = None
         self._engine = Engine(rulebook, RedisStore(connection, keys, self._await_commit))
         self._inbox: list[Delivery] = []
+        self._inbox_bytes = 0
         self._changed = threading.Condition()
         self._stopping = False
 
     def offer(self, delivery: Delivery) -> bool:
         """Queue entries. Returns whether there is room for more; if not, `await_room`."""
+        size = sum(map(len, chain.from_iterable(map(dict.values, delivery.entries))))
         with self._changed:
             self._inbox.append(delivery)
+            self._inbox_bytes += size
             self._changed.notify_all()
             return self._has_room()
 
@@ -97,12 +102,13 @@ class Writer:
         self._await_commit()
 
     def _has_room(self) -> bool:
-        return self._stopping or sum(len(each.ids) for each in self._inbox) < BATCH_ENTRIES
+        entries = sum(len(each.ids) for each in self._inbox)
+        return self._stopping or (entries < BATCH_ENTRIES and self._inbox_bytes < BATCH_BYTES)
 
     def _next_deliveries(self) -> list[Delivery]:
         with self._changed:
             self._changed.wait_for(lambda: self._inbox or self._stopping)
-            deliveries, self._inbox = self._inbox, []
+            deliveries, self._inbox, self._inbox_bytes = self._inbox, [], 0
             self._changed.notify_all()
             return [] if self._stopping else deliveries
 
