@@ -79,7 +79,7 @@ def national_month(month: Generation) -> Figures:
 
 def unit_order(month: Generation) -> Figures:
     work = replace(month, order="unit")
-    yield "unit ceiling /s", _reference_rate("ceiling", work)
+    # Neither reference does anything that depends on the order, so those of the month serve here.
     with rig(work.regime) as bench:
         yield from _backlog("unit", bench, work)
 

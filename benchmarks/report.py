@@ -18,7 +18,7 @@ TARGETS = [
     Target("Month in time order, against plain", "time /s", "plain /s", "≥", 25),
     Target("Month in time order, against the ceiling", "time /s", "time ceiling /s", "≥", 0.5),
     Target("Month in unit order, against plain", "unit /s", "plain /s", "≥", 25),
-    Target("Month in unit order, against the ceiling", "unit /s", "unit ceiling /s", "≥", 0.5),
+    Target("Month in unit order, against the ceiling", "unit /s", "time ceiling /s", "≥", 0.5),
     Target("48 Colombian days, against the ceiling", "losses /s", "losses ceiling /s", "≥", 0.6),
     Target(
         "p99 at 1,000 events/s, against the ceiling",
