@@ -91,14 +91,26 @@ local function append(stream, count)
   end
 end
 
+-- One argument holds them all, as three lines each: id, trail and JSON.
+local function append_results()
+  local lines, json_end, find, sub = ARGV[at], 0, string.find, string.sub
+  for _ = 1, head.results do
+    local start = json_end + 1
+    local id_end = find(lines, '\n', start, true)
+    local trail_end = find(lines, '\n', id_end + 1, true)
+    json_end = find(lines, '\n', trail_end + 1, true)
+    redis.call('XADD', results, sub(lines, start, id_end - 1),
+               '__data__', sub(lines, trail_end + 1, json_end - 1),
+               'trail', sub(lines, id_end + 1, trail_end - 1))
+  end
+  at = at + 1
+end
+
 in_chunks('HSET', pages, head.written * 2)
 in_chunks('HDEL', pages, head.deleted)
 in_chunks('ZADD', index, head.indexed * 2)
 in_chunks('ZREM', index, head.unindexed)
-for _ = 1, head.results do
-  redis.call('XADD', results, ARGV[at], '__data__', ARGV[at + 1], 'trail', ARGV[at + 2])
-  at = at + 3
-end
+append_results()
 append(adjustments, head.adjustments)
 append(statements, head.statements)
 for _ = 1, head.rejects do

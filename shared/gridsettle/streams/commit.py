@@ -2,7 +2,7 @@
 
 import msgspec
 
-from gridsettle.engine.store import Changes
+from gridsettle.engine.store import Changes, Revision
 from gridsettle.streams.batches import Batch
 from gridsettle.streams.connection import Connection, script, server_errors
 from gridsettle.streams.entries import Rejected
@@ -11,6 +11,19 @@ from gridsettle.streams.state import State
 from gridsettle.streams.store import index_member
 
 _encode = msgspec.json.Encoder().encode
+
+
+def _lines(revisions: list[Revision]) -> memoryview:
+    """Three lines for each: redis-py is slow to pack, and copies, many small arguments.
+
+    JSON holds no raw line break. A memoryview goes to the socket as it is.
+    """
+    lines = bytearray()
+    for each in revisions:
+        lines += f"{each.id}\n{each.trail}\n".encode()
+        lines += each.json
+        lines += b"\n"
+    return memoryview(lines)
 
 
 class Committer:
@@ -39,15 +52,13 @@ class Committer:
                 indexed += "0", index_member(name, entry)
             else:
                 unindexed.append(index_member(name, entry))
-        results: list[str | bytes] = []
-        for revision in changes.revisions:
-            results += revision.id, revision.json, revision.trail
         notices = [part for entry in (*changes.adjustments, *changes.statements) for part in entry]
         faults = (
             Rejected(each.where, each.reason, "") for each in changes.faults + changes.refusals
         )
         rejected = [_encode(each) for each in (*batch.rejects, *faults)]
 
+        revisions = changes.revisions
         head = {
             "token": self._token,
             "group": GROUP,
@@ -59,18 +70,18 @@ class Committer:
             "due": str(due),
             "first": batch.ids[0] if batch.ids else "",
             "read_to": batch.read_to,
-            "first_id": (results or notices or [""])[0],
+            "first_id": revisions[0].id if revisions else (notices or [""])[0],
             "written": len(written) // 2,
             "deleted": len(deleted),
             "indexed": len(indexed) // 2,
             "unindexed": len(unindexed),
-            "results": len(changes.revisions),
+            "results": len(revisions),
             "adjustments": len(changes.adjustments),
             "statements": len(changes.statements),
             "rejects": len(rejected),
         }
         arguments = [_encode(head), *written, *deleted, *indexed, *unindexed]
-        arguments += *results, *notices, *rejected
+        arguments += _lines(revisions), *notices, *rejected
         with server_errors():
             self._script(keys=self._keys, args=arguments)
         self._cursor, self._consumed = cursor, consumed
