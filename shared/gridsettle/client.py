@@ -14,7 +14,7 @@ from gridsettle import registry
 from gridsettle.audit import figures, history, statements
 from gridsettle.audit.answers import Explanation, History, Link, Reconciliation, WhatIf
 from gridsettle.audit.snapshot import consistently
-from gridsettle.engine.journal import entry_order
+from gridsettle.engine.journal import MAX_CAUSES, entry_order
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.query import Selection, current_results, stored_results
 from gridsettle.engine.records import decode_result
@@ -255,15 +255,17 @@ class Client:
         *,
         limit: int = 50,
         start: str | None = None,
+        causes: int = MAX_CAUSES,
     ) -> History:
         """A page of up to 1,000 revisions, the newest first. Raises `UnknownFigureError`.
 
-        For the page after it, pass its `next` as `start`.
+        For the page after it, pass its `next` as `start`. Each revision lists the latest of the
+        events behind it: up to `causes` of them, and never over 100.
         """
         rulebook, keys = figures.rulebook_with(regime, kind), self._keys(regime)
         head = figures.latest(rulebook, Pages(rulebook, self._store(regime)), kind, subject, period)
         logs = self._log(keys.results), self._log(keys.events)
-        return history.history_page(rulebook, *logs, head, start, limit)
+        return history.history_page(rulebook, *logs, head, start=start, limit=limit, causes=causes)
 
     def close(
         self,

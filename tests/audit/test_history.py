@@ -57,6 +57,20 @@ def test_pages_join_up_in_the_library_and_the_command(revised):
     assert ": retracted" in cut.stdout
 
 
+def test_of_many_causes_the_latest_are_listed(live):
+    sent = [reading(energy_mwh=str(mwh)) for mwh in range(1, 1201)]
+    receipt = live.client.publish([unit(), *sent])
+    live.serve(REGIME)
+    live.client.wait(receipt, timeout=120)
+
+    (most,) = live.client.history(*MONTH).revisions
+    (few,) = live.client.history(*MONTH, causes=2).revisions
+
+    assert most.event_count == few.event_count == 1201
+    assert [int(each.fields["energy_mwh"]) for each in most.events] == list(range(1101, 1201))
+    assert few.events == most.events[-2:]
+
+
 def test_bad_requests_name_their_cause(revised):
     client = revised.client
     other = client.history(REGIME, "unit-month", "U2", "2023-09").revisions[0].id
@@ -66,6 +80,8 @@ def test_bad_requests_name_their_cause(revised):
             client.history(*MONTH, start=start)
     with pytest.raises(GridsettleError, match="from 1 to 1000"):
         client.history(*MONTH, limit=1001)
+    with pytest.raises(GridsettleError, match="causes: at least 1"):
+        client.history(*MONTH, causes=0)
     for figure in (("nowhere", *MONTH[1:]), (REGIME, "week", *MONTH[2:]), (*MONTH[:3], "2024-01")):
         with pytest.raises(UnknownFigureError):
             client.history(*figure)

@@ -48,11 +48,20 @@ def time_of(entry_id: str, zone: tzinfo) -> datetime:
 
 
 def history_page(
-    rulebook: Rulebook, results: Log, events: Log, head: Current, start: str | None, limit: int
+    rulebook: Rulebook,
+    results: Log,
+    events: Log,
+    head: Current,
+    *,
+    start: str | None,
+    limit: int,
+    causes: int,
 ) -> History:
     """Up to `limit` revisions, going back from the latest or from the one with the id `start`."""
     if not 1 <= limit <= MAX_PAGE:
         raise GridsettleError(f"limit: a page holds from 1 to {MAX_PAGE} revisions, not {limit}")
+    if causes < 1:
+        raise GridsettleError(f"causes: at least 1 is listed for each revision, not {causes}")
     latest = head.result
     if start is not None:
         _check_start(results, start, latest)
@@ -71,14 +80,15 @@ def history_page(
     if following and results.get([following]) == [None]:
         following, not_kept = None, entries[-1].result.revision - 1
 
-    causes = _origins(rulebook, events, [cause for each in entries for cause in each.causes])
+    listed = {each.id: sorted(each.causes, key=entry_order)[-causes:] for each in entries}
+    origins = _origins(rulebook, events, [event for ids in listed.values() for event in ids])
     revisions = [
         HistoryEntry(
             **structs.asdict(each.result),
             id=each.id,
             published=time_of(each.id, rulebook.regime.zone),
             event_count=each.event_count,
-            events=[causes[cause] for cause in sorted(each.causes, key=entry_order)],
+            events=[origins[event] for event in listed[each.id]],
         )
         for each in entries
     ]

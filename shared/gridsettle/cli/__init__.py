@@ -83,4 +83,5 @@ def main() -> None:
     except BrokenPipeError:  # as in `gridsettle results | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         code = 141
+    gc.freeze()  # or the interpreter searches everything for cycles on its way out
     sys.exit(code or 0)

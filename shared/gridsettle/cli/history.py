@@ -9,6 +9,7 @@ from gridsettle.audit.leaves import fact_name
 from gridsettle.cli.explain import fields_line, provenance
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
 from gridsettle.cli.output import counted, err, grouped, out, print_json, printable
+from gridsettle.engine.journal import MAX_CAUSES
 from gridsettle.errors import GridsettleError
 
 _REVISIONS_SHOWN = 50
@@ -42,8 +43,10 @@ def history(
     if limit < 0:
         raise GridsettleError(f"--limit: {limit} is below 0")
     with server.client() as client:
+        causes = MAX_CAUSES if as_json else _EVENTS_SHOWN
+        fetch = partial(client.history, regime, kind, subject, period, causes=causes)
         page = None
-        for page in _pages(partial(client.history, regime, kind, subject, period), start, limit):
+        for page in _pages(fetch, start, limit):
             if as_json:
                 print_json(page.revisions)
             else:
@@ -82,7 +85,7 @@ def _print_revision(revision: HistoryEntry) -> None:
     lines += (f"  {note}" for note in revision.notes)
     out.print("\n".join(map(printable, lines)), soft_wrap=True)
 
-    events = revision.events[-_EVENTS_SHOWN:]
+    events = revision.events
     latest = f", the latest {len(events)}" if len(events) < revision.event_count else ""
     causes = [f"  Caused by {counted(revision.event_count, 'event')}{latest}:"]
     causes += (line for event in events for line in _event_lines(event))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from decimal import Decimal
+from heapq import nlargest
 
 from msgspec import Raw, structs
 
@@ -123,7 +124,7 @@ class Journal:
         )
         entry, json = self.next_id(), encode(result)
         page[figure.period] = Current(Raw(json), entry, run)
-        named = causes if len(causes) <= MAX_CAUSES else sorted(causes)[-MAX_CAUSES:]
+        named = causes if len(causes) <= MAX_CAUSES else nlargest(MAX_CAUSES, causes, entry_order)
         changes.revisions.append(
             Revision(entry, json, f"{previous} {len(causes)} {' '.join(named)}")
         )
