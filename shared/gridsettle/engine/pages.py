@@ -28,7 +28,7 @@ from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.tables import Ledger
 
 # Counted as JSON. Decoded, pages take about three times as much.
-CACHE_BYTES = 20 * 2**20
+CACHE_BYTES = 32 * 2**20
 _PAGE_OVERHEAD_BYTES = 64
 _COMPRESS_FROM_BYTES = 2048
 
