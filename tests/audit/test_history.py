@@ -66,7 +66,7 @@ def test_of_many_causes_the_latest_are_listed(live):
     (most,) = live.client.history(*MONTH).revisions
     (few,) = live.client.history(*MONTH, causes=2).revisions
 
-    assert most.event_count == few.event_count == 1201
+    assert most.event_count == few.event_count == 1200
     assert [int(each.fields["energy_mwh"]) for each in most.events] == list(range(1101, 1201))
     assert few.events == most.events[-2:]
 

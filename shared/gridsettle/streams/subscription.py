@@ -125,7 +125,11 @@ async def subscribed(broker: Broker, stream: str, writer: Writer) -> AsyncIterat
 
     @subscriber
     async def receive(delivery: Delivery) -> None:
-        if not writer.offer(delivery):
+        has_room = writer.offer(delivery)
+        if len(delivery.ids) < READ_ENTRIES:
+            # Caught up. Reading each event as it came would only take time from the writer.
+            await asyncio.to_thread(writer.await_idle)
+        elif not has_room:
             await asyncio.to_thread(writer.await_room)
 
     failures: list[ServerError] = []

@@ -67,6 +67,7 @@ class Writer:
         self._inbox: list[Delivery] = []
         self._inbox_bytes = 0
         self._changed = threading.Condition()
+        self._idle = False
         self._stopping = False
 
     def offer(self, delivery: Delivery) -> bool:
@@ -81,6 +82,11 @@ class Writer:
     def await_room(self) -> None:
         with self._changed:
             self._changed.wait_for(self._has_room)
+
+    def await_idle(self) -> None:
+        """Return once everything offered is settled, though its commit may still be under way."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._stopping or (self._idle and not self._inbox))
 
     def stop(self) -> None:
         """End after the commit in hand. What is still queued stays on the stream."""
@@ -107,7 +113,10 @@ class Writer:
 
     def _next_deliveries(self) -> list[Delivery]:
         with self._changed:
+            self._idle = True
+            self._changed.notify_all()
             self._changed.wait_for(lambda: self._inbox or self._stopping)
+            self._idle = False
             deliveries, self._inbox, self._inbox_bytes = self._inbox, [], 0
             self._changed.notify_all()
             return [] if self._stopping else deliveries
