@@ -24,7 +24,7 @@ from gridsettle.streams.store import RedisStore
 log = logging.getLogger(__name__)
 
 # A batch is whatever has arrived while the last one was being settled, up to about this much.
-BATCH_ENTRIES = 26_000
+BATCH_ENTRIES = 40_000
 BATCH_BYTES = 16 * 2**20
 
 
