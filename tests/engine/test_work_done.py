@@ -3,8 +3,9 @@
 import pytest
 
 from gridsettle import registry
+from gridsettle.engine.records import AGENDA
 from gridsettle.engine.runner import Runner
-from gridsettle.engine.store import MemoryStore
+from gridsettle.engine.store import MemoryStore, Scan
 from tests.support.events import REGIME, month_of, parameter, reading, unit
 from tests.support.memory import Books
 
@@ -106,3 +107,49 @@ def test_a_large_restatement_takes_several_commits_and_revises_each_result_once(
     assert sum(map(bool, commits)) > 3
     assert sum(map(len, commits)) == 480 + 2 + 1 + 1
     assert {each.revision for commit in commits for each in commit} == {2}
+
+
+def test_the_work_on_hand_does_not_grow_with_the_days_that_a_price_reaches():
+    def most_on_hand(days):
+        books = filled(month_of(3, hours=24 * days), parts_per_commit=48)
+        change = books.numbered([parameter("price.operated.thermal", "500")])
+        on_hand, revised = [], 0
+        for changes in books.engine.settle(change):
+            revised += len(books.commit(changes))
+            on_hand += map(len, books.store.scan([Scan(AGENDA)]))
+        assert revised == 3 * 24 * days + 3 + 1 + 1
+        return max(on_hand)
+
+    assert most_on_hand(30) <= most_on_hand(6) < 10
+
+
+def test_a_swept_restatement_survives_restarts_and_names_every_cause(runs):
+    books = filled(month_of(2, hours=240), parts_per_commit=24)
+    runs.clear()
+    batch = books.numbered(
+        [
+            parameter("price.operated.thermal", "500"),
+            parameter("price.energy.cc_large.gas", "2000"),
+            reading("U1", start="2023-09-10T05:00", energy_mwh="7"),
+        ]
+    )
+    operated, energy, correction = (event_id for event_id, _ in batch)
+
+    revisions = []
+    while batch or books.engine.meta.due:
+        changes, batch = next(books.engine.settle(batch)), []
+        books.commit(changes)
+        revisions += changes.revisions
+        books.restart()
+
+    causes = {
+        (each.result.subject, each.result.period): set(each.trail.split()[2:])
+        for each in revisions
+        if each.result.kind == "unit-hour"
+    }
+    assert len(causes) == 480
+    assert len(revisions) == 480 + 2 + 1 + 1
+    assert causes.pop(("U1", "2023-09-10T05:00-03:00")) == {operated, energy, correction}
+    assert all(each == {operated, energy} for each in causes.values())
+    # Twenty days of units, and again the corrected one, whose turn came before the sweep's.
+    assert sum(rule == "unit_hours" for rule, _, _ in runs) == 20 + 1

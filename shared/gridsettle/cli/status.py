@@ -37,7 +37,7 @@ def _details(client: Client, status: RegimeStatus) -> list[str]:
     if status.lag:
         lines.append(f"the oldest event not counted is {status.lag_seconds:,.1f} s old")
     if status.restating:
-        lines.append(f"restating, with {counted(status.restating, 'book')} to go")
+        lines.append(f"restating, with at least {counted(status.restating, 'book')} to go")
     for reason, facts in list(status.waiting_for.items())[:_LISTED]:
         lines.append(f"{counted(facts, 'fact')} waiting for {reason}")
     lines += status.faults[:_LISTED]

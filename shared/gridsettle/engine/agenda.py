@@ -1,20 +1,10 @@
 """The agenda: which rules must run again, for which books, and because of which events."""
 
-from collections.abc import Collection, Iterable
-from typing import NamedTuple
+from collections.abc import Collection
 
 from msgspec import Struct
 
-from gridsettle.engine.records import (
-    AGENDA,
-    ANY_SUBJECT,
-    FIRST_DAY,
-    LAST_DAY,
-    Meta,
-    Read,
-    run_key,
-    split_run_key,
-)
+from gridsettle.engine.records import AGENDA, Meta, run_key, split_run_key
 from gridsettle.engine.store import Changes, Scan, Store, scan_all
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.regime import Rule
@@ -29,6 +19,12 @@ class Due(Struct, gc=False):
     stored: str | None = None
     """Its entry in the agenda index, once it has outlived a commit."""
 
+    def make_whole(self, causes: Collection[str]) -> None:
+        if self.whole is None:
+            self.whole = set(causes)
+        else:
+            self.whole.update(causes)
+
     def causes(self) -> set[str]:
         return set(self.whole or ()).union(*self.parts.values())
 
@@ -38,23 +34,6 @@ class Due(Struct, gc=False):
         if own is None:
             return self.whole if part and self.whole else self.causes()
         return self.whole.union(own) if self.whole else own
-
-
-class Reach(NamedTuple):
-    """The subject ("" for all) and the days that a change to a page concerns."""
-
-    subject: str = ""
-    first: int = FIRST_DAY
-    last: int = LAST_DAY
-
-
-EVERYTHING = Reach()
-
-
-def reader_entry(run: str, read: Read) -> str:
-    """A page's readers sort by the last day they read, so that a change skips all earlier ones."""
-    _, subject, first, last = read
-    return f"{last:07}{SEPARATOR}{first}{SEPARATOR}{subject}{SEPARATOR}{run}"
 
 
 def table_of(page: str) -> str:
@@ -68,11 +47,17 @@ class Agenda:
         self._meta = meta
         self._due: dict[Rule, dict[str, Due]] = {rule: {} for rule in rulebook.regime.rules}
         self._unsaved: set[tuple[Rule, str]] = set()
-        self._changed: dict[tuple[str, Reach], set[str]] = {}
         self._restore()
 
     def __len__(self) -> int:
         return sum(map(len, self._due.values()))
+
+    def has_work_through(self, name: str) -> bool:
+        """Whether the rule of this name, or an earlier one, is due for any book."""
+        for rule, due in self._due.items():
+            if due or rule.name == name:
+                return bool(due)
+        return False
 
     def fact_changed(self, page: str, parts: dict[str, list[str]]) -> None:
         """Some facts of a page have changed: the rules that run for it settle just those parts."""
@@ -83,28 +68,11 @@ class Agenda:
     def page_changed(self, page: str, causes: Collection[str]) -> None:
         """A ledger's or a tally's page has changed: the rules that run for it settle all of it."""
         for due in self._driven_by(page):
-            _make_whole(due, causes)
-
-    def tell_readers(self, page: str, causes: Iterable[str], reach: Reach = EVERYTHING) -> None:
-        """Note a change for `find_readers`, which looks up all who read it in one round trip."""
-        if table_of(page) in self._meta.watched:
-            self._changed.setdefault((page, reach), set()).update(causes)
-
-    def find_readers(self) -> None:
-        changed, self._changed = self._changed, {}
-        if not changed:
-            return
-        found = self._store.scan([Scan(page, f"{reach.first:07}") for page, reach in changed])
-        for ((_, reach), causes), entries in zip(changed.items(), found, strict=True):
-            for entry in entries:
-                _, first, subject, run = entry.split(SEPARATOR, 3)
-                concerned = not reach.subject or subject in (reach.subject, ANY_SUBJECT)
-                if concerned and int(first) <= reach.last:
-                    self.rerun(run, causes)
+            due.make_whole(causes)
 
     def rerun(self, run: str, causes: Collection[str]) -> None:
         name, book = split_run_key(run)
-        _make_whole(self._entry(self._rulebook.rules[name], book), causes)
+        self._entry(self._rulebook.rules[name], book).make_whole(causes)
 
     def take(self, limit: int, changes: Changes) -> tuple[Rule, list[tuple[str, Due]]]:
         """Up to `limit` books of the earliest rule that is due, so that no rule runs twice."""
@@ -144,10 +112,3 @@ class Agenda:
         if due is None:
             due = self._due[rule][book] = Due()
         return due
-
-
-def _make_whole(due: Due, causes: Collection[str]) -> None:
-    if due.whole is None:
-        due.whole = set(causes)
-    else:
-        due.whole.update(causes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import localcontext
+from itertools import chain
 
 from gridsettle.engine.agenda import Agenda
 from gridsettle.engine.closing import Closer
@@ -9,6 +10,7 @@ from gridsettle.engine.intake import Intake
 from gridsettle.engine.journal import Journal
 from gridsettle.engine.pages import CACHE_BYTES, Pages
 from gridsettle.engine.posting import Posting
+from gridsettle.engine.readers import Readers
 from gridsettle.engine.records import META, Closing, Meta, run_key
 from gridsettle.engine.runner import Runner
 from gridsettle.engine.store import Changes, Store
@@ -22,6 +24,7 @@ from gridsettle.model.statements import Close
 # neither this process's memory nor the time the server is busy grows with it.
 PARTS_PER_COMMIT = 45_000
 _BOOKS_PER_ROUND = 100
+_PARTS_PER_BOOK = 24  # a guess, which only sets how many books a sweep looks ahead
 
 
 class Engine:
@@ -41,11 +44,13 @@ class Engine:
         self.meta: Meta = pages.get(META)
         timelines = Timelines(rulebook, pages)
         self._agenda = Agenda(rulebook, store, self.meta)
-        self._intake = Intake(rulebook, pages, timelines, self._agenda)
+        books_at_once = parts_per_commit // _PARTS_PER_BOOK + 2
+        self._readers = Readers(rulebook, store, self.meta, self._agenda, books_at_once)
+        self._intake = Intake(rulebook, pages, timelines, self._agenda, self._readers)
         self._runner = Runner(rulebook, pages, timelines)
         self._journal = Journal(rulebook, pages, self.meta)
         self._closer = Closer(rulebook, pages, self._journal, self.meta)
-        self._posting = Posting(pages, self._agenda, self._journal, self.meta)
+        self._posting = Posting(pages, self._agenda, self._readers, self._journal, self.meta)
 
     def settle(self, events: Sequence[tuple[str, Event]], now_ms: int = 0) -> Iterator[Changes]:
         """Count events, given with their ids, and settle everything that they reach.
@@ -75,7 +80,7 @@ class Engine:
                 events = events[:-1]
             changes.counted = self._intake.file(events, changes) + bool(meta.closing)
         while True:
-            if self._agenda:
+            if self._agenda or meta.sweep:
                 with localcontext(EXACT):
                     self._work(changes)
             elif meta.closing:  # in a commit of its own, after the last revision before it
@@ -88,20 +93,27 @@ class Engine:
 
     def _work(self, changes: Changes) -> None:
         budget = self._parts_per_commit
-        while budget > 0 and self._agenda:
+        while budget > 0:
+            self._readers.sweep()
+            if not self._agenda:
+                return
             rule, books = self._agenda.take(min(budget, _BOOKS_PER_ROUND), changes)
             runs = [run_key(rule.name, book) for book, _ in books]
             tables = self._rulebook.drivers[rule]
             self._pages.load(runs + [table.prefix + book for book, _ in books for table in tables])
             # A rule nearly always reads what it read before, so fetch that in one round trip.
-            self._pages.load(read[0] for run in runs for read in self._pages.get(run).reads)
+            reads = [self._pages.get(run).reads for run in runs]
+            self._pages.load(read[0] for read in chain.from_iterable(reads))
+            for (_, due), its_reads in zip(books, reads, strict=True):
+                self._readers.catch_up(due, its_reads)
             outcomes = [self._runner.run(rule, book, due) for book, due in books]
             self._posting.apply(outcomes, changes)
             budget -= sum(len(outcome.drafts) or 1 for outcome in outcomes)
 
     def _flush(self, changes: Changes) -> Changes:
         self._agenda.save(changes)
-        self.meta.due = len(self._agenda) + bool(self.meta.closing)
-        self._pages.put(META, self.meta)
+        meta = self.meta
+        meta.due = len(self._agenda) + bool(meta.sweep) + bool(meta.closing)
+        self._pages.put(META, meta)
         changes.pages = self._pages.flush()
         return changes

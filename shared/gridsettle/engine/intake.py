@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from gridsettle.engine.agenda import Agenda, Reach
+from gridsettle.engine.agenda import Agenda
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import LAST_DAY, PARAMETER_NAMES, Standing
+from gridsettle.engine.readers import Readers
+from gridsettle.engine.records import LAST_DAY, PARAMETER_NAMES, Reach, Standing
 from gridsettle.engine.store import Changes
 from gridsettle.engine.timelines import Timelines
 from gridsettle.model.events import Event
@@ -16,12 +17,18 @@ from gridsettle.model.rulebook import Rulebook
 
 class Intake:
     def __init__(
-        self, rulebook: Rulebook, pages: Pages, timelines: Timelines, agenda: Agenda
+        self,
+        rulebook: Rulebook,
+        pages: Pages,
+        timelines: Timelines,
+        agenda: Agenda,
+        readers: Readers,
     ) -> None:
         self._catalogue = rulebook.catalogue
         self._pages = pages
         self._timelines = timelines
         self._agenda = agenda
+        self._readers = readers
 
     def file(self, events: Iterable[tuple[str, Event]], changes: Changes) -> int:
         """File events, with their ids, in order of arrival. Returns how many changed a fact."""
@@ -31,7 +38,7 @@ class Intake:
             books.setdefault(event.table.prefix + event.book, []).append(arrival)
         self._pages.load(books)
         changed = sum(self._file_book(key, arrivals, changes) for key, arrivals in books.items())
-        self._agenda.find_readers()
+        self._readers.find()
         return changed
 
     def _file_book(self, key: str, arrivals: list[tuple[str, Event]], changes: Changes) -> int:
@@ -51,7 +58,7 @@ class Intake:
             causes.append(event_id)
             parts.setdefault(part_of(event.row), []).append(event_id)
             if dated:
-                self._agenda.tell_readers(key, (event_id,), self._reach(event, before))
+                self._readers.tell(key, (event_id,), self._reach(event, before))
         if table.fact is Parameter:
             name = arrivals[0][1].book
             self._timelines.forget(name)
@@ -59,7 +66,7 @@ class Intake:
         if causes:
             self._agenda.fact_changed(key, parts)
             if not dated:
-                self._agenda.tell_readers(key, causes)
+                self._readers.tell(key, causes)
         return len(causes)
 
     def _reach(self, event: Event, before: Any) -> Reach:

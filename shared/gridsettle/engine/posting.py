@@ -6,10 +6,11 @@ from typing import TypeAlias
 
 from msgspec import Raw
 
-from gridsettle.engine.agenda import Agenda, Reach, reader_entry, table_of
+from gridsettle.engine.agenda import Agenda, table_of
 from gridsettle.engine.drafts import Post
 from gridsettle.engine.journal import Journal
 from gridsettle.engine.pages import Pages
+from gridsettle.engine.readers import Readers, reader_entry
 from gridsettle.engine.records import (
     FAULTS,
     WAITING,
@@ -17,6 +18,7 @@ from gridsettle.engine.records import (
     Meta,
     Output,
     Posted,
+    Reach,
     Run,
     encode,
     tally_in,
@@ -32,9 +34,12 @@ _Addends: TypeAlias = dict[str, list[tuple[str, Addend, Collection[str]]]]
 
 
 class Posting:
-    def __init__(self, pages: Pages, agenda: Agenda, journal: Journal, meta: Meta) -> None:
+    def __init__(
+        self, pages: Pages, agenda: Agenda, readers: Readers, journal: Journal, meta: Meta
+    ) -> None:
         self._pages = pages
         self._agenda = agenda
+        self._readers = readers
         self._journal = journal
         self._meta = meta
         self._added: _Addends = defaultdict(list)
@@ -52,7 +57,7 @@ class Posting:
             self._replace_reads(run, outcome, changes)
             self._replace_standing(run, outcome, changes)
         self._update_tallies()
-        self._agenda.find_readers()
+        self._readers.find()
 
     def _replace_parts(self, run: Run, outcome: Outcome, changes: Changes) -> None:
         due, key = outcome.due, outcome.run
@@ -98,7 +103,7 @@ class Posting:
                 tally_in(self._pages.edit(page), runs, addends, sign)
                 events = set().union(*causes)
                 self._agenda.page_changed(page, events)
-                self._agenda.tell_readers(page, events)
+                self._readers.tell(page, events)
             pending.clear()
 
     def _post(self, post: Post, run: str, causes: Collection[str]) -> None:
@@ -116,7 +121,7 @@ class Posting:
 
     def _row_changed(self, page: str, since: int, causes: Collection[str]) -> None:
         self._agenda.page_changed(page, causes)
-        self._agenda.tell_readers(page, causes, Reach(first=since))
+        self._readers.tell(page, causes, Reach(first=since))
 
     def _replace_reads(self, run: Run, outcome: Outcome, changes: Changes) -> None:
         if run.reads == outcome.reads:

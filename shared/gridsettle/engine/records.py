@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Generic, TypeAlias, TypeVar
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 import msgspec
 from msgspec import Raw, Struct
@@ -221,6 +221,24 @@ class Closing(Struct):
     source: str | None
 
 
+class Reach(NamedTuple):
+    """The subject ("" for all) and the days that a change to a page concerns."""
+
+    subject: str = ""
+    first: int = FIRST_DAY
+    last: int = LAST_DAY
+
+
+class Sweep(Struct):
+    """Changes with too many readers to find at once, and how far the search for them has come."""
+
+    rule: str
+    start: str = ""
+    """The rule whose runs are being sought, and the first entry of the readers still to look at."""
+    changes: dict[str, list[tuple[Reach, set[str]]]] = {}
+    """By page: what changed in it, and the events that did that."""
+
+
 class Meta(Struct):
     """The engine's own counters."""
 
@@ -230,7 +248,8 @@ class Meta(Struct):
     result_sequence: int = 0
     """The two halves of the last revision's id."""
     due: int = 0
-    """Work left for the next commits: the runs of a large restatement, and a closing."""
+    """Work left for the next commits: the runs found so far, a sweep for more, and a closing."""
+    sweep: Sweep | None = None
     closing: Closing | None = None
     closed: dict[str, int] = {}
     """By period: the number of its latest statement."""

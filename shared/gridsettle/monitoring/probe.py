@@ -23,7 +23,7 @@ _INTERVAL_SECONDS = 1
 _GAUGES = {
     "lag_entries": "Entries on the events stream that are not counted yet.",
     "lag_seconds": "The age of the oldest entry that is not counted yet.",
-    "restating_books": "Books still to settle in a large restatement.",
+    "restating_books": "Books found so far that a large restatement has still to settle.",
     "waiting_facts": "Facts that wait for another before they count.",
     "provisional_results": "Results that await an input.",
     "failing_rules": "Rules that are failing on a book, counted up to 20.",

@@ -80,7 +80,7 @@ class Committer:
             "statements": len(changes.statements),
             "rejects": len(rejected),
         }
-        arguments = [_encode(head), *written, *deleted, *indexed, *unindexed]
+        arguments: list[object] = [_encode(head), *written, *deleted, *indexed, *unindexed]
         arguments += _lines(revisions), *notices, *rejected
         with server_errors():
             self._script(keys=self._keys, args=arguments)

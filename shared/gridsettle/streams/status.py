@@ -31,7 +31,7 @@ class RegimeStatus(Struct, frozen=True):
     lag_seconds: float
     """The age of the oldest of them."""
     restating: int
-    """Books still to settle in a large restatement."""
+    """Books still to settle in a large restatement, of those found so far."""
     rejected: int
     provisional: int
     waiting: int
