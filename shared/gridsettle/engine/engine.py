@@ -22,7 +22,8 @@ from gridsettle.model.statements import Close
 
 # A restatement larger than this many parts (hours, say) goes out in several commits, so that
 # neither this process's memory nor the time the server is busy grows with it.
-PARTS_PER_COMMIT = 45_000
+PARTS_PER_COMMIT = 55_000
+_BOOK_OVERHEAD_PARTS = 2
 _BOOKS_PER_ROUND = 100
 _PARTS_PER_BOOK = 24  # a guess, which only sets how many books a sweep looks ahead
 
@@ -108,7 +109,7 @@ class Engine:
                 self._readers.catch_up(due, its_reads)
             outcomes = [self._runner.run(rule, book, due) for book, due in books]
             self._posting.apply(outcomes, changes)
-            budget -= sum(len(outcome.drafts) or 1 for outcome in outcomes)
+            budget -= sum(len(outcome.drafts) + _BOOK_OVERHEAD_PARTS for outcome in outcomes)
 
     def _flush(self, changes: Changes) -> Changes:
         self._agenda.save(changes)

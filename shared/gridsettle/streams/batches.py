@@ -9,6 +9,9 @@ from gridsettle.model.events import Event, EventParser
 from gridsettle.model.statements import Close
 from gridsettle.streams.entries import Rejected, event_fields, rejection
 
+# Each book that a batch touches stays in memory until its commit, however few its events.
+BATCH_BOOKS = 8_000
+
 
 class Delivery(NamedTuple):
     """What one read of the events stream gave."""
@@ -29,8 +32,9 @@ class Batch:
 
 
 def batches(parser: EventParser, deliveries: Iterable[Delivery]) -> Iterator[Batch]:
-    """One batch, unless a closing ends it: a statement must not see the events after it."""
+    """One batch, unless it grows too wide or a closing ends it: a statement sees nothing later."""
     batch = Batch()
+    books: set[tuple[str, str]] = set()
     for ids, entries in deliveries:
         for entry_id, entry in zip(map(bytes.decode, ids), entries, strict=True):
             batch.ids.append(entry_id)
@@ -42,10 +46,11 @@ def batches(parser: EventParser, deliveries: Iterable[Delivery]) -> Iterator[Bat
                 batch.rejects.append(rejection(entry_id, entry, reason))
                 continue
             batch.events.append((entry_id, event))
-            if event.table.fact is Close:
+            books.add((event.table.name, event.book))
+            if event.table.fact is Close or len(books) == BATCH_BOOKS:
                 batch.read_to.append(entry_id)
                 yield batch
-                batch = Batch()
+                batch, books = Batch(), set()
         batch.read_to += batch.ids[-1:]
     if batch.ids:
         yield batch
