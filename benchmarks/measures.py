@@ -68,7 +68,7 @@ def national_month(month: Generation) -> Figures:
         yield from _audit(bench)
         yield from _corrections("full", bench, month)
         yield "restart full s", _restart(bench, month)
-        yield from _backdated_price(bench, month)
+        yield from _backdated_price("backdated", bench, month)
     sparse = replace(month, hours=1)
     with rig(month.regime) as bench:
         yield "restart empty s", _restart(bench, sparse)
@@ -96,6 +96,14 @@ def scaling(month: Generation) -> Figures:
     for name, work in (("tenth", tenth), ("ten months", replace(tenth, hours=10 * tenth.hours))):
         with rig(work.regime) as bench:
             yield from _backlog(name, bench, work)
+
+
+def long_history(month: Generation) -> Figures:
+    """A price backdated over half a year of the whole fleet's days."""
+    work = replace(month, hours=24 * 183, every=24)
+    with rig(work.regime) as bench:
+        yield from _backlog("half year", bench, work)
+        yield from _backdated_price("half year backdated", bench, work)
 
 
 def _await_result(bench: Rig, position: str, marker: bytes) -> str:
@@ -139,7 +147,7 @@ def _restart(bench: Rig, work: Generation) -> float:
     return seconds
 
 
-def _backdated_price(bench: Rig, work: Generation) -> Figures:
+def _backdated_price(name: str, bench: Rig, work: Generation) -> Figures:
     """New prices for operated energy, which restate every hour of every unit."""
     bench.stop_services()
     port = choose_port(0, 0, "")
@@ -161,13 +169,13 @@ def _backdated_price(bench: Rig, work: Generation) -> Figures:
     with httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as web:
         began = time.perf_counter()
         bench.send(work.operated_prices(500))
-        yield "backdated s", until(restated, 0.1) - began
+        yield f"{name} s", until(restated, 0.1) - began
     require(read_state(bench.redis, bench.keys).writer == writer, "the lease was lost")
     revisions = bench.redis.xlen(bench.keys.results) - before
-    require(revisions > work.units * work.hours, "every hour is restated")
+    require(revisions > work.units * len(work.hours_read), "every hour is restated")
     bench.check(work.expected(operated_price=500))
-    yield "backdated health ms", max(health) * 1000
-    yield "backdated MB", peak_megabytes(service)
+    yield f"{name} health ms", max(health) * 1000
+    yield f"{name} MB", peak_megabytes(service)
 
 
 def _audit(bench: Rig) -> Figures:
@@ -267,5 +275,6 @@ MEASURES: dict[str, Callable[[Generation], Figures]] = {
     "losses": colombian_year,
     "steady": steady_load,
     "scaling": scaling,
+    "history": long_history,
     "commands": command_line,
 }

@@ -40,6 +40,8 @@ TARGETS = [
     Target("Service memory, a month", "time MB", None, "≤", 500),
     Target("Service memory, restating it", "backdated MB", None, "≤", 500),
     Target("Service memory, ten months", "ten months MB", None, "≤", 500),
+    Target("Service memory, half a year", "half year MB", None, "≤", 500),
+    Target("Service memory, restating that", "half year backdated MB", None, "≤", 500),
     Target("Server memory a reading", "server B", None, "≤", 1200),
     Target("Ten times the units", "time s", "tenth s", "≤", 11),
     Target("Ten times the months", "ten months s", "tenth s", "≤", 11),

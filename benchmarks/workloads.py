@@ -32,10 +32,16 @@ class Generation:
     units: int
     hours: int = OCTOBER_HOURS
     order: Literal["time", "unit"] = "time"
+    every: int = 1
+    """24 reads one hour a day, which makes a long history of few events."""
     regime = "ar-generation"
 
+    @property
+    def hours_read(self) -> range:
+        return range(0, self.hours, self.every)
+
     def __len__(self) -> int:
-        return self.units * (self.hours + 1)
+        return self.units * (len(self.hours_read) + 1)
 
     def register(self) -> Iterator[Fields]:
         for unit in range(self.units):
@@ -69,8 +75,8 @@ class Generation:
 
     def readings(self) -> Iterator[Fields]:
         if self.order == "time":
-            return (self.reading(u, h) for h in range(self.hours) for u in range(self.units))
-        return (self.reading(u, h) for u in range(self.units) for h in range(self.hours))
+            return (self.reading(u, h) for h in self.hours_read for u in range(self.units))
+        return (self.reading(u, h) for u in range(self.units) for h in self.hours_read)
 
     def __iter__(self) -> Iterator[Fields]:
         yield from self.register()
@@ -84,7 +90,7 @@ class Generation:
     def expected(self, operated_price: int = 401) -> Expected:
         """The market's October: each unit's month rounded to the cent, then added."""
         energy_cents = operated_cents = 0
-        hours = range(min(self.hours, OCTOBER_HOURS))
+        hours = [hour for hour in self.hours_read if hour < OCTOBER_HOURS]
         for unit in range(self.units):
             kwh = sum(self.energy_kwh(unit, hour) for hour in hours)
             spinning_kwh = sum(self.spinning_kw(unit, hour) for hour in hours)
