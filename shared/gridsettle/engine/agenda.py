@@ -75,7 +75,7 @@ class Agenda:
         self._entry(self._rulebook.rules[name], book).make_whole(causes)
 
     def take(self, limit: int, changes: Changes) -> tuple[Rule, list[tuple[str, Due]]]:
-        """Up to `limit` books of the earliest rule that is due, so that no rule runs twice."""
+        """Up to `limit` books of the earliest rule that is due: its inputs are finished."""
         rule, due = next((rule, due) for rule, due in self._due.items() if due)
         taken = [due.popitem() for _ in range(min(limit, len(due)))]
         for _, each in taken:

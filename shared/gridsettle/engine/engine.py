@@ -23,7 +23,7 @@ from gridsettle.model.statements import Close
 # A restatement larger than this many parts (hours, say) goes out in several commits, so that
 # neither this process's memory nor the time the server is busy grows with it.
 PARTS_PER_COMMIT = 55_000
-_BOOK_OVERHEAD_PARTS = 2
+_BOOK_OVERHEAD_PARTS = 2  # a book's own pages and index entries take memory too
 _BOOKS_PER_ROUND = 100
 _PARTS_PER_BOOK = 24  # a guess, which only sets how many books a sweep looks ahead
 
@@ -45,7 +45,7 @@ class Engine:
         self.meta: Meta = pages.get(META)
         timelines = Timelines(rulebook, pages)
         self._agenda = Agenda(rulebook, store, self.meta)
-        books_at_once = parts_per_commit // _PARTS_PER_BOOK + 2
+        books_at_once = parts_per_commit // _PARTS_PER_BOOK + 2  # a lone reader needs no sweep
         self._readers = Readers(rulebook, store, self.meta, self._agenda, books_at_once)
         self._intake = Intake(rulebook, pages, timelines, self._agenda, self._readers)
         self._runner = Runner(rulebook, pages, timelines)
