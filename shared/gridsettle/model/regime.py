@@ -1,6 +1,6 @@
 """A regime: its facts, the kinds of result it gives, and the rules between them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
 from functools import cached_property
@@ -75,3 +75,6 @@ class Regime:
     """In order: a rule reads only the ledgers and tallies that rules before it write."""
     example: str = ""
     """One line on what the example is, and whether its figures are made up."""
+    reference_data: Callable[[], Iterable[object]] = tuple
+    """What the rules take from a library and can move a figure, such as the dates of holidays. It
+    is part of the edition, as text and in this order, so a change in it restates the results."""
