@@ -10,7 +10,7 @@ from gridsettle import Explanation, read_events, registry
 from gridsettle.cli.explain import print_explanation
 from gridsettle.examples import example_files
 from tests.audit.explaining import explained, walk
-from tests.support.data import CASES, SCENARIOS
+from tests.support.data import SCENARIOS, case_files
 from tests.support.memory import Books
 
 _PYTHON = {
@@ -87,7 +87,7 @@ def assert_explains(books, results):
 
 @pytest.mark.parametrize("regime", registry.regime_names())
 def test_each_result_of_the_case(regime):
-    books = settled(regime, [CASES / regime / "events.jsonl"])
+    books = settled(regime, case_files(regime))
 
     assert_explains(books, books.results())
 

@@ -8,7 +8,7 @@ import pytest
 
 from gridsettle import registry, settle
 from gridsettle.errors import EventError
-from tests.support.data import CASES, assert_revisions_add_up, figures, json_lines
+from tests.support.data import assert_revisions_add_up, case_events, figures
 from tests.support.memory import Books
 
 
@@ -52,7 +52,7 @@ def shipped_parameters(regime, rng):
 
 def versioned_events(regime, rng):
     """Every version of every fact, and apart from that the versions that should stand."""
-    base = json_lines(CASES / regime / "events.jsonl") + shipped_parameters(regime, rng)
+    base = case_events(regime) + shipped_parameters(regime, rng)
     base = [event for event in base if not event.get("retract")]
     rare = [event for event in base if "valid_from" in event] or base
     changes = [

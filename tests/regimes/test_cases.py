@@ -1,5 +1,7 @@
 """Every regime against results that were worked out apart from this code."""
 
+import random
+
 import pytest
 
 from gridsettle import read_events, registry, settle
@@ -9,12 +11,24 @@ from tests.support.data import (
     SCENARIOS,
     assert_matches,
     assert_revisions_add_up,
+    case_events,
     figures,
     json_lines,
 )
 from tests.support.live import run
 
 each_regime = pytest.mark.parametrize("regime", registry.regime_names())
+
+
+def send_shuffled(live, events):
+    """Events of one key keep their order, since between equal versions the later one stands."""
+    keys = [(each.table, each.book, each.row) for each in map(registry.parse_event, events)]
+    queues = {}
+    for key, event in zip(keys, events, strict=True):
+        queues.setdefault(key, []).append(event)
+    shuffled = [queues[key].pop(0) for key in random.Random(1).sample(keys, len(keys))]
+    for start in range(0, len(shuffled), 25):
+        live.settle(shuffled[start : start + 25])
 
 
 @each_regime
@@ -26,16 +40,19 @@ def test_the_case_through_the_settle_command(regime):
 
 
 @each_regime
-def test_the_case_through_a_live_service(regime, live_on_each_server):
-    live, events = live_on_each_server, json_lines(CASES / regime / "events.jsonl")
+def test_the_case_through_a_live_service_in_shuffled_order(regime, live_on_each_server):
+    live, case = live_on_each_server, json_lines(CASES / regime / "events.jsonl")
+    more = case_events(regime)[len(case) :]
     live.serve(regime)
 
-    for start in range(0, len(events), 25):
-        live.settle(events[start : start + 25])
+    send_shuffled(live, case)
+    assert_matches(
+        live.client.results(regime=regime), json_lines(CASES / regime / "expected.jsonl")
+    )
+    send_shuffled(live, more)
 
     results = list(live.client.results(regime=regime))
-    assert_matches(results, json_lines(CASES / regime / "expected.jsonl"))
-    assert figures(results) == figures(settle(events).results())
+    assert figures(results) == figures(settle(case + more).results())
     assert figures(results) == figures(assert_revisions_add_up(live.revisions(regime)))
 
 

@@ -26,6 +26,15 @@ def json_lines(source):
     return [json.loads(line, parse_float=str) for line in text.splitlines() if line.strip()]
 
 
+def case_files(regime):
+    """The regime's case, and further made-up events that have no expected results."""
+    return sorted((CASES / regime).glob("*events.jsonl"))
+
+
+def case_events(regime):
+    return [event for path in case_files(regime) for event in json_lines(path)]
+
+
 def identity(result):
     return result["regime"], result["kind"], result["subject"], result["period"]
 
