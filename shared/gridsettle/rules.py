@@ -17,7 +17,7 @@ from gridsettle.model.amounts import (
     total,
 )
 from gridsettle.model.facts import Fact, Record
-from gridsettle.model.fields import Aliases, Between, Pattern, Percent, Quantity, Text, Year
+from gridsettle.model.fields import Aliases, Between, Every, Pattern, Percent, Quantity, Text, Year
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.periods import Month, hours_between
 from gridsettle.model.regime import Regime, rule
@@ -32,6 +32,7 @@ __all__ = [
     "Aliases",
     "Amount",
     "Between",
+    "Every",
     "Fact",
     "Kind",
     "Ledger",

@@ -51,6 +51,8 @@ def _converter(plan: Plan, name: str, conventions: Conventions) -> Callable[[Cel
         return _each(calendar.hour_number, HOUR)
     if kind == "hour" and HOUR in given:
         return _each(calendar.start_on_day, name, HOUR)
+    if kind == "minute" and shape.clocks[name] in given:
+        return _each(calendar.minute_on_day, name, shape.clocks[name])
     if kind == "month" and YEAR in given:
         return _each(calendar.month_of_year, name, YEAR)
     if kind in ("number", "integer"):
@@ -70,6 +72,7 @@ def _converter(plan: Plan, name: str, conventions: Conventions) -> Callable[[Cel
         "day or month": calendar.day_or_month,
         "month": calendar.month,
         "hour": calendar.start,
+        "minute": calendar.minute,
         "period": calendar.period,
     }
     return _each(by_kind[shape.reading(name) or kind], name)

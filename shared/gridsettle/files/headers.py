@@ -111,7 +111,7 @@ def _checked(header: Header) -> Header:
     return header
 
 
-def check_cadence(grid: Grid) -> None:
+def check_cadence(grid: Grid, advice: str) -> None:
     """For a table that is not understood: say so if no option could make it hourly."""
     cadences: dict[int, Cadence] = {}
     for line, row in islice(_filled_rows(grid), _ROWS_SEARCHED):
@@ -122,4 +122,4 @@ def check_cadence(grid: Grid) -> None:
                     cadence = cadences.setdefault(at, Cadence())
                     cadence.add(stamp.day if stamp else None, time, line, cell.strip())
     for cadence in cadences.values():
-        cadence.check()
+        cadence.check(advice)

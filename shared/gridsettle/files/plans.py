@@ -116,6 +116,7 @@ def make_plan(
             if target in plan.columns:
                 plan.remarks.append(f"--set {name} is not used, as the file has a column for it")
     plan.constants = {k: v for k, v in plan.constants.items() if k not in plan.columns}
+    _check_clocks(plan, options)
     _add_wide(plan, {at: header[at] for at in free}, options)
     for name, factor in options.scale.items():
         if (target := shape.resolve(name)) and shape.kinds.get(target) in ("number", "integer"):
@@ -131,6 +132,21 @@ def _apply(plan: Plan, heading: Heading, target: str) -> None:
     plan.day_first |= heading.day_first
     if heading.scale is not None:
         plan.scales[target] = heading.scale
+
+
+def _check_clocks(plan: Plan, options: ReadOptions) -> None:
+    """Times finer than hours are read as they are written, and no part of one is dropped."""
+    for name, clock in plan.shape.clocks.items():
+        if name not in plan.given:  # with no day beside it, it must be the whole time
+            if clock in plan.columns:
+                plan.columns[name] = plan.columns.pop(clock)
+            elif clock in plan.constants:
+                plan.constants[name] = plan.constants.pop(clock)
+    if options.hours == "end" and (timed := [n for n in plan.shape.clocks if n in plan.given]):
+        plan.problems.append(
+            f"--hours end moves times back an hour, but the {timed[0]} of {plan.shape.name} is "
+            "not hourly: write each time as it is meant, and send this file without --hours"
+        )
 
 
 def _add_wide(plan: Plan, headers: dict[int, Cell], options: ReadOptions) -> None:

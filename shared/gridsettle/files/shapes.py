@@ -41,6 +41,11 @@ class Shape:
         return next((name for name in numbering if name in self.key), None)
 
     @cached_property
+    def clocks(self) -> dict[str, str]:
+        """By field that is finer than hours: the part that holds its time of day, if kept apart."""
+        return {name: f"{name} time" for name, kind in self.kinds.items() if kind == "minute"}
+
+    @cached_property
     def columns(self) -> dict[str, str]:
         """By folded name: the field, or the part of one, that a column of that name holds."""
         parts = {}
@@ -48,6 +53,11 @@ class Shape:
             parts = {"day": start, "date": start, HOUR: HOUR}
         elif self.hour_number:
             parts = {HOUR: HOUR}
+        elif start := self.key_of_kind("minute"):
+            clock = self.clocks[start]
+            parts = {"day": start, "date": start, HOUR: clock, "time": clock}
+        for name, clock in self.clocks.items():
+            parts |= {folded(f"{name} date"): name, folded(clock): clock}
         if self.key_of_kind("month"):
             parts[YEAR] = YEAR
         return parts | {folded(name): name for name in self.kinds}

@@ -69,7 +69,10 @@ class _Findings:
                     self._add_percentages(batch, name)
             elif kind == "hour" and HOUR in batch.cells:
                 self._times.add("day", cells, batch.lines)
-            elif kind in ("day", "day or month", "month", "hour", "period"):
+            elif kind == "minute" and plan.shape.clocks[name] in batch.cells:
+                self._times.add("day", cells, batch.lines)
+                self._times.add("minute clock", batch.cells[plan.shape.clocks[name]], batch.lines)
+            elif kind in ("day", "day or month", "month", "hour", "minute", "period"):
                 self._times.add(kind, cells, batch.lines)
             elif kind == "name" and name not in plan.shape.private:
                 self._spellings.add(name, cells, batch.lines, _name)

@@ -96,7 +96,7 @@ class Table:
         try:
             plan = self._plan_of[""] = self._default_plan()
         except FileError:
-            check_cadence(header.grid)
+            self._check_cadence()
             raise
         for column in options.where:
             if folded(column) not in names:
@@ -107,6 +107,16 @@ class Table:
 
     def _sample(self, column: int) -> list[str]:
         return [plain(row[column]) for row in self.header.sample if column < len(row)]
+
+    def _check_cadence(self) -> None:
+        """Times within the hour are no fault in a table whose type takes them."""
+        plans = [make_plan(shape, self.header.cells, self.options) for shape in self._shapes()]
+        likely = [each for each in plans if each.is_telling or len(plans) == 1]
+        if likely and max(likely, key=lambda each: each.fit).shape.clocks:
+            return
+        could_be_finer = any(each.shape.clocks for each in plans)
+        advice = "; if these are not hourly readings, give --type" if could_be_finer else ""
+        check_cadence(self.header.grid, advice)
 
     def _default_plan(self) -> Plan:
         header = self.header

@@ -26,7 +26,8 @@ _FORMS = {
 }
 # Text format keeps a spreadsheet from turning a code such as 007 or 1-2 into a number or a date.
 _CELL_FORMATS = {"name": "@", "text": "@", "choice": "@"}
-_CELL_FORMATS |= {"day": "yyyy-mm-dd", "month": "yyyy-mm", "hour": "yyyy-mm-dd hh:mm"}
+_CELL_FORMATS |= {"day": "yyyy-mm-dd", "month": "yyyy-mm"}
+_CELL_FORMATS |= dict.fromkeys(("hour", "minute"), "yyyy-mm-dd hh:mm")
 _LAST_ROW = 1_048_575
 _LONGEST_SHEET_NAME = 31
 _LONGEST_LIST = 255
@@ -62,6 +63,8 @@ def _form(field: Field) -> str:
         return f"one of {', '.join(field.choices)}"
     if field.pattern:
         return field.pattern.expected
+    if field.every:
+        return f"a time {field.every}, like 2023-09-01 18:{60 - field.every.minutes:02}"
     low, high = (field.bounds.low, field.bounds.high) if field.bounds else (None, None)
     bounds = (f" from {low}" if low is not None else "") + (
         f" to {high}" if high is not None else ""

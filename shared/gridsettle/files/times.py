@@ -26,6 +26,8 @@ class Calendar:
     hours: HourLabel | None = None
     bare_days_are_midnight: bool = True
     """Among timed cells, a spreadsheet drops the 00:00. With none, the rows are days."""
+    minutes_are_timed: bool = True
+    """The same, for the fields that are finer than hours."""
 
     def day(self, cell: Cell) -> str | Bad:
         stamp = read_stamp(cell, self.order)
@@ -67,6 +69,32 @@ class Calendar:
         stamp, time = read_stamp(cells[0], self.order), self._since_midnight(cells[1])
         if isinstance(time, Bad):
             return time
+        return self._on_day(stamp, time, cells)
+
+    def minute(self, cell: Cell) -> str | Bad:
+        """A time finer than hours, which is never shifted."""
+        stamp = read_stamp(cell, self.order)
+        if stamp is None:
+            if read_clock(cell) is not None:
+                return Bad(f"{shown(cell)} has no day: write it like 2023-09-01 18:30")
+            return self._unread(cell)
+        if stamp.whole_month or (stamp.time is None and not self.minutes_are_timed):
+            return Bad(f"{shown(cell)} has no time of day: write it like 2023-09-01 18:30")
+        return _iso(stamp.moment, stamp.offset)
+
+    def minute_on_day(self, cells: tuple[Cell, Cell]) -> str | Bad:
+        """From a day and a time of day in columns of their own. A number is no time of day."""
+        day, clock = cells
+        stamp, time = read_stamp(day, self.order), read_clock(clock)
+        if is_absent(clock):
+            if stamp and not stamp.time:
+                return Bad(f"{shown(day)} has no time of day beside it: write one like 18:30")
+            return self.minute(day)
+        if time is None:
+            return Bad(f"{shown(clock)} is not a time of day: write it like 18:30")
+        return self._on_day(stamp, time, cells) or Bad(f"{shown(clock)} has no day beside it")
+
+    def _on_day(self, stamp: Stamp | None, time: timedelta, cells: tuple[Cell, Cell]) -> str | Bad:
         if stamp is None or stamp.whole_month:
             unread = self._unread(cells[0])
             if isinstance(unread, Bad) or not unread:
@@ -134,12 +162,12 @@ class Cadence:
                 times.add(time)
             self._first = self._first or (line, cell)
 
-    def check(self) -> None:
+    def check(self, advice: str = "") -> None:
         half_hourly = len(self._within) >= max(2, 0.9 * self._on_the_hour)
         if self._first and (half_hourly or any(len(each) > 1 for each in self._within.values())):
             raise FileError(
                 f"{shown(self._first[1])} is not on the hour, and the file has several rows an "
-                "hour: readings are hourly, so give one row with the whole of each hour",
+                f"hour: readings are hourly, so give one row with the whole of each hour{advice}",
                 self._first[0],
             )
 
@@ -153,7 +181,7 @@ class TimeEvidence:
         self._seen: dict[str, set[Cell]] = {}
 
     def add(self, kind: str, cells: Sequence[Cell], lines: Sequence[int]) -> None:
-        """`kind` is one of `Shape.reading`, or "clock" for a column of hours alone."""
+        """`kind` is one of `Shape.reading`, or "clock" or "minute clock" for times with no day."""
         seen = self._seen.setdefault(kind, set())
         if seen.issuperset(cells):
             return
@@ -164,6 +192,9 @@ class TimeEvidence:
                 seen.add(cell)
                 if kind == "clock":
                     self._add_clock(cell, line)
+                elif kind == "minute clock":
+                    if read_clock(cell) == DAY:
+                        self._votes.add("minute 24:00", line, str(cell))
                 else:
                     self._add_date(kind, cell, line)
 
@@ -189,6 +220,13 @@ class TimeEvidence:
                 self._votes.add("bare day", line, str(cell))
             elif len(stamp.offset) < 5 or stamp.offset.endswith("00"):  # 01:30+05:30 is on the hour
                 self._add_time(stamp.day, stamp.time, line, cell)
+        elif stamp and kind == "minute":
+            if stamp.time is not None:
+                self._votes.add("minute timed", line, str(cell))
+            if stamp.time is None or isinstance(cell, date):
+                self._votes.add("minute bare day", line, str(cell))
+            elif stamp.time == DAY:
+                self._votes.add("minute 24:00", line, str(cell))
         elif stamp and kind == "day or month" and stamp.whole_month:
             self._votes.add("month for day", line, str(cell))
 
@@ -219,11 +257,14 @@ class TimeEvidence:
         if counts["month for day"]:
             line, text = votes.first("month for day")
             remark(line, f"a month such as {shown(text)} is read as its first day")
-        timed = bool(counts["timed"] or counts["00:00"])
-        if timed and counts["bare day"]:
-            line, text = votes.first("bare day")
-            remark(line, f"a day with no time, such as {shown(text)}, is read as its 00:00")
-        return Calendar(order or self._order(day_first_because, remark), hours, timed)
+        if counts["minute 24:00"]:
+            remark(votes.first("minute 24:00")[0], "24:00 is read as 00:00 of the next day")
+        timed, minutes = bool(counts["timed"] or counts["00:00"]), bool(counts["minute timed"])
+        for bare, is_midnight in (("bare day", timed), ("minute bare day", minutes)):
+            if is_midnight and counts[bare]:
+                line, text = votes.first(bare)
+                remark(line, f"a day with no time, such as {shown(text)}, is read as its 00:00")
+        return Calendar(order or self._order(day_first_because, remark), hours, timed, minutes)
 
     def _order(self, because: str | None, remark: Callable[[int, str], object]) -> DateOrder:
         votes, counts = self._votes, self._votes.counts

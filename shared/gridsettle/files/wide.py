@@ -30,7 +30,7 @@ def could_be_wide(header: Cell) -> bool:
 
 def find_wide(shape: Shape, headers: Mapping[int, Cell], hours: HourLabel | None) -> Wide | None:
     """The hours or the months among these headers, if the shape has a place for them."""
-    if HOUR in shape.columns:
+    if shape.columns.get(HOUR) == HOUR:
         return _hours(shape, headers, hours)
     across = shape.key_of_kind("month", "day")
     labels = {at: month for at, header in headers.items() if (month := _month(header))}

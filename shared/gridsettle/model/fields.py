@@ -21,7 +21,7 @@ FIRST_YEAR, LAST_YEAR = 1990, 2100
 UNSEEN_SPACES = {0xA0: " ", 0x2007: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
 
 FieldKind: TypeAlias = Literal[
-    "name", "text", "choice", "flag", "integer", "number", "day", "month", "hour"
+    "name", "text", "choice", "flag", "integer", "number", "day", "month", "hour", "minute"
 ]
 Parser: TypeAlias = Callable[[Any], Any]
 
@@ -55,6 +55,24 @@ class Pattern:
     expected: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class Every:
+    """The marks of the clock that a time falls on: `Annotated[datetime, Every(minutes=5)]`."""
+
+    minutes: int
+
+    def __post_init__(self) -> None:
+        if type(self.minutes) is not int or self.minutes < 1 or 60 % self.minutes:
+            raise ValueError(f"minutes must divide 60, which {self.minutes!r} does not")
+
+    def __str__(self) -> str:
+        special = {1: "on a whole minute", 60: "on the hour"}
+        return special.get(self.minutes, f"on a multiple of {self.minutes} minutes")
+
+
+_HOURLY = Every(minutes=60)
+
+
 class _FreeText:
     """Marks a string that may be long and hold line breaks."""
 
@@ -77,10 +95,12 @@ class Field:
     pattern: Pattern | None = None
     choices: Mapping[str, str] = field(default_factory=dict)
     """Every spelling that a choice takes, and the value that it stands for."""
+    every: Every | None = None
+    """For a field of the kind "minute"."""
 
 
 def field_of(name: str, annotation: Any, required: bool, zone: tzinfo) -> Field:
-    """The field that an annotation declares. A `datetime` is the start of a local hour."""
+    """The field that an annotation declares. A plain `datetime` is the start of a local hour."""
     base, marks = _unwrap(annotation)
     make = partial(Field, name, required=required)
     bounds = next((mark for mark in marks if isinstance(mark, Between)), None)
@@ -91,7 +111,11 @@ def field_of(name: str, annotation: Any, required: bool, zone: tzinfo) -> Field:
     if base is bool:
         return make(kind="flag", parse=_flag)
     if base is datetime:
-        return make(kind="hour", parse=_remembered(partial(_hour, zone)))
+        every = next((mark for mark in marks if isinstance(mark, Every)), _HOURLY)
+        parse = _remembered(partial(_time, zone, every))
+        if every == _HOURLY:
+            return make(kind="hour", parse=parse)
+        return make(kind="minute", parse=parse, every=every)
     if base is date:
         return make(kind="day", parse=_remembered(parse_day))
     if base is Month:
@@ -243,7 +267,7 @@ def parse_month(value: object) -> Month:
     return month
 
 
-def _hour(zone: tzinfo, value: object) -> datetime:
+def _time(zone: tzinfo, every: Every, value: object) -> datetime:
     text = str(value).strip().upper()
     try:
         moment = datetime.fromisoformat(text if re.match(r"\d{4}-\d\d-\d\d[T ]\d\d", text) else "")
@@ -257,8 +281,9 @@ def _hour(zone: tzinfo, value: object) -> datetime:
             raise ValueError(f"{shown(value)} falls in a clock change: add its offset from UTC")
     local = moment.astimezone(zone)
     _check_year(local.year, value)
-    if local.minute or local.second or local.microsecond:
-        raise ValueError(f"{shown(value)} is not on the hour: readings are hourly")
+    if local.minute % every.minutes or local.second or local.microsecond:
+        why = ": readings are hourly" if every == _HOURLY else ""
+        raise ValueError(f"{shown(value)} is not {every}{why}")
     offset = local.utcoffset()
     assert offset is not None
     # A fixed offset is what comes back from storage, and keeps a repeated hour distinct.

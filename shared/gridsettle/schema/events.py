@@ -22,6 +22,7 @@ _FORMS: dict[FieldKind, Schema] = {
     "day": {"type": ["string"], "pattern": f"^{_DAY}$"},
     "month": {"type": ["string"], "pattern": "^[0-9]{4}-(0[1-9]|1[0-2])$"},
     "hour": {"type": ["string"], "pattern": f"^{_DAY}[T ][0-9]{{2}}"},
+    "minute": {"type": ["string"], "pattern": f"^{_DAY}[T ][0-9]{{2}}"},
 }
 _COMMON = {
     "version": "The highest stands; of equals, the last to arrive. 0 by default.",
@@ -74,6 +75,8 @@ def _field(field: Field, description: str | None) -> Schema:
     if field.bounds:
         bounds = {"minimum": field.bounds.low, "maximum": field.bounds.high}
         schema |= {name: _number(bound) for name, bound in bounds.items() if bound is not None}
+    if field.every:  # no pattern can say it, since an offset from UTC may move the minutes
+        description = f"{description or ''} It falls {field.every}.".lstrip()
     return schema | ({"description": description} if description else {})
 
 
