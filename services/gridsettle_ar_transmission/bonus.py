@@ -16,7 +16,8 @@ from gridsettle.rules import (
     rule,
     step,
 )
-from gridsettle_ar_transmission.facts import Availability
+from gridsettle_ar_transmission.facts import Availability, OutageLog
+from gridsettle_ar_transmission.index import index_of
 from gridsettle_ar_transmission.kinds import BONUS, BONUSES, CENTS, Pot
 
 TARIFF_PERIOD_YEARS = 5
@@ -58,31 +59,30 @@ def earned_bonus(vpm: Amount, vop: Amount, vo: Amount, vm: Amount, sp: Amount, k
     return gaps
 
 
-def _vpm(view: View, availability: Availability) -> Amount:
-    if availability.vpm_percent is not None:
-        return availability.vpm_percent
-    concession, last = availability.concession, availability.month
+def _vpm(view: View, concession: str, last: Month) -> Amount:
+    published = view.fact(Availability, concession, last)
+    if published is not None and published.vpm_percent is not None:
+        return published.vpm_percent
     window = view.parameter("vpm.window_months", last.first_day, concession)
     if isinstance(window, Missing):
         return window
     indices, absent = [], []
     for month in map(last.shift, range(1 - int(window), 1)):
-        found = view.fact(Availability, concession, month)
-        if found is None or found.index_percent is None:
+        index = index_of(view, concession, month)
+        if index is None:
             absent.append(month)
         else:
-            indices.append(found.index_percent)
+            indices.append(index)
     if absent:
         return missing(f"the availability index of {', '.join(absent)}")
     return moving_mean(indices, window)
 
 
-@rule(Availability, writes=[BONUSES])
+@rule(Availability, OutageLog, writes=[BONUSES])
 def monthly_bonus(view: View, concession: str, month: Month) -> None:
     """Annex VI: a concession earns a bonus in each month whose moving mean beats the target."""
-    (availability,) = view.facts(Availability, concession, month)
     value = partial(view.parameter, on=month.first_day, subject=concession)
-    vpm = _vpm(view, availability)
+    vpm = _vpm(view, concession, month)
     vop = bonus_target(value("voi"), value("sa"), value("year"))
     sp = adjusted_sanction(value("sp"), value("sp.adjustment"))
     bonus = rounded(earned_bonus(vpm, vop, value("vo"), value("vm"), sp, value("k")), CENTS)

@@ -1,10 +1,22 @@
-"""What the regime is told each month: availability, and the money that the bonus is split by."""
+"""What the regime is told: availability or the outages behind it, and the money to split by."""
 
+from datetime import date, datetime
+from typing import Annotated, Literal, TypeAlias
 from zoneinfo import ZoneInfo
 
-from gridsettle.rules import ZERO, Fact, Month, Percent, Quantity
+from gridsettle.rules import ZERO, Aliases, Every, Fact, Month, Percent, Quantity
 
 ZONE = ZoneInfo("America/Argentina/Buenos_Aires")
+
+Minute: TypeAlias = Annotated[datetime, Every(minutes=1)]
+EquipmentKind: TypeAlias = Annotated[
+    Literal["line", "transformer", "connection"],
+    Aliases({"línea": "line", "transformador": "transformer", "conexión": "connection"}),
+]
+Category: TypeAlias = Annotated[
+    Literal["forced", "scheduled", "excluded"],
+    Aliases({"forzada": "forced", "programada": "scheduled", "excluida": "excluded"}),
+]
 
 
 class _OfMonth(Fact, frozen=True):
@@ -15,13 +27,14 @@ class _OfMonth(Fact, frozen=True):
 
 
 class Availability(_OfMonth, frozen=True):
-    """How available a concession's network was in a month."""
+    """The availability of a concession's network, as published for a month."""
 
     key = ("concession", "month")
     book = ("concession", "month")
 
     index_percent: Percent | None = None
-    """The month's own availability index, which the moving mean averages."""
+    """The index published for the month, which covers a trailing year. It replaces the one
+    computed from outages."""
     vpm_percent: Percent | None = None
     """The moving mean (VPM) as published. It replaces the computed one, for this month only."""
 
@@ -70,3 +83,64 @@ class Charge(_OfMonth, frozen=True):
     """Pesos for connection (outlets and transformers); 0 if absent."""
     reactive: Quantity = ZERO
     """Pesos for reactive equipment; 0 if absent."""
+
+
+class Equipment(Fact, frozen=True):
+    """A line, transformer or connection's register entry, which holds until its next one."""
+
+    key = ("concession", "equipment", "valid_from")
+    book = ("concession", "equipment")
+
+    concession: str
+    """The concession, such as transnoa."""
+    equipment: str
+    """The name that its outages give."""
+    valid_from: date
+    """The day from whose 00:00 this entry holds."""
+    kind: EquipmentKind
+    """Which part of the index it counts in."""
+    length_km: Quantity | None = None
+    """A line's length. One in service needs it."""
+    capacity_mva: Quantity | None = None
+    """A transformer's capacity. One in service needs it."""
+    in_service: bool = True
+    """False from the day on which it is retired; true if absent."""
+
+    def check(self) -> None:
+        if self.in_service and self.kind == "line" and not self.length_km:
+            raise ValueError("length_km: a line in service needs one above 0")
+        if self.in_service and self.kind == "transformer" and not self.capacity_mva:
+            raise ValueError("capacity_mva: a transformer in service needs one above 0")
+
+
+class Outage(Fact, frozen=True):
+    """A time for which a piece of equipment was unavailable."""
+
+    key = ("concession", "equipment", "start")
+    book = ("concession", "equipment", "start:month")
+
+    concession: str
+    """The concession, such as transnoa."""
+    equipment: str
+    """Its name in the register."""
+    start: Minute
+    """The first minute out. To correct it, retract the outage and send the right one."""
+    category: Category
+    """An excluded outage, such as a successful reclosure, is not held against the carrier."""
+    end: Minute | None = None
+    """The first minute back. Absent while the outage lasts."""
+    unserved_mwh: Quantity | None = None
+    """For a transformer, the energy not supplied from start to end. Send 0 when there was none."""
+
+    def check(self) -> None:
+        if self.end is not None and self.end <= self.start:
+            raise ValueError("end: must be after start")
+        if self.end is None and self.unserved_mwh:
+            raise ValueError("unserved_mwh: above 0, it needs an end to be spread up to")
+
+
+class OutageLog(_OfMonth, frozen=True):
+    """Says that all of a month's outages have been sent, even if it had none."""
+
+    key = ("concession", "month")
+    book = ("concession", "month")

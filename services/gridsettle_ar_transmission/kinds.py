@@ -1,14 +1,28 @@
-"""The results that the regime publishes, and the tables between its rules."""
+"""The results that the regime publishes, and the money that passes between its rules."""
 
 from gridsettle.rules import Amount, Kind, Ledger, Record, Value
 
 CENTS = 2
+PART_PLACES = 6
 
 
 def _pesos(label: str) -> Value:
     return Value(label, "ARS", places=CENTS)
 
 
+AVAILABILITY_INDEX = Kind(
+    "availability-index",
+    "A concession's availability index, from its outages",
+    {
+        "dlf": Value("Lines, forced outages (DLF)", "%", places=PART_PLACES),
+        "dlp": Value("Lines, scheduled outages (DLP)", "%", places=PART_PLACES),
+        "dtn": Value("Transformers, energy not supplied (DTN)", "%", places=PART_PLACES),
+        "dcf": Value("Connections, forced outages (DCF)", "%", places=PART_PLACES),
+        "dima": Value("Index from outages (DIMA)", "%"),
+        "index": Value("Index that VPM uses", "%"),
+    },
+    headline="index",
+)
 BONUS = Kind(
     "bonus",
     "A concession's monthly bonus",

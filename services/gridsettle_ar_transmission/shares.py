@@ -67,10 +67,11 @@ def carrier_months(view: View, concession: str, month: Month) -> None:
     gross = {each.carrier: each.amount for each in view.facts(Remuneration, concession, month)}
     sanctions = {each.carrier: each.amount for each in view.facts(Sanction, concession, month)}
     pot = view.row(BONUSES, concession, month) or Pot(missing(f"the availability of {month}"))
+    silent = _silent_carriers(view, concession, month)
     for carrier, bonus in split(pot.pesos, gross, "gross remuneration").items():
         sanction = rounded(sanctions.get(carrier, missing("the sanction, or 0 for none")), CENTS)
         values = {"bonus": bonus, "sanction": sanction, "net": net_of_sanction(bonus, sanction)}
-        view.publish(CARRIER_MONTH, (concession, carrier), month, values)
+        view.publish(CARRIER_MONTH, (concession, carrier), month, values, awaits=silent)
         view.post(CARRIER_BONUSES, (concession, month, carrier), Pot(bonus))
     unpaid = sorted(sanctions.keys() - gross.keys())
     view.wait(len(unpaid), _remuneration_of(", ".join(unpaid), concession, month))
@@ -91,8 +92,24 @@ def user_months(view: View, concession: str, month: Month, carrier: str) -> None
         reason = _remuneration_of(carrier, concession, month)
         view.wait(len(charges), reason)
         pot = Pot(missing(reason))
+    silent = _silent_carriers(view, concession, month) + [
+        f"the charge of {before.user} by {carrier} in {concession} for {month}"
+        for before in view.facts(Charge, concession, month.shift(-1), carrier)
+        if before.user not in charges and charged(before)
+    ]
     for user, amount in split(pot.pesos, charges, "charges").items():
-        view.publish(USER_MONTH, (concession, carrier, user), month, {"amount": amount})
+        subject = (concession, carrier, user)
+        view.publish(USER_MONTH, subject, month, {"amount": amount}, awaits=silent)
+
+
+def _silent_carriers(view: View, concession: str, month: Month) -> list[str]:
+    """What is awaited of those paid the month before, whose shares would go to the others."""
+    heard = {each.carrier for each in view.facts(Remuneration, concession, month)}
+    return [
+        _remuneration_of(before.carrier, concession, month)
+        for before in view.facts(Remuneration, concession, month.shift(-1))
+        if before.carrier not in heard and before.amount
+    ]
 
 
 def _remuneration_of(carriers: str, concession: str, month: Month) -> str:

@@ -153,6 +153,28 @@ def test_sanctions_and_charges_wait_for_their_carriers_remuneration():
     assert not settle([*WORKED, *early, fact("remuneration", carrier="este", amount="1")]).waiting
 
 
+def test_silent_parties_are_named_until_they_send_zero():
+    april = "2018-04"
+    books = books_of(
+        *WORKED,
+        fact("availability", april, vpm_percent="100"),
+        fact("remuneration", april, carrier="norte", amount="1"),
+        fact("sanction", april, carrier="norte", amount="0"),
+        *(fact("charge", april, carrier="norte", user=u, capacity="1") for u in ("ana", "bel")),
+    )
+    carrier = "the remuneration of sur in norte for 2018-04"
+    user = "the charge of cruz by norte in norte for 2018-04"
+
+    def awaited(kind):
+        return books.results(kind=kind, period=april)[0].missing
+
+    assert (awaited("carrier-month"), awaited("user-month")) == ((carrier,), (carrier, user))
+    books.send(fact("remuneration", april, carrier="sur", amount="0"))
+    assert (awaited("carrier-month"), awaited("user-month")) == ((), (user,))
+    books.send(fact("charge", april, carrier="norte", user="cruz"))
+    assert awaited("user-month") == ()
+
+
 def test_a_carrier_awaits_the_months_availability():
     events = [*PARAMETERS, fact("remuneration", carrier="norte", amount="1")]
 

@@ -1,7 +1,7 @@
-// A concession's availability against the bonus ramp.
+// A concession's availability against the bonus ramp, and the index that its outages give.
 
 import { get, results } from "../api.js";
-import { facets } from "../catalogue.js";
+import { facets, kindTitle } from "../catalogue.js";
 import { stacked } from "../charts/columns.js";
 import { byValue, lines } from "../charts/lines.js";
 import { periodsOf } from "../charts/periods.js";
@@ -61,8 +61,23 @@ async function charts(regime, asked) {
           labelEvery: slots.length > 24 ? 3 : 1,
         }),
       ),
+      ...(await indexCards({ regime, kind: "availability-index", subject }, about)),
     ],
   };
+}
+
+async function indexCards(of, about) {
+  const found = await results(of);
+  if (!found.length) return [];
+  const title = kindTitle(of);
+  const chart = (names) =>
+    found.some(({ values }) => names.some((name) => values[name] != null))
+      ? lines({ label: title, series: byValue(found, names) })
+      : empty(t("No results yet."), missingLine(found.at(-1)));
+  return [
+    ["dima", "index"],
+    ["dlf", "dlp", "dtn", "dcf"],
+  ].map((names) => card({ title, about }, chart(names)));
 }
 
 async function rampOf(result, label) {
@@ -93,11 +108,24 @@ export default {
     "Premio di qualità della trasmissione argentina",
   ],
   kinds: {
+    "availability-index": [
+      "Índice de disponibilidad de una concesión, según sus salidas",
+      "Indice di disponibilità di una concessione, dai suoi fuori servizio",
+    ],
     bonus: ["Premio mensual de una concesión", "Premio mensile di una concessione"],
     "carrier-month": ["Mes de un transportista", "Mese di un trasportatore"],
     "user-month": ["Aporte de un usuario al premio", "Contributo di un utente al premio"],
   },
   values: {
+    dlf: ["Líneas, salidas forzadas (DLF)", "Linee, fuori servizio accidentali (DLF)"],
+    dlp: ["Líneas, salidas programadas (DLP)", "Linee, fuori servizio programmati (DLP)"],
+    dtn: [
+      "Transformadores, energía no suministrada (DTN)",
+      "Trasformatori, energia non fornita (DTN)",
+    ],
+    dcf: ["Conexiones, salidas forzadas (DCF)", "Connessioni, fuori servizio accidentali (DCF)"],
+    dima: ["Índice según las salidas (DIMA)", "Indice dai fuori servizio (DIMA)"],
+    index: ["Índice que usa el VPM", "Indice usato dal VPM"],
     vpm: ["Promedio móvil de disponibilidad (VPM)", "Media mobile della disponibilità (VPM)"],
     vop: ["Objetivo de premios (VOP)", "Obiettivo del premio (VOP)"],
     sp: ["Sanción promedio ajustada (SP)", "Sanzione media rivalutata (SP)"],

@@ -1,0 +1,108 @@
+"""The availability index, from a year of outages. The annex does not print this method."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from gridsettle.rules import (
+    HUNDRED,
+    ONE,
+    ZERO,
+    Amount,
+    Ledger,
+    Missing,
+    Month,
+    View,
+    known,
+    missing,
+    priced,
+    rounded,
+    rule,
+    step,
+)
+from gridsettle_ar_transmission.facts import Availability, OutageLog
+from gridsettle_ar_transmission.kinds import AVAILABILITY_INDEX, PART_PLACES
+from gridsettle_ar_transmission.outages import LOSSES, PARTS
+from gridsettle_ar_transmission.register import NETWORK, possible
+
+METHOD = (
+    "this method is not in the annex: it follows one programmer's reading of Resolución ENRE "
+    "552/2016 for TRANSPA, and has not been compared with an index that ENRE published"
+)
+COMPUTED = Ledger("computed-indices", Decimal)
+"""By concession and month, for a DIMA that has a value."""
+
+
+@step
+def hours_lost(minutes_by_month: Sequence[Amount]) -> Amount:
+    """ENRE 552/2016, as read for TRANSPA: the year's km × hours out, or hours for connections."""
+    return sum(minutes_by_month, ZERO) / 60
+
+
+@step
+def energy_not_supplied(mwh_by_month: Sequence[Amount]) -> Amount:
+    """ENRE 552/2016, as read for TRANSPA: the MWh that transformers did not supply in the year."""
+    return sum(mwh_by_month, ZERO)
+
+
+@step
+def availability(lost: Amount, possible: Amount) -> Amount:
+    """ENRE 552/2016, as read for TRANSPA: a part is 100 × (1 − lost ÷ possible), to 6 places."""
+    return rounded(HUNDRED * (ONE - lost / possible), PART_PLACES)
+
+
+@step
+def weighted_index(weights: Mapping[str, Amount], parts: Mapping[str, Amount]) -> Amount:
+    """ENRE 552/2016, as read for TRANSPA: DIMA is the sum of weight × rounded part."""
+    dima: Amount = sum((priced(weights[name], parts[name]) for name in PARTS), ZERO)
+    whole = sum(weights.values(), ZERO)
+    if isinstance(whole, Decimal) and whole != ONE:
+        return dima + missing("parameters weight.dlf, .dlp, .dtn and .dcf that add up to 1")
+    return dima
+
+
+def _parts(view: View, concession: str, month: Month) -> dict[str, Amount]:
+    lag = view.parameter("index.lag_months", month.first_day, concession)
+    if isinstance(lag, Missing):
+        return dict.fromkeys(PARTS, lag)
+    year = [month.shift(-int(lag) - back) for back in reversed(range(12))]
+    rows = {each: view.row(LOSSES, concession, each) for each in year}
+    if unlogged := [each for each, row in rows.items() if row is None]:
+        return dict.fromkeys(PARTS, missing(f"the outage log of {', '.join(unlogged)}"))
+    first, last = year[0].first_day, year[-1].last_day
+    network = view.rows(NETWORK, concession, until=last)
+    parts = {}
+    for name, kind in PARTS.items():
+        losses = [row.parts[name] for row in rows.values() if row and name in row.parts]
+        lost = energy_not_supplied(losses) if name == "dtn" else hours_lost(losses)
+        most = possible([each for each in network if each.kind == kind], first, last)
+        nothing = missing(f"a {kind} in service from {year[0]} to {year[-1]}")
+        parts[name] = availability(lost, most or nothing)
+    return parts
+
+
+def _published(view: View, concession: str, month: Month) -> Decimal | None:
+    found = view.fact(Availability, concession, month)
+    return None if found is None else found.index_percent
+
+
+def index_of(view: View, concession: str, month: Month) -> Decimal | None:
+    """The index that VPM uses: the published one, else the one computed from outages."""
+    published = _published(view, concession, month)
+    return view.row(COMPUTED, concession, month) if published is None else published
+
+
+@rule(OutageLog, writes=[COMPUTED])
+def availability_index(view: View, concession: str, month: Month) -> None:
+    """ENRE 552/2016, as read for TRANSPA: a month's index weighs four parts of a trailing year."""
+    weights = {
+        name: view.parameter(f"weight.{name}", month.first_day, concession) for name in PARTS
+    }
+    parts = _parts(view, concession, month)
+    dima = weighted_index(weights, parts)
+    published = _published(view, concession, month)
+    # Nothing waits for a part that weighs nothing.
+    values = {name: part if weights[name] else known(part) for name, part in parts.items()}
+    values |= {"dima": dima, "index": dima if published is None else published}
+    view.publish(AVAILABILITY_INDEX, concession, month, values, notes=[METHOD])
+    if isinstance(dima, Decimal):
+        view.post(COMPUTED, (concession, month), dima)
