@@ -3,12 +3,15 @@
 The expected figures are worked out here in integers and fractions, apart from the engine.
 """
 
-from collections import defaultdict
+from calendar import FRIDAY, SATURDAY, SUNDAY, WEDNESDAY
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from typing import Any, Literal
+
+import holidays
 
 Fields = dict[str, Any]
 Expected = dict[tuple[str, str, str], dict[str, Fraction]]
@@ -115,7 +118,28 @@ class Network:
 
     @staticmethod
     def _day(number: int) -> str:
-        return str(date(2026, 1 + number // 4, 3 + 7 * (number % 4)))
+        """Two Wednesdays, none a holiday in 2026, then the first Saturday and the first Sunday."""
+        weekday, weeks = ((WEDNESDAY, 0), (WEDNESDAY, 1), (SATURDAY, 0), (SUNDAY, 0))[number % 4]
+        first = date(2026, 1 + number // 4, 1)
+        return str(first + timedelta(days=(weekday - first.weekday()) % 7, weeks=weeks))
+
+    def _shares(self) -> list[Fraction]:
+        """What each selected day weighs in the year. Its last month may lack some days."""
+        # FRIDAY stands for any working day.
+        rests = holidays.country_holidays("CO", years=2026)
+        in_month = Counter(
+            (day.month, SUNDAY if day in rests else max(day.weekday(), FRIDAY))
+            for day in (date(2026, 1, 1) + timedelta(days=n) for n in range(365))
+        )
+        days = [date.fromisoformat(self._day(number)) for number in range(self.days)]
+        types = [(day.month, max(day.weekday(), FRIDAY)) for day in days]
+        covered: Counter[int] = Counter()
+        for month, day_type in set(types):
+            covered[month] += in_month[month, day_type]
+        return [
+            Fraction(in_month[each], types.count(each) * covered[each[0]] * len(covered))
+            for each in types
+        ]
 
     @staticmethod
     def _loss_kw(branch: int, day: int, period: int) -> int:
@@ -166,8 +190,9 @@ class Network:
                     }
 
     def expected(self) -> Expected:
-        """Each operator's year: the mean of all its period ratios, to 6 places."""
+        """Each operator's year: its period ratios, each day by its weight, to 6 places."""
         ratios: dict[str, Fraction] = defaultdict(Fraction)
+        shares = self._shares()
         for first in range(self.operators):
             branches = range(first, self.branches, self.operators)
             buses = range(first, self.buses, self.operators)
@@ -176,10 +201,10 @@ class Network:
                     level_4 = sum(self._loss_kw(each, day, period) for each in branches if each % 5)
                     whole = sum(self._loss_kw(each, day, period) for each in branches)
                     whole += sum(self._demand_kw(each, day, period) for each in buses)
-                    ratios[self._operator(first)] += Fraction(100 * level_4, whole)
+                    ratios[self._operator(first)] += shares[day] * Fraction(100 * level_4, whole)
         return {
             ("operator-year", operator, "2026"): {
-                "percent": Fraction(int(total / (24 * self.days) * 10**6 + Fraction(1, 2)), 10**6)
+                "percent": Fraction(int(total / 24 * 10**6 + Fraction(1, 2)), 10**6)
             }
             for operator, total in ratios.items()
         }

@@ -1,11 +1,11 @@
-"""What the regime is told: who holds which equipment, the load flows, and the paperwork."""
+"""What the regime is told: who holds which equipment, the measurements, and the paperwork."""
 
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal, TypeAlias
 from zoneinfo import ZoneInfo
 
-from gridsettle.rules import Between, Fact, Month, Text
+from gridsettle.rules import Between, Fact, Month, Quantity, Text
 
 ZONE = ZoneInfo("America/Bogota")
 PERIODS = 24
@@ -122,7 +122,35 @@ class SelectedDay(Fact, frozen=True):
     book = ("day:month",)
 
     day: date
+    """The working day of highest or of lowest national demand, or the first Saturday or Sunday."""
+
+
+class CalendarDay(Fact, frozen=True):
+    """Whether a day is a holiday, whatever the law's calendar says of it."""
+
+    key = ("day",)
+    book = ("day:month",)
+
+    day: date
     """The day."""
+    holiday: bool
+    """True makes it a holiday, and false an ordinary day of its week."""
+
+
+class EnergyBalance(Fact, frozen=True):
+    """The energy that entered and left level 4 of an operator's market in a month."""
+
+    key = ("operator", "month")
+    book = ("operator", "month")
+
+    operator: str
+    """The network operator."""
+    month: Month
+    """The month measured."""
+    imported_mwh: Quantity
+    """All the energy that entered level 4."""
+    exported_mwh: Quantity
+    """All the energy that left level 4."""
 
 
 class MethodChange(Fact, frozen=True):

@@ -1,6 +1,7 @@
 """The results that the regime publishes, and the tables between its rules."""
 
 from datetime import date
+from decimal import Decimal
 
 from gridsettle.rules import Amount, Kind, Ledger, Record, Tally, Value
 
@@ -29,11 +30,31 @@ OPERATOR_DAY = Kind(
 OPERATOR_MONTH = Kind(
     "operator-month",
     "An operator's month",
-    {"percent": _INDEX, "days": _DAYS, "open_observations": Value("Open observations")},
+    {
+        "percent": _INDEX,
+        "days": _DAYS,
+        "working_days": Value("Working days"),
+        "saturdays": Value("Saturdays"),
+        "sundays_holidays": Value("Sundays and holidays"),
+        "open_observations": Value("Open observations"),
+    },
     headline="percent",
 )
 OPERATOR_YEAR = Kind(
-    "operator-year", "An operator's year", {"percent": _INDEX, "days": _DAYS}, headline="percent"
+    "operator-year",
+    "An operator's year",
+    {"percent": _INDEX, "days": _DAYS, "months": Value("Months")},
+    headline="percent",
+)
+OPERATOR_BALANCE = Kind(
+    "operator-balance",
+    "An operator's energy balance",
+    {
+        "percent": _INDEX,
+        "imported_mwh": Value("Imported", "MWh"),
+        "exported_mwh": Value("Exported", "MWh"),
+    },
+    headline="percent",
 )
 
 
@@ -59,6 +80,18 @@ class Index(Record, frozen=True):
     complete: bool
 
 
+class DayIndex(Index, frozen=True):
+    """A selected day's."""
+
+    day: date
+
+
+class MonthIndex(Index, frozen=True):
+    """A month's, and how many of its selected days have one."""
+
+    days: Decimal
+
+
 ASSIGNMENTS = Ledger("assignments", Assignment)
 """By operator."""
 SIZES = Ledger("sizes", NetworkSize)
@@ -67,9 +100,9 @@ FLOWS = Tally("flows")
 """By operator, day and period."""
 RATIOS = Ledger("ratios", Index)
 """By operator and day."""
-MONTH_DAYS = Ledger("month-days", Index)
+MONTH_DAYS = Ledger("month-days", DayIndex)
 """By operator and month: the selected days."""
-YEAR_DAYS = Ledger("year-days", Index)
-"""By operator and year: the selected days."""
+YEAR_MONTHS = Ledger("year-months", MonthIndex)
+"""By operator and year: the months in which a selected day was measured."""
 OBSERVATIONS = Tally("observations")
 """By operator and month."""

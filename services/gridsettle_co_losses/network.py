@@ -26,19 +26,19 @@ def _place(entry: Element) -> tuple[str, str] | None:
 
 @rule(Branch, writes=[ASSIGNMENTS])
 def branch_register(view: View, branch: str) -> None:
-    """Annex 1 §1: an operator's level-4 and lower-level branches are sets that change by day."""
+    """CNO Annex 1 §1: an operator's level-4 and lower-level branches change by day."""
     _assign(view, branch, view.facts(Branch, branch))
 
 
 @rule(Bus, writes=[ASSIGNMENTS])
 def bus_register(view: View, bus: str) -> None:
-    """Annex 1 §1: an operator's demand buses are a set that changes by day."""
+    """CNO Annex 1 §1: an operator's demand buses are a set that changes by day."""
     _assign(view, bus, view.facts(Bus, bus))
 
 
 @rule(Border, writes=[ASSIGNMENTS])
 def border_register(view: View, border: str) -> None:
-    """Annex 1 §2: the points where power enters an operator's market."""
+    """CNO Annex 1 §2: the points where power enters an operator's market."""
     _assign(view, border, view.facts(Border, border))
 
 
@@ -56,7 +56,7 @@ def _assign(view: View, name: str, register: Sequence[Element]) -> None:
 
 @rule(ASSIGNMENTS, writes=[SIZES])
 def network_size(view: View, operator: str) -> None:
-    """Annex 1 §1: a sum is whole when every element of its set on that day has a value."""
+    """CNO Annex 1 §1: a sum is whole when every element of its set on that day has a value."""
     elements: Counter[str] = Counter()
     for day, assignments in groupby(view.rows(ASSIGNMENTS, operator), lambda each: each.since):
         for each in assignments:
@@ -66,19 +66,19 @@ def network_size(view: View, operator: str) -> None:
 
 @rule(BranchLoss, writes=[FLOWS])
 def branch_losses(view: View, branch: str, day: date) -> None:
-    """Annex 1 §1: a branch's losses count for the operator that it is assigned to on the day."""
+    """CNO Annex 1 §1: a branch's losses count for the operator that holds it on the day."""
     _measure(view, Branch, BranchLoss, branch, day, _loss_mw)
 
 
 @rule(Demand, writes=[FLOWS])
 def bus_demands(view: View, bus: str, day: date) -> None:
-    """Annex 1 §1: a bus's demand counts for the operator that it is assigned to on the day."""
+    """CNO Annex 1 §1: a bus's demand counts for the operator that holds it on the day."""
     _measure(view, Bus, Demand, bus, day, lambda demand: demand.demand_mw)
 
 
 @rule(Inflow, writes=[FLOWS])
 def border_inflows(view: View, border: str, day: date) -> None:
-    """Annex 1 §2: only flows that enter the market count."""
+    """CNO Annex 1 §2: only flows that enter the market count."""
     _measure(view, Border, Inflow, border, day, lambda inflow: max(inflow.flow_mw, ZERO))
 
 

@@ -1,4 +1,4 @@
-// Operators' loss indices, by day and by month.
+// Operators' loss indices, by day and by month from load flows, and by month from balances.
 
 import { facets } from "../catalogue.js";
 import { bySubject, lines } from "../charts/lines.js";
@@ -8,14 +8,19 @@ import { card, empty } from "../parts/notices.js";
 import { resultsOf, subjectChoice } from "./default.js";
 
 async function charts(regime, asked) {
-  const { subjects, periods } = await facets({ regime, kind: "operator-day" });
-  if (!periods.length) return null;
+  const methods = await Promise.all(
+    ["operator-day", "operator-balance"].map((kind) => facets({ regime, kind })),
+  );
+  const [hasFlows, hasBalances] = methods.map(({ periods }) => periods.length > 0);
+  if (!hasFlows && !hasBalances) return null;
+  const subjects = [...new Set(methods.flatMap((each) => each.subjects))].sort();
+  const periods = methods.flatMap((each) => each.periods).sort();
   const [subject, operators] = subjectChoice(asked, t("Operator"), subjects);
   const [year, years] = choice(
     asked,
     "in",
     t("Year"),
-    [...new Set(periods.map((day) => day.slice(0, 4)))].reverse(),
+    [...new Set(periods.map((period) => period.slice(0, 4)))].reverse(),
   );
   const chart = async (kind, label) => {
     const found = await resultsOf({ regime, kind, period: year }, subject, subjects);
@@ -24,10 +29,13 @@ async function charts(regime, asked) {
       : empty(t("No results in this period."));
     return card({ title: label, about: year }, drawn);
   };
-  const cards = await Promise.all([
-    chart("operator-day", t("Daily loss index")),
-    chart("operator-month", t("Monthly loss index")),
-  ]);
+  const cards = await Promise.all(
+    [
+      hasFlows && chart("operator-day", t("Daily loss index")),
+      hasFlows && chart("operator-month", t("Monthly loss index")),
+      hasBalances && chart("operator-balance", t("Loss index by energy balance")),
+    ].filter(Boolean),
+  );
   return { controls: [operators, years], cards };
 }
 
@@ -40,6 +48,7 @@ export default {
     "operator-day": ["Día de un operador", "Giorno di un gestore"],
     "operator-month": ["Mes de un operador", "Mese di un gestore"],
     "operator-year": ["Año de un operador", "Anno di un gestore"],
+    "operator-balance": ["Balance de energía de un operador", "Bilancio energetico di un gestore"],
   },
   values: {
     str_loss_mw: ["Pérdidas de nivel 4", "Perdite di livello 4"],
@@ -49,6 +58,12 @@ export default {
     percent: ["Índice de pérdidas", "Indice di perdita"],
     periods: ["Períodos", "Periodi"],
     days: ["Días seleccionados", "Giorni selezionati"],
+    working_days: ["Días hábiles", "Giorni lavorativi"],
+    saturdays: ["Sábados", "Sabati"],
+    sundays_holidays: ["Domingos y festivos", "Domeniche e festivi"],
+    months: ["Meses", "Mesi"],
+    imported_mwh: ["Energía importada", "Energia importata"],
+    exported_mwh: ["Energía exportada", "Energia esportata"],
     open_observations: ["Observaciones abiertas", "Osservazioni aperte"],
   },
 };

@@ -73,6 +73,7 @@ export default {
   Missing: "Falta",
   Month: "Mes",
   "Monthly loss index": "Índice mensual de pérdidas",
+  "Loss index by energy balance": "Índice de pérdidas por balance de energía",
   "Next page": "Página siguiente",
   "No alert is open.": "No hay alertas abiertas.",
   "No answer came. It is safe to send this again: a repeat changes nothing.":

@@ -73,6 +73,7 @@ export default {
   Missing: "Manca",
   Month: "Mese",
   "Monthly loss index": "Indice di perdita mensile",
+  "Loss index by energy balance": "Indice di perdita da bilancio energetico",
   "Next page": "Pagina successiva",
   "No alert is open.": "Nessun avviso aperto.",
   "No answer came. It is safe to send this again: a repeat changes nothing.":

@@ -1,0 +1,31 @@
+"""The loss index of a month from its energy balance. It and the load flows never meet."""
+
+from gridsettle.rules import Amount, Month, View, rule, step
+from gridsettle_co_losses.facts import EnergyBalance
+from gridsettle_co_losses.kinds import OPERATOR_BALANCE
+from gridsettle_co_losses.ratios import percent_of
+
+MONTHS_UNTIL_APPLIED = 3
+"""§7.1.1.1, third paragraph: the index of month m comes from the information of month m-3."""
+
+
+@step
+def balance_index(imported_mwh: Amount, exported_mwh: Amount) -> Amount:
+    """CREG §7.1.1.1, second paragraph: energy imported less energy exported, over the first."""
+    return percent_of(imported_mwh - exported_mwh, imported_mwh, "imported energy")
+
+
+@rule(EnergyBalance)
+def operator_balance(view: View, operator: str, month: Month) -> None:
+    """CREG §7.1.1.1, second and third paragraphs: a month's index from its energy balance."""
+    for balance in view.facts(EnergyBalance, operator, month):
+        imported, exported = balance.imported_mwh, balance.exported_mwh
+        values = {
+            "percent": balance_index(imported, exported),
+            "imported_mwh": imported,
+            "exported_mwh": exported,
+        }
+        notes = [f"the index applies in {month.shift(MONTHS_UNTIL_APPLIED)}"]
+        if imported and exported > imported:
+            notes.append("the index is negative: more energy was exported than imported")
+        view.publish(OPERATOR_BALANCE, operator, month, values, notes=notes)
