@@ -127,7 +127,7 @@ def _service(entries: Sequence[Equipment], month: Month) -> Iterator[tuple[Equip
 
 @step
 def minutes_counted(minutes: Decimal, others: int) -> Decimal:
-    """ENRE 552/2016, as read for TRANSPA: less those outside this register entry, or counted."""
+    """ENRE 552/2016, as read for TRANSPA: less minutes already counted or not in this entry."""
     return minutes - others
 
 

@@ -13,6 +13,7 @@ import pytest
 from gridsettle import settle
 from gridsettle.engine.runner import Runner
 from gridsettle.rules import Month
+from tests.audit.explaining import explained, of_type
 from tests.regimes.test_ar_transmission import (
     PARAMETERS,
     REGIME,
@@ -245,6 +246,15 @@ def test_refused(event, cause):
     (refusal,) = settle([event]).refused
 
     assert cause in refusal.reason
+
+
+def test_an_explanation_reaches_the_outage_and_the_register_entry():
+    books = books_of(*QUIET, outage("A", "2017-08-01T10:07", "2017-08-01T11:00"))
+
+    found = explained(books, INDEX, "norte", "2018-03", value="dlf")
+
+    labels = {node.label for node in of_type(found.values, "fact")}
+    assert labels >= {"outage norte A 2017-08-01T10:07-03:00", "length_km"}
 
 
 # What a change reaches

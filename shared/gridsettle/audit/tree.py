@@ -219,7 +219,10 @@ class Tree:
         shown = term if isinstance(source, RowField) else source
         if (place := self.places.setdefault(shown, path)) != path:
             return valued("repeat", path, label, term.value, same_as=place)
-        node, about = self.calculation(source, path, label, tests), upstream.trace.rule.about
+        # A bare number has no operand to show the fact that it was given for.
+        turn = None if any(inputs_of(source)) else upstream.post.turn
+        facts = [partial(leaves.whole_fact, self.rulebook, turn)] if turn else []
+        node, about = self.calculation(source, path, label, tests, facts), upstream.trace.rule.about
         if node.article:
             return node
         return structs.replace(node, type="step", article=about.article, text=about.text)

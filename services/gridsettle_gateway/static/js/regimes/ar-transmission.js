@@ -75,9 +75,9 @@ async function indexCards(of, about) {
       ? lines({ label: title, series: byValue(found, names) })
       : empty(t("No results yet."), missingLine(found.at(-1)));
   return [
-    ["dima", "index"],
-    ["dlf", "dlp", "dtn", "dcf"],
-  ].map((names) => card({ title, about }, chart(names)));
+    card({ title, about }, chart(["dima", "index"])),
+    card({ title: "DLF · DLP · DTN · DCF", about }, chart(["dlf", "dlp", "dtn", "dcf"])),
+  ];
 }
 
 async function rampOf(result, label) {
