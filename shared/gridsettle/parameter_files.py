@@ -35,6 +35,7 @@ class _Parameter(BaseModel):
     min: _Number | None = None
     max: _Number | None = None
     integer: bool = False
+    subjects: bool = True
     values: list[_Value] = []
 
     def define(self, name: str) -> Definition:
@@ -51,8 +52,11 @@ class _Parameter(BaseModel):
             for each in self.values
         )
         bounds = Between(self.min, self.max)
-        definition = Definition(name, self.unit, self.description, bounds, self.integer, entries)
+        definition = Definition(
+            name, self.unit, self.description, bounds, self.integer, entries, self.subjects
+        )
         for entry in entries:
+            definition.check_subject(entry.subject)
             definition.check(entry.value)
             if not entry.citation:
                 raise ValueError(f"{name}: the value from {entry.valid_from} has no citation")

@@ -167,9 +167,14 @@ class EventParser:
                 f"name: {shown(name)} is not a parameter of {self._rulebook.name}; "
                 + suggestion(name, catalogue.definitions, listing)
             )
+        if "value" not in values:
+            return
         try:
-            if "value" in values:
-                definition.check(values["value"])
+            definition.check_subject(values.get("subject"))
+        except ValueError as error:
+            raise EventError(f"subject: {error}") from None
+        try:
+            definition.check(values["value"])
         except ValueError as error:
             raise EventError(f"value: for {name}, {error}") from None
 

@@ -65,6 +65,12 @@ class Definition:
     bounds: Between
     integer: bool
     shipped: tuple[ParameterEntry, ...]
+    subjects: bool = True
+    """False for one that holds for everyone alike, so that no rule would read a subject's entry."""
+
+    def check_subject(self, subject: str | None) -> None:
+        if subject is not None and not self.subjects:
+            raise ValueError(f"{self.name} holds for everyone alike, and takes no subject")
 
     def check(self, value: Decimal) -> None:
         self.bounds.check(value)
