@@ -5,34 +5,56 @@ from datetime import date, timedelta
 
 from gridsettle.rules import Month, View, rule
 from gridsettle_pe_vad.facts import COMPONENTS
-from gridsettle_pe_vad.fixings import fixing_on, tariff_year
-from gridsettle_pe_vad.ledgers import COMPANY_MONTHS, STUDIED, TARIFF_MONTHS, Company
+from gridsettle_pe_vad.fixings import fixing_on, starts_tariff_year, tariff_year
+from gridsettle_pe_vad.ledgers import (
+    COMPANY_MONTHS,
+    ROSTERS,
+    STUDIED,
+    TARIFF_MONTHS,
+    Roster,
+    TariffMonth,
+)
 
 _DAY = timedelta(days=1)
 
 
-@rule(TARIFF_MONTHS, writes=[COMPANY_MONTHS])
+@rule(TARIFF_MONTHS, writes=[COMPANY_MONTHS, ROSTERS])
 def month_companies(view: View, month: Month) -> None:
     """§1.4: every company with an official or a computed base has a tariff during its fixing."""
     fixings = {
         company: fixing_on(month.first_day, counted_from=start)
         for company, start in _official_starts(view, month).items()
     }
+    official = set(fixings)
     # A study names its fixing outright. Rows come in order, so of two that overlap the later wins.
     for studied in view.rows(STUDIED, tariff_year(month.first_day)):
         fixings[studied.name] = studied.fixing
-    for company, fixing in fixings.items():
-        view.post(COMPANY_MONTHS, (company, month), Company(company, fixing))
+    members: dict[str, list[str]] = {}
+    for company, fixing in sorted(fixings.items()):
+        members.setdefault(fixing, []).append(company)
+        view.post(COMPANY_MONTHS, (company,), TariffMonth(month), row=(month,))
+    for fixing, companies in members.items():
+        roster = Roster(month, tuple(companies), tuple(c for c in companies if c in official))
+        view.post(ROSTERS, (fixing,), roster, row=(month,))
 
 
 def _official_starts(view: View, month: Month) -> dict[str, date]:
-    """When each company's oldest current base value began: a later one only amends the fixing."""
+    """The day from which each company with an official base counts its fixings.
+
+    Only new values for its whole base, each from a 1 November, move it. Others are amendments.
+    """
     starts: dict[str, date] = {}
     for name in COMPONENTS:
-        entries = view.parameter_entries(f"base.{name}", month.first_day, month.last_day)
-        latest = {entry.subject: entry.valid_from for entry in entries if entry.subject}
-        for company, start in latest.items():
-            starts[company] = min(start, starts.get(company, start))
+        began: dict[str, date] = {}
+        current = set()
+        for entry in view.parameter_entries(f"base.{name}", date.min, month.last_day):
+            if company := entry.subject:
+                if company not in began or starts_tariff_year(entry.valid_from):
+                    began[company] = entry.valid_from
+                if (entry.valid_to or date.max) >= month.first_day:
+                    current.add(company)
+        for company in current:
+            starts[company] = min(began[company], starts.get(company, date.max))
     return starts
 
 

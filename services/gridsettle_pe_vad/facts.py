@@ -1,4 +1,4 @@
-"""What the regime is told: the cost studies, the companies' figures, and the price indices."""
+"""What the regime is told: the cost studies, the companies' figures, and prices and indices."""
 
 import datetime
 from decimal import Decimal
@@ -170,11 +170,6 @@ class Indicators(Fact, frozen=True):
     ipal: Positive | None = None
     """The 52-week mean price of aluminium, in US dollars a tonne."""
 
-    @classmethod
-    def normalise(cls, values: dict[str, Any]) -> None:
-        if "date" in values and values.get("series") in ("ipm", "copper", "aluminium_monthly"):
-            values["date"] = values["date"].replace(day=1)
-
 
 class ProjectMissed(Fact, frozen=True):
     """A company did not finish an innovation project in time (§3.2)."""
@@ -186,3 +181,19 @@ class ProjectMissed(Fact, frozen=True):
     """The company."""
     project: Annotated[str, Pattern(r"[^*]+", "a project's name, which cannot hold *")]
     """The project, as named in its parameter citee.penalty.PROJECT."""
+
+
+class PowerPrice(Fact, frozen=True):
+    """The price of peak power delivered to a system's medium-voltage network, until its next."""
+
+    key = ("company", "system", "valid_from")
+    book = ("company", "system")
+
+    company: str
+    """The company."""
+    system: str
+    """The system's name. It needs no system fact."""
+    valid_from: datetime.date
+    """The first day on which this price holds."""
+    pen_kw_month: Quantity
+    """The price, in soles a kW-month."""

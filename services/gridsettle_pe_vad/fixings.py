@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from gridsettle.rules import Month
+
 _NOVEMBER = 11
 _YEARS = 4  # §2.2
 
@@ -9,6 +11,14 @@ _YEARS = 4  # §2.2
 def tariff_year(day: date) -> int:
     """The year of the last 1 November, up to this day."""
     return day.year if day.month >= _NOVEMBER else day.year - 1
+
+
+def starts_tariff_year(day: date) -> bool:
+    return (day.month, day.day) == (_NOVEMBER, 1)
+
+
+def months_since_november(month: Month) -> int:
+    return (month.number - _NOVEMBER) % 12
 
 
 def tariff_years(fixing: str) -> range:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from gridsettle.rules import Amount, Month, View, missing, rule, step, total
+from gridsettle.rules import Amount, Missing, Month, View, missing, rule, step, total
 from gridsettle_pe_vad.facts import Index, Indicators
 from gridsettle_pe_vad.ledgers import (
     CLOSING_RATES,
@@ -33,7 +33,7 @@ def closing_rate(view: View, series: str, month: Month) -> None:
 
 @rule(CLOSING_RATES, Indicators, writes=[INDEX_VALUES, TARIFF_MONTHS])
 def month_indicators(view: View, month: Month) -> None:
-    """§3.9.6: a month has tariffs once it has a TC. Its other indicators end two months before."""
+    """§3.9.6: a month has tariffs once it has a TC. Each other indicator has its own window."""
     published = view.fact(Indicators, month) or Indicators(month)
     before = month.shift(-1)
     awaits = []
@@ -49,12 +49,19 @@ def month_indicators(view: View, month: Month) -> None:
 
     # A series is read only where nothing was published, so that it restates no other month.
     window = _Window(view, month.shift(-2))
-    ipm = published.ipm or window.monthly("ipm", 1)
+    ipm = published.ipm or _wholesale_prices(view, month)
     ipcu = published.ipcu or window.monthly("copper", _MONTHS)
     ipal = published.ipal or window.aluminium()
     values = IndexValues(tc, ipm, ipcu, ipal, tuple(awaits), tuple(window.notes))
     view.post(INDEX_VALUES, (month,), values)
     view.post(TARIFF_MONTHS, (month,), TariffMonth(month))
+
+
+def _wholesale_prices(view: View, month: Month) -> Amount:
+    lag = view.parameter("update.ipm_lag_months", month.first_day)
+    if isinstance(lag, Missing):
+        return lag
+    return _Window(view, month.shift(-int(lag))).monthly("ipm", 1)
 
 
 class _Window:

@@ -95,3 +95,17 @@ TARIFF = Kind(
     },
     headline="vadbt",
 )
+SHEET = Kind(
+    "sheet",
+    "A system's tariff sheet",
+    {
+        f"{option}_{name}": Value(f"{option.upper()}, {label}", unit, places=2)
+        for option in ("mt2", "mt3", "bt2", "bt3")
+        for name, label, unit in (
+            ("fixed", "fixed charge", "PEN/month"),
+            ("generation", "generation power", "PEN/kW-month"),
+            ("distribution", "distribution power", "PEN/kW-month"),
+        )
+    },
+    headline="bt3_distribution",
+)

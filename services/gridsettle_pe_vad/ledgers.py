@@ -1,4 +1,4 @@
-"""The tables between the rules. Their figures are unrounded, except for the update factors."""
+"""The tables between the rules. Their figures are unrounded."""
 
 from datetime import date
 from decimal import Decimal
@@ -45,26 +45,43 @@ class IndexValues(Record, frozen=True):
     notes: tuple[str, ...] = ()
 
 
-class Update(Record, frozen=True):
-    """The five update factors, from a day on."""
+class Roster(Record, frozen=True):
+    """The companies of one fixing that have tariffs in a month."""
+
+    month: Month
+    companies: tuple[str, ...]
+    official: tuple[str, ...]
+    """Those with an official base."""
+
+
+class Applied(Record, frozen=True):
+    """The month whose indicators a company's tariffs use, from a day on."""
 
     day: date
-    favadmt: Amount
-    favadbt: Amount
-    favadsed: Amount
-    facf: Amount
-    facer: Amount
-    awaits: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    fixing: str
+    month: Month | None
+    """With none, the factors are null if anything is awaited, and otherwise 1."""
+    awaits: tuple[str, ...]
+    notes: tuple[str, ...]
 
-    @property
-    def factors(self) -> tuple[Amount, Amount, Amount, Amount, Amount]:
-        return self.favadmt, self.favadbt, self.favadsed, self.facf, self.facer
 
-    @property
-    def triggers(self) -> tuple[Amount, ...]:
-        """The factors whose movement can pass the update threshold."""
-        return self.favadmt, self.favadbt, self.favadsed, self.facf
+class Tariff(Record, frozen=True):
+    """What a sheet takes from its company's tariff, from a day on."""
+
+    day: date
+    cfs: Amount
+    cfh: Amount
+    vmtfp: Amount
+    vmtpp: Amount
+    vbtfp: Amount
+    vbtpp: Amount
+    awaits: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+class Price(Record, frozen=True):
+    day: date
+    pen_kw_month: Decimal
 
 
 STUDIES = Ledger("studies", Component)
@@ -83,9 +100,13 @@ INDEX_VALUES = Ledger("index-values", IndexValues)
 """By tariff month."""
 TARIFF_MONTHS = Ledger("tariff-months", TariffMonth)
 """By tariff month. Apart from its indicators, so that a new index does not list companies anew."""
-COMPANY_MONTHS = Ledger("company-months", Company)
+COMPANY_MONTHS = Ledger("company-months", TariffMonth)
+"""By company: the months in which it has tariffs."""
+ROSTERS = Ledger("rosters", Roster)
+"""By fixing: one for each tariff month."""
+APPLIED = Ledger("applied", Applied)
+"""By company and tariff month: from the 1st, and from the update day."""
+TARIFFS = Ledger("tariffs", Tariff)
 """By company and tariff month."""
-UPDATES = Ledger("updates", Update)
-"""By company and fixing: the factors that each day's own indicators give."""
-APPLIED = Ledger("applied", Update)
-"""By company and tariff month: the factors that its tariffs use."""
+PRICES = Ledger("prices", Price)
+"""By company, system and tariff month: the price of power on the 1st, and each later one."""

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from gridsettle.rules import ONE, ZERO, Amount, Month, View, missing, rule, step, total
+from gridsettle.rules import ONE, ZERO, Amount, Month, View, awaited, missing, rule, step, total
 from gridsettle_pe_vad.companies import change_days
+from gridsettle_pe_vad.factors import FORMULA_PARAMETERS, Factors
 from gridsettle_pe_vad.facts import CHARGES, COMPONENTS, LEVELS, ProjectMissed
 from gridsettle_pe_vad.kinds import TARIFF
-from gridsettle_pe_vad.ledgers import ADJUSTMENTS, APPLIED, BASES, COMPANY_MONTHS, Company, Update
+from gridsettle_pe_vad.ledgers import ADJUSTMENTS, APPLIED, BASES, TARIFFS, Company, Tariff
+from gridsettle_pe_vad.updates import THRESHOLD, applied_factors
 
 COMPUTED_BASE = "Uses the computed base where no official value is in force."
 UNCHECKED = "The computed VAD is not adjusted for profitability, as the company has no accounts."
@@ -18,6 +20,7 @@ _PARAMETERS = (
     *(f"fee.{name}" for name in (*LEVELS, "fixed")),
     *("covid.vad", "covid.fixed", "quality", "cismi", "citee"),
     *("fbp.mt", "fbp.bt", "ptp.mt", "ptp.bt"),
+    *(THRESHOLD, *FORMULA_PARAMETERS),
 )
 
 
@@ -32,19 +35,31 @@ def missed_projects(view: View, company: str) -> None:
     view.wait(len(unpriced), f"parameter {', '.join(unpriced)} of {company}")
 
 
-@rule(APPLIED)
+@rule(APPLIED, writes=[TARIFFS])
 def month_tariffs(view: View, company: str, month: Month) -> None:
-    """§3.1-3.9: a tariff starts with the month, and another whenever a parameter of it changes."""
-    (listed,) = view.rows(COMPANY_MONTHS, company, month)
-    updates = {update.day: update for update in view.rows(APPLIED, company, month)}
+    """§3.1-3.9: a tariff starts on the 1st, on the update day, and when a parameter changes."""
+    applied_from = {each.day: each for each in view.rows(APPLIED, company, month)}
     penalties = _penalties(view, company)
-    update = updates[month.first_day]
-    for day in sorted({*updates, *change_days(view, (*_PARAMETERS, *penalties), company, month)}):
-        update = updates.get(day, update)
-        terms = _Terms(view, listed, day)
-        values = _charges(terms, update, penalties)
-        notes = (*update.notes, *terms.notes)
-        view.publish(TARIFF, company, day, values, awaits=update.awaits, notes=notes)
+    changes = change_days(view, (*_PARAMETERS, *penalties), company, month)
+    applied = applied_from[month.first_day]
+    for day in sorted({*applied_from, *changes}):
+        applied = applied_from.get(day, applied)
+        factors, awaits, notes = applied_factors(view, company, day, applied)
+        terms = _Terms(view, Company(company, applied.fixing), day)
+        values = _charges(terms, factors, penalties)
+        notes = (*notes, *terms.notes)
+        view.publish(TARIFF, company, day, values, awaits=awaits, notes=notes)
+        view.post(TARIFFS, (company, month), _for_sheets(day, values, awaits, notes), row=(day,))
+
+
+def _for_sheets(
+    day: date, values: dict[str, Amount], awaits: tuple[str, ...], notes: tuple[str, ...]
+) -> Tariff:
+    if gap := awaited(*values.values()):
+        awaits += gap.reasons
+    cfs, cfh = (values.get(name, missing(f"parameter base.{name}")) for name in ("cfs", "cfh"))
+    vmtfp, vmtpp, vbtfp, vbtpp = (values[name] for name in ("vmtfp", "vmtpp", "vbtfp", "vbtpp"))
+    return Tariff(day, cfs, cfh, vmtfp, vmtpp, vbtfp, vbtpp, awaits, notes)
 
 
 def _penalties(view: View, company: str) -> list[str]:
@@ -93,16 +108,12 @@ class _Terms:
         return None
 
 
-def _charges(terms: _Terms, update: Update, penalties: Sequence[str]) -> dict[str, Amount]:
+def _charges(terms: _Terms, update: Factors, penalties: Sequence[str]) -> dict[str, Amount]:
     covid = terms.optional("covid.vad", ONE)
     mt, bt, sed = (scaled(terms.base_vad(each), covid, terms[f"fee.{each}"]) for each in LEVELS)
     additions = [terms.optional(name, ZERO) for name in ("cismi", "citee", *penalties)]
-    values = {
-        "favadmt": update.favadmt,
-        "favadbt": update.favadbt,
-        "favadsed": update.favadsed,
-        "facf": update.facf,
-        "facer": update.facer,
+    values: dict[str, Amount] = {
+        **update._asdict(),
         "vadmt": medium_voltage_vad(mt, terms.optional("quality", ONE), update.favadmt),
         "vadbt": low_voltage_vad(bt, additions, update.favadbt),
         "vadsed": updated(sed, update.favadsed),

@@ -1,119 +1,142 @@
-"""The update factors that keep a tariff's real value, and the threshold that can hold them."""
+"""The applied month: whose indicators a company's tariffs use, and the days on which that changes.
 
+Each month depends on the one before, and may depend on the other companies, so one run goes through
+a whole fixing. It tests each company once a month and gives no figures, only months: a correction
+works out again just the tariffs that use it, or whose applied month it moves.
+"""
+
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
-from gridsettle.rules import (
-    HUNDRED,
-    ZERO,
-    Amount,
-    Missing,
-    Month,
-    View,
-    awaited,
-    known,
-    rounded,
-    rule,
-    step,
-)
-from gridsettle_pe_vad.companies import change_days
-from gridsettle_pe_vad.facts import LEVELS
-from gridsettle_pe_vad.ledgers import (
-    APPLIED,
-    COMPANY_MONTHS,
-    INDEX_VALUES,
-    UPDATES,
-    IndexValues,
-    Update,
-)
+from gridsettle.rules import HUNDRED, ONE, Amount, Missing, Month, View, awaited, rule
+from gridsettle_pe_vad.factors import Factors, Formulas
+from gridsettle_pe_vad.fixings import first_day, months_since_november
+from gridsettle_pe_vad.ledgers import APPLIED, INDEX_VALUES, ROSTERS, Applied, IndexValues, Roster
 
-_PLACES = 4
-_THRESHOLD = "update.threshold_percent"
-_BASE_INDICES = ("index0.tc", "index0.ipm", "index0.ipcu", "index0.ipal")
-_SHARES = {level: [f"update.{level}.{share}" for share in "abcd"] for level in LEVELS}
-_PARAMETERS = (_THRESHOLD, *_BASE_INDICES, *(name for each in _SHARES.values() for name in each))
+THRESHOLD = "update.threshold_percent"
+_CALENDAR = ("update.effective_day", "update.every_months", "update.threshold_scope")
 
 
-@rule(COMPANY_MONTHS, writes=[UPDATES])
-def update_factors(view: View, company: str, month: Month) -> None:
-    """§3.9: the factors that a month's indicators give, against those of the fixing."""
-    (listed,) = view.rows(COMPANY_MONTHS, company, month)
-    (now,) = view.rows(INDEX_VALUES, month)
-    for day in sorted(change_days(view, _PARAMETERS, company, month)):
-        tc, ipm, ipcu, ipal = (view.parameter(name, day, company) for name in _BASE_INDICES)
-        base = IndexValues(tc, ipm, ipcu, ipal)
-        mt, bt, sed = (
-            vad_factor(now, base, *(view.parameter(name, day, company) for name in _SHARES[level]))
-            for level in LEVELS
-        )
-        facf, facer = fixed_charge_factor(now, base), reactive_charge_factor(now, base)
-        update = Update(day, mt, bt, sed, facf, facer, now.awaits, now.notes)
-        view.post(UPDATES, (company, listed.fixing), update, row=(day,))
+class _State(NamedTuple):
+    """A company's applied month, and what must arrive before it is sure to be the right one."""
+
+    month: Month | None
+    awaits: tuple[str, ...] = ()
 
 
-@step
-def vad_factor(
-    now: IndexValues,
-    base: IndexValues,
-    domestic: Amount,
-    imported: Amount,
-    copper: Amount,
-    aluminium: Amount,
-) -> Amount:
-    """§3.9.1-3.9.3: each share of the VAD follows its own price; metals are bought in dollars."""
-    return rounded(
-        domestic * now.ipm / base.ipm
-        + imported * now.tc / base.tc
-        + copper * now.ipcu * now.tc / (base.ipcu * base.tc)
-        + aluminium * now.ipal * now.tc / (base.ipal * base.tc),
-        _PLACES,
-    )
+class _Test(NamedTuple):
+    """Whether a company's factors have moved by more than its threshold."""
+
+    passes: bool | None
+    """None when it cannot be told."""
+    awaits: tuple[str, ...]
 
 
-@step
-def fixed_charge_factor(now: IndexValues, base: IndexValues) -> Amount:
-    """§3.9.4: fixed charges follow wholesale prices."""
-    return rounded(now.ipm / base.ipm, _PLACES)
+@rule(ROSTERS, writes=[APPLIED])
+def applied_months(view: View, fixing: str) -> None:
+    """§3.9, Res. 185-2026-OS/CD art. 4: factors change on an update day, if forced or moved."""
+    opening = Month.of(first_day(fixing))
+    ended: dict[tuple[str, Month], _State] = {}
+    for roster in view.rows(ROSTERS, fixing):
+        month, before = roster.month, roster.month.shift(-1)
+        fresh = _State(None, () if month == opening else (_no_tariff(view, before, fixing),))
+        states = {company: ended.get((company, before), fresh) for company in roster.companies}
 
-
-@step
-def reactive_charge_factor(now: IndexValues, base: IndexValues) -> Amount:
-    """§3.9.5: the charge for reactive energy follows the exchange rate."""
-    return rounded(now.tc / base.tc, _PLACES)
-
-
-@rule(UPDATES, writes=[APPLIED])
-def applied_factors(view: View, company: str, fixing: str) -> None:
-    """§3.9: each tariff takes its own factors, unless a threshold keeps those last applied."""
-    last: Update | None = None
-    doubt: tuple[str, ...] = ()
-    for own in view.rows(UPDATES, company, fixing):
-        day = own.day
-        threshold_percent = known(view.parameter(_THRESHOLD, day, company)) or ZERO
-        if not threshold_percent:
-            last, doubt = None, ()
-        gap = awaited(*own.triggers)
-        factors, notes = own.factors, own.notes
-        if last is None or _moved(own, last, threshold_percent):
-            last = None if gap else own
-        elif gap:  # whether they switch cannot be told yet
-            factors = gap, gap, gap, gap, gap
+        calendar = [view.parameter(name, month.first_day) for name in _CALENDAR]
+        if gap := awaited(*calendar):
+            day, updated = month.first_day, dict.fromkeys(states, _State(None, gap.reasons))
         else:
-            factors, notes = last.factors, (*notes, *last.notes, _held(last.day))
-        applied = Update(day, *factors, own.awaits + doubt, notes)
-        view.post(APPLIED, (company, Month.of(day)), applied, row=(day,))
-        # Under a threshold, factors that may yet change can change every later switch.
-        if not doubt and (gap or own.awaits):
-            doubt = (f"the final update factors of {day}, on which the threshold depends",)
+            number, every, scope = (int(each) for each in calendar if isinstance(each, Decimal))
+            day = month.first_day.replace(day=number)
+            if month == opening or (every and months_since_november(month) % every == 0):
+                updated = dict.fromkeys(states, _State(month))
+            else:
+                updated = _tested(view, roster, day, states, whole_fixing=scope == 1)
+
+        for company, state in states.items():
+            ended[company, month] = updated[company]
+            for since, each in {month.first_day: state, day: updated[company]}.items():
+                notes = _notes(each, month, held=since == day)
+                applied = Applied(since, fixing, each.month, each.awaits, notes)
+                view.post(APPLIED, (company, month), applied, row=(since,))
 
 
-def _moved(now: Update, last: Update, threshold_percent: Decimal) -> bool:
-    return any(
-        abs(new - old) * HUNDRED > old * threshold_percent
-        for new, old in zip(now.triggers, last.triggers, strict=True)
-        if not isinstance(new, Missing) and not isinstance(old, Missing)
-    )
+def applied_factors(
+    view: View, company: str, day: date, applied: Applied
+) -> tuple[Factors, tuple[str, ...], tuple[str, ...]]:
+    """A day's update factors, with what they await and their notes."""
+    if applied.month is None:
+        neutral = Missing(applied.awaits) if applied.awaits else ONE
+        return Factors.all(neutral), applied.awaits, applied.notes
+    indicators = _indicators(view, applied.month)
+    factors = Formulas(view, company, day).factors(indicators)
+    return factors, indicators.awaits + applied.awaits, indicators.notes + applied.notes
 
 
-def _held(since: date) -> str:
-    return f"Keeps the update factors of {since}: none has moved by more than the threshold."
+def _tested(
+    view: View, roster: Roster, day: date, states: dict[str, _State], *, whole_fixing: bool
+) -> dict[str, _State]:
+    """The applied months from an update day that is not forced."""
+    month = roster.month
+    thresholds = {company: view.parameter(THRESHOLD, day, company) for company in states}
+    tests = {
+        company: _test(view, company, day, state, thresholds[company])
+        for company, state in states.items()
+    }
+    peers = [tests[company] for company in roster.official] if whole_fixing else []
+    any_passes = any(test.passes for test in peers)
+    peers_await = _distinct(r for test in peers if test.passes is not None for r in test.awaits)
+
+    updated = {}
+    for company, state in states.items():
+        test = tests[company]
+        awaits = state.awaits + test.awaits
+        if not thresholds[company]:
+            updated[company] = _State(month)
+        elif test.passes is None or test.passes:
+            updated[company] = _State(month, _distinct(awaits))
+        else:
+            applied = month if any_passes else state.month
+            updated[company] = _State(applied, _distinct(awaits + peers_await))
+    return updated
+
+
+def _test(view: View, company: str, day: date, state: _State, threshold_percent: Amount) -> _Test:
+    if state.month is None:
+        return _Test(None, state.awaits)
+    now, then = _indicators(view, Month.of(day)), _indicators(view, state.month)
+    formulas = Formulas(view, company, day)
+    new, old = formulas.factors(now).tested, formulas.factors(then).tested
+    excesses = [
+        (sign * (a - b)) * HUNDRED - b * threshold_percent
+        for a, b in zip(new, old, strict=True)
+        for sign in (ONE, -ONE)
+    ]
+    if gap := awaited(*excesses):
+        return _Test(None, gap.reasons)
+    passes = any(each > 0 for each in excesses if isinstance(each, Decimal))
+    return _Test(passes, now.awaits + then.awaits)
+
+
+def _indicators(view: View, month: Month) -> IndexValues:
+    (found,) = view.rows(INDEX_VALUES, month)
+    return found
+
+
+def _no_tariff(view: View, month: Month, fixing: str) -> str:
+    if view.rows(INDEX_VALUES, month):
+        return f"a tariff of {month} in the fixing {fixing}"
+    return f"the exchange rate for the tariffs of {month}: the last of {month.shift(-1)}"
+
+
+def _notes(state: _State, month: Month, *, held: bool) -> tuple[str, ...]:
+    if state.month in (None, month):
+        return ()
+    why = ": no factor has moved by more than the threshold" if held else " until the update day"
+    return (f"Keeps the indicators of {state.month}{why}.",)
+
+
+def _distinct(reasons: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(reasons))

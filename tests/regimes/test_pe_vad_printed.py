@@ -247,10 +247,11 @@ def test_the_real_series_give_tariffs_to_a_provisional_july_2024_and_no_further(
 
     assert_matches(done.results(), expected)
     tariffs = list(done.results(kind="tariff"))
-    july = [each for each in tariffs if each.period == "2024-07-01"]
-    assert max(each.period for each in tariffs) == "2024-07-01"
+    july = [each for each in tariffs if each.period == "2024-07-04"]
+    assert max(each.period for each in tariffs) == "2024-07-04"
     assert [each for each in tariffs if each.status == "provisional"] == july
     assert len(july) == 25
     assert july[0].missing == ("the closing exchange rate of 2024-06: the last is of 2024-06-05",)
-    # November 2022 to July 2024 and 26 May 2023 for group 1; from November 2023 for group 2.
-    assert len(tariffs) == 14 * 22 + 11 * 9
+    # Two a month to July 2024: from November 2022 for group 1, which also has 26 May 2023, and from
+    # November 2023 for group 2.
+    assert len(tariffs) == 14 * (2 * 21 + 1) + 11 * 2 * 9

@@ -20,6 +20,7 @@ from tests.regimes.pe_vad.events import (
     parameter,
     settled,
     system,
+    tariffs,
 )
 
 # 1000 × 0.12 ÷ (1 − 1.12^−30) = 124.14366, and a month's share of that is 0.0790733: 9.816.
@@ -222,4 +223,4 @@ def test_the_most_extreme_figures_allowed_fail_no_rule():
         *(parameter(f"{name}.mt", "10") for name in ("igv", "fee", "fbp", "ptp")),
     ]
 
-    assert Decimal(one(events, "tariff").values["vmtpp"]) > Decimal("1e150")
+    assert Decimal(tariffs(events, "acme")["2024-01-04"].values["vmtpp"]) > Decimal("1e150")

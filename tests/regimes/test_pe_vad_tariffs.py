@@ -1,10 +1,9 @@
-"""Monthly tariffs: their indicators, their days, and the update threshold."""
-
-from decimal import Decimal
+"""Monthly tariffs: their indicators and their days."""
 
 import pytest
 
 from tests.regimes.pe_vad.events import (
+    MONTHLY,
     accounts,
     customers,
     event,
@@ -15,11 +14,17 @@ from tests.regimes.pe_vad.events import (
     networks,
     parameter,
     settled,
-    tariffs,
 )
+from tests.regimes.pe_vad.events import tariffs as all_tariffs
 
 FACTORS = ("favadmt", "favadbt", "favadsed", "facf", "facer")
-MARCH = "2024-03-01"
+MARCH = "2024-03-04"
+
+
+def tariffs(events, company="seal"):
+    """Those from the update day on, when every month is updated."""
+    found = all_tariffs([MONTHLY, *events], company)
+    return {day: each for day, each in found.items() if not day.endswith("-01")}
 
 
 def only(share):
@@ -55,22 +60,32 @@ def test_an_exchange_rate_over_five_days_before_the_months_end_is_provisional(da
 def test_a_month_without_an_exchange_rate_of_the_month_before_has_no_tariff():
     done = settled([index("tc", "2024-01-31", 4), indicators("2024-03", tc=None)])
 
-    assert {each.period for each in done.results(kind="tariff")} == {"2024-02-01"}
+    assert {each.period for each in done.results(kind="tariff")} == {"2024-02-01", "2024-02-04"}
     assert done.waiting == {"pe-vad": {"an exchange rate of 2024-02": 1}}
 
 
 def test_a_published_indicator_beats_its_series():
-    series = [index("tc", "2024-02-02", 9), index("ipm", "2024-01-01", 9), *COPPER, *WEEKS]
+    series = [index("tc", "2024-02-02", 9), index("ipm", "2024-02-01", 9), *COPPER, *WEEKS]
     tariff = tariffs([indicators("2024-03"), *series])[MARCH]
 
     assert ({tariff.values[name] for name in FACTORS}, tariff.status) == ({"1.0000"}, "complete")
 
 
 def test_without_the_ipm_only_the_reactive_charge_is_known():
-    tariff = march("ipm", index("ipm", "2023-12-01", 130), index("ipm", "2024-02-01", 130))
+    tariff = march("ipm", index("ipm", "2024-01-01", 130), index("ipm", "2024-03-01", 130))
 
     assert {name for name, value in tariff.values.items() if value} == {"facer", "cer"}
-    assert tariff.missing == ("ipm of 2024-01",)
+    assert tariff.missing == ("ipm of 2024-02",)
+
+
+@pytest.mark.parametrize(
+    ("since", "lag", "awaited"),
+    [("2024-03-01", 2, "2024-01"), ("2024-03-01", 12, "2023-03"), ("2024-03-02", 2, "2024-02")],
+)
+def test_the_lag_of_the_ipm_is_read_on_the_first(since, lag, awaited):
+    tariff = march("ipm", parameter("update.ipm_lag_months", lag, since))
+
+    assert tariff.missing == (f"ipm of {awaited}",)
 
 
 def test_copper_is_the_mean_of_twelve_months_and_null_with_eleven():
@@ -132,8 +147,8 @@ def test_monthly_aluminium_stands_in_with_a_note_for_a_year_with_no_weekly_value
 def test_a_company_has_tariffs_only_during_its_fixing():
     events = [indicators(month) for month in ("2022-10", "2022-11", "2026-10", "2026-11")]
 
-    assert list(tariffs(events, "enel")) == ["2022-11-01", "2026-10-01"]
-    assert list(tariffs(events, "seal")) == ["2026-10-01", "2026-11-01"]
+    assert list(tariffs(events, "enel")) == ["2022-11-04", "2026-10-04"]
+    assert list(tariffs(events, "seal")) == ["2026-10-04", "2026-11-04"]
 
 
 def test_a_parameter_that_starts_and_stops_within_a_month_gives_a_tariff_each_time():
@@ -200,60 +215,3 @@ def test_the_adjustment_applies_to_a_computed_vad_and_to_nothing_else():
     assert any("no accounts" in note for note in unchecked.notes)
     # 382 × (1 + 93.678779 ÷ 200); the published 1.4684 would give 560.929.
     assert [adjusted.values[name] for name in names] == ["560.926", "50.000", "3.820"]
-
-
-def under_threshold(facf_by_month, company="seal", *events):
-    """Tariffs whose facf, the factor that moves most, would be these without a threshold."""
-    published = [
-        indicators(month, ipm=facf and Decimal(facf) * Decimal("134.248217"))
-        for month, facf in facf_by_month.items()
-    ]
-    threshold = parameter("update.threshold_percent", "1.5", "2022-11-01")
-    return list(tariffs([threshold, *published, *events], company).values())
-
-
-def facf(found):
-    return [each.values["facf"] for each in found]
-
-
-def test_factors_stay_until_one_has_moved_more_than_the_threshold_from_its_last_applied_value():
-    own = ["1.01", "1.02", "1.0251", "1.0252", "1.0099", "1.0098"]
-    found = under_threshold(dict(zip(months("2024-01", "2024-06"), own, strict=True)))
-
-    # 1.01 × 1.015 = 1.02515, and 1.0252 × 0.985 = 1.009822.
-    assert facf(found) == ["1.0100", "1.0100", "1.0100", "1.0252", "1.0252", "1.0098"]
-    assert [bool(each.notes) for each in found] == [False, True, True, False, True, False]
-    assert {each.status for each in found} == {"complete"}
-
-
-def test_a_move_of_exactly_the_threshold_is_not_enough():
-    assert facf(under_threshold({"2024-01": "1", "2024-02": "1.015"})) == ["1.0000", "1.0000"]
-
-
-def test_the_reactive_factor_cannot_pass_the_threshold_but_switches_with_the_others():
-    dearer = indicators("2024-02", tc="3.9346"), indicators("2024-03", tc="3.9346", ipm="140")
-    found = under_threshold({"2024-01": "1"}, "seal", *dearer)
-
-    assert [each.values["facer"] for each in found] == ["1.0000", "1.0000", "1.0300"]
-
-
-def test_a_fixings_first_tariff_applies_its_own_factors_and_an_amended_base_does_not():
-    next_fixing = [
-        parameter("base.mt", "30", "2027-11-01", valid_to="2031-10-31", subject="seal"),
-        parameter("index0.ipm", "134.248217", "2027-11-01", subject="seal"),
-    ]
-    amended = parameter("base.mt", "30", "2026-11-01", subject="seal")
-    own = {"2026-10": "1", "2026-11": "1.001", "2027-10": "1.002", "2027-11": "1.003"}
-
-    found = under_threshold(own, "seal", amended, *next_fixing)
-    assert facf(found) == ["1.0000", "1.0000", "1.0000", "1.0030"]
-
-
-def test_a_month_whose_switch_cannot_be_told_leaves_later_ones_provisional_under_a_threshold():
-    own = {"2024-01": "1", "2024-02": None, "2024-03": "1.01", "2024-04": "1.011"}
-    found = under_threshold(own, "seal", parameter("update.threshold_percent", "0", "2024-04-01"))
-
-    assert facf(found) == ["1.0000", None, "1.0000", "1.0110"]
-    assert [each.status for each in found] == ["complete", "provisional", "provisional", "complete"]
-    assert found[1].values["facer"] is None
-    assert "2024-02-01" in found[2].missing[0]

@@ -33,6 +33,15 @@ def indicators(month, **fields):
     return event("indicators", month=month, **(BASE_INDICATORS | fields))
 
 
+# Every update day then applies its own month, and needs no month before it.
+MONTHLY = parameter("update.every_months", "1", "2022-11-01")
+
+
+def price(valid_from, pen_kw_month, system="arequipa", company="seal", **fields):
+    fields |= {"valid_from": valid_from, "pen_kw_month": pen_kw_month}
+    return event("power_price", company=company, system=system, **fields)
+
+
 def network(study="acme", level="mt", **fields):
     """Unless changed, it costs 1 US dollar a kW-month, all of it operation."""
     costs = {"vnr_kusd": "0", "annuity_kusd": "0", "om_kusd": "12", "demand_kw": "1000"}

@@ -1,14 +1,42 @@
-// A company's VAD and its update factors over time.
+// A company's VAD, its update factors and its systems' sheets over time.
 
 import { results } from "../api.js";
 import { facets } from "../catalogue.js";
 import { byValue, lines } from "../charts/lines.js";
 import * as format from "../format.js";
-import { t } from "../language.js";
+import { t, translated } from "../language.js";
 import { choice } from "../parts/controls.js";
 import { card, empty } from "../parts/notices.js";
 
 const FACTORS = ["favadmt", "favadbt", "favadsed", "facf", "facer"];
+
+const OPTIONS = ["mt2", "mt3", "bt2", "bt3"];
+const POWER_CHARGES = {
+  generation: ["Generation charges", "Cargos de generación", "Corrispettivi di generazione"],
+  distribution: ["Distribution charges", "Cargos de distribución", "Corrispettivi di distribuzione"],
+};
+
+/** The power charges of one of the company's systems, if any has a price. */
+async function sheets(regime, asked, company) {
+  const of = { regime, kind: "sheet" };
+  const systems = (await facets(of)).subjects.filter((each) => each.startsWith(`${company}/`));
+  if (!systems.length) return { cards: [] };
+  const asks = translated("System", ["Sistema", "Sistema"]);
+  const [subject, control] = choice(asked, "system", asks, systems, { text: format.subject });
+  const found = await results({ ...of, subject });
+  const cards = Object.entries(POWER_CHARGES).map(([charge, [label, ...others]]) => {
+    const series = OPTIONS.map((option) => ({
+      label: option.toUpperCase(),
+      results: found,
+      name: `${option}_${charge}`,
+    }));
+    return chart(translated(label, others), subject, series, true);
+  });
+  return { control, cards };
+}
+
+const chart = (label, subject, series, zero) =>
+  card({ title: label, about: format.subject(subject) }, lines({ label, series, zero }));
 
 async function charts(regime, asked) {
   const of = { regime, kind: "tariff" };
@@ -20,13 +48,13 @@ async function charts(regime, asked) {
   const found = await results({ ...of, subject });
   if (!found.length) return { controls: companies, cards: empty(t("No results yet.")) };
   const factors = FACTORS.map((name) => ({ label: name.toUpperCase(), results: found, name }));
-  const chart = (label, series, zero) =>
-    card({ title: label, about: format.subject(subject) }, lines({ label, series, zero }));
+  const system = await sheets(regime, asked, subject);
   return {
-    controls: companies,
+    controls: system.control ? [companies, system.control] : companies,
     cards: [
-      chart(t("VAD over time"), byValue(found, ["vadmt", "vadbt", "vadsed"]), true),
-      chart(t("Update factors over time"), factors, false),
+      chart(t("VAD over time"), subject, byValue(found, ["vadmt", "vadbt", "vadsed"]), true),
+      chart(t("Update factors over time"), subject, factors, false),
+      ...system.cards,
     ],
   };
 }
@@ -41,6 +69,9 @@ const CHARGES = Object.fromEntries(
     code.toLowerCase(),
     [`Cargo fijo ${code}`, `Quota fissa ${code}`],
   ]),
+);
+const OPTION_NAMES = Object.fromEntries(
+  OPTIONS.map((option) => [option, [option.toUpperCase(), option.toUpperCase()]]),
 );
 
 /** The labels of values that are named after others: `name` has a * for the other's name. */
@@ -67,6 +98,7 @@ export default {
     "loss-factors": ["Factores de expansión de pérdidas", "Fattori di espansione delle perdite"],
     profitability: ["Verificación de rentabilidad", "Verifica di redditività"],
     tariff: ["Tarifa de una empresa", "Tariffa di un'impresa"],
+    sheet: ["Pliego tarifario de un sistema", "Listino tariffario di un sistema"],
   },
   values: {
     ...LEVELS,
@@ -80,6 +112,12 @@ export default {
     ...family({ ...LEVELS, ...CHARGES }, "*_difference", [
       ", menos la cifra oficial",
       ", meno la cifra ufficiale",
+    ]),
+    ...family(OPTION_NAMES, "*_fixed", [", cargo fijo", ", quota fissa"]),
+    ...family(OPTION_NAMES, "*_generation", [", potencia de generación", ", potenza di generazione"]),
+    ...family(OPTION_NAMES, "*_distribution", [
+      ", potencia de distribución",
+      ", potenza di distribuzione",
     ]),
     pemt: ["Energía, media tensión", "Energia, media tensione"],
     pebt: ["Energía, baja tensión", "Energia, bassa tensione"],
