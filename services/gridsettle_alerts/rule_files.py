@@ -85,6 +85,10 @@ def _check_names(rule: Rule) -> None:
     _require("regime", [*(rule.regimes or ()), *rule.except_regimes], installed)
     rulebooks = [registry.rulebook(name) for name in rule.regimes or installed]
     kinds = [kind for rulebook in rulebooks for kind in rulebook.kinds.values()]
+    if isinstance(rule, OnResults) and rule.except_kinds:
+        # Of any regime, as a default rule keeps its exceptions when a user narrows its regimes.
+        known = [kind for name in installed for kind in registry.rulebook(name).kinds]
+        _require("kind", rule.except_kinds, known)
     if isinstance(rule, OnResults) and rule.kinds:
         _require("kind", rule.kinds, [kind.name for kind in kinds])
         kinds = [kind for kind in kinds if kind.name in rule.kinds]

@@ -45,10 +45,11 @@ class Condition(Rule):
 class OnResults(Rule):
     kinds: Names | None = None
     """Without it, the summary kinds."""
+    except_kinds: list[str] = []
     subjects: Names | None = None
 
     def kinds_in(self, rulebook: Rulebook) -> list[str]:
-        kinds = rulebook.kinds.values()
+        kinds = (k for k in rulebook.kinds.values() if k.name not in self.except_kinds)
         return [k.name for k in kinds if (k.name in self.kinds if self.kinds else k.summary)]
 
     def takes_subject(self, subject: str) -> bool:

@@ -84,6 +84,18 @@ def test_a_period_fires_when_its_deadline_passes_and_resolves_when_complete(live
     assert watching.turn() == []
 
 
+@pytest.mark.parametrize(("left_out", "overdue"), [("[]", 12), ('["availability-index"]', 0)])
+def test_a_rule_can_leave_out_a_kind(live, watching, left_out, overdue):
+    """The example's first twelve indices have no year of outage logs behind them."""
+    live.serve("ar-transmission")
+    live.settle(list(read_events(*example_files("ar-transmission"))))
+    text = f"[overdue-period]\nexcept_kinds = {left_out}"
+
+    watching.start("ar-transmission", "overdue-period", text=text)
+
+    assert len(watching.turn()) == overdue
+
+
 @pytest.mark.parametrize(
     ("period", "end"),
     [
