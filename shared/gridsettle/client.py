@@ -13,6 +13,7 @@ from msgspec import Struct
 from gridsettle import registry
 from gridsettle.audit import figures, history, statements
 from gridsettle.audit.answers import Explanation, History, Link, Reconciliation, WhatIf
+from gridsettle.audit.parameter_steps import StandingStep, standing_steps
 from gridsettle.audit.snapshot import consistently
 from gridsettle.engine.journal import MAX_CAUSES, entry_order
 from gridsettle.engine.pages import Pages
@@ -223,8 +224,15 @@ class Client:
         return [decode_rejected(fields[DATA]) for _, fields in entries]
 
     def parameters(self, regime: str, *, on: date | None = None) -> list[ParameterEntry]:
-        """The entry of each parameter and subject in force on a day; without one, every entry."""
+        """The entry of each parameter and subject in force on a day; without one, every entry.
+
+        Each has the value that it was given, which `parameter_steps` may have moved since.
+        """
         return parameter_entries(registry.rulebook(regime), self._store(regime), on)
+
+    def parameter_steps(self, regime: str, *, on: date | None = None) -> list[StandingStep]:
+        """The steps that move parameters, up to a day or all, oldest first, with their origins."""
+        return standing_steps(registry.rulebook(regime), self._store(regime), on)
 
     def explain(
         self,

@@ -10,6 +10,7 @@ from gridsettle.model.events import Event, EventParser, check_size, decode_json,
 from gridsettle.model.fields import shown
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.parameter_files import load_catalogue
+from gridsettle.shipped_facts import load_shipped_facts
 
 
 @cache
@@ -50,7 +51,9 @@ def rulebook(name: str) -> Rulebook:
     regime = _installed()[name].load()
     if regime.name != name:
         raise GridsettleError(f"the entry point {name} gives a regime named {regime.name}")
-    return Rulebook(regime, load_catalogue(regime.package))
+    made = Rulebook(regime, load_catalogue(regime.package))
+    load_shipped_facts(made)
+    return made
 
 
 @cache

@@ -18,6 +18,7 @@ from gridsettle.model.amounts import (
 )
 from gridsettle.model.facts import Fact, Record
 from gridsettle.model.fields import Aliases, Between, Every, Pattern, Percent, Quantity, Text, Year
+from gridsettle.model.parameter_steps import ParameterStep
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.periods import Month, hours_between
 from gridsettle.model.regime import Regime, rule
@@ -39,6 +40,7 @@ __all__ = [
     "Missing",
     "Month",
     "ParameterEntry",
+    "ParameterStep",
     "Pattern",
     "Percent",
     "Quantity",

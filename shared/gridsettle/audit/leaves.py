@@ -40,7 +40,10 @@ def fact_field(rulebook: Rulebook, term: FactField, path: str) -> Node:
     fact = origin_of(rulebook, term.standing)
     if term.private:
         return Node("fact", path, term.name, text="personal, so it is not shown", fact=fact)
-    return valued("fact", path, term.name, term.value, fact=fact)
+    # Free text says what the number rests on, as the resolution behind a step in prices does.
+    fields = term.table.fields
+    texts = [f"{name}: {text}" for name, text in fact.fields.items() if fields[name].kind == "text"]
+    return valued("fact", path, term.name, term.value, text="; ".join(texts), fact=fact)
 
 
 def parameter(term: ParameterValue, path: str) -> Node:

@@ -5,10 +5,20 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gridsettle.audit.answers import Link
-from gridsettle.audit.terms import Operation, ParameterValue, Stepped, Term, inputs_of, term_of
+from gridsettle.audit.terms import (
+    FactField,
+    Operation,
+    ParameterValue,
+    Rounding,
+    Stepped,
+    Term,
+    inputs_of,
+    term_of,
+)
 from gridsettle.audit.tracing import Given, Trace, Tracing
 from gridsettle.engine.records import Output, Run, tally_runs
 from gridsettle.model.amounts import Amount, Missing
+from gridsettle.model.parameter_steps import ParameterStep
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.steps import Step
 
@@ -90,6 +100,25 @@ def by_price(members: list[Member], column: str, formula: Callable[[Term], str])
         group.members.append(member)
         group.quantities.append(quantity)
     return list(groups.values())
+
+
+def shown_parameters(group: Group) -> list[Term]:
+    """A group's parameters, each under the steps that made it the price paid, if any did."""
+    waiting, stepped = [group.price] if group.price else [], {}
+    while waiting:
+        term = waiting.pop()
+        if isinstance(term, Stepped) and len(own := _parameters(term)) == 1 and _is_stepped(term):
+            stepped[own[0]] = term
+        elif isinstance(term, Operation):
+            waiting += term.operands
+        elif isinstance(term, Stepped | Rounding):
+            waiting.append(term.of)
+    return [stepped.get(each, each) for each in group.parameters]
+
+
+def _is_stepped(term: Term) -> bool:
+    facts = [each.table.fact for each in inputs_of(term) if isinstance(each, FactField)]
+    return bool(facts) and all(issubclass(fact, ParameterStep) for fact in facts)
 
 
 def _parameters(term: Term) -> tuple[Term, ...]:

@@ -9,7 +9,7 @@ from gridsettle.audit import leaves
 from gridsettle.audit.answers import Node
 from gridsettle.audit.formulas import number_of
 from gridsettle.audit.leaves import valued
-from gridsettle.audit.members import Group, Member, by_price, members_of
+from gridsettle.audit.members import Group, Member, by_price, members_of, shown_parameters
 from gridsettle.audit.terms import ColumnSum, FactField, Stepped, Term, Test, inputs_of, term_of
 from gridsettle.audit.tree import Maker, Tree
 from gridsettle.model.amounts import ZERO, Amount, Missing, known, total
@@ -80,7 +80,7 @@ class Sums:
         elif not (group.step or amount):
             node = structs.replace(node, text="nothing applies")
 
-        makers: list[Maker] = [partial(tree.node, each) for each in group.parameters]
+        makers: list[Maker] = [partial(tree.node, each) for each in shown_parameters(group)]
         makers += tree.tests(_shared_tests(members, column), group.parameters)
         if is_open := tree.is_open(path):
             makers += (partial(self._member, tree, each, column) for each in members)

@@ -63,7 +63,8 @@ class Trace:
     posts: dict[tuple[str, str], Given] = field(default_factory=dict)
     addends: dict[str, list[Given]] = field(default_factory=dict)
     context: dict[str, Standing[Any]] = field(default_factory=dict)
-    """By event: the facts that steer a rule without being its operands, such as a register's."""
+    """By event: the facts that steer a rule without being its operands, such as a register's.
+    A shipped fact has no event, and goes by its own text."""
     fault: str | None = None
 
 
@@ -158,7 +159,7 @@ class _TracingView(View):
 
     def _steered_by(self, fact: Fact) -> None:
         standing = self._standings[id(fact)]
-        self.trace.context[standing.event] = standing
+        self.trace.context[standing.event or repr(standing.fact)] = standing
 
     def each(self, fact: type[F]) -> Iterator[F]:
         for each in super().each(fact):

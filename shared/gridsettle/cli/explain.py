@@ -139,6 +139,8 @@ def fields_line(fact: Origin) -> str:
 
 
 def provenance(fact: Origin) -> str:
+    if not fact.event:
+        return f"ships with the regime: {fact.source}"
     source = "no source" if fact.source is None else f'source "{fact.source}"'
     return f"version {fact.version}, {source}, event {fact.event}"
 

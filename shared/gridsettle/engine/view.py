@@ -18,6 +18,7 @@ from gridsettle.engine.records import (
     encode,
     results_key,
 )
+from gridsettle.engine.shipped import standing_in
 from gridsettle.engine.timelines import Timelines
 from gridsettle.model.amounts import Amount, Missing, missing
 from gridsettle.model.facts import Fact, part_of
@@ -68,8 +69,7 @@ class View:
         For a register, `until` leaves out the entries that start after that day.
         """
         key = self._rulebook.facts[fact].prefix + join_key(book)
-        page: dict[str, Standing[Any]] = self._read(key, until)
-        found = [self._fact(page[row]) for row in sorted(page) if page[row].fact is not None]
+        found = list(map(self._fact, standing_in(self._rulebook, key, self._read(key, until))))
         return found if until is None else [each for each in found if each.valid_from <= until]
 
     def fact(self, fact: type[F], *book: KeyPart) -> F | None:

@@ -24,6 +24,8 @@ class Rulebook:
         """By table prefix: the rules that run for each of its books."""
         self.readable: dict[Rule, set[Derived]] = {}
         """The ledgers and tallies that are final by the time a rule runs."""
+        self.shipped: dict[str, dict[str, tuple[Fact, str]]] = {}
+        """By page and row: the facts that ship with the regime, each with its citation."""
 
         if len(self.rules) < len(regime.rules):
             raise TypeError(f"{self.name}: two rules have the same name")
@@ -35,6 +37,18 @@ class Rulebook:
             self.drivers[rule] = self._drivers_of(rule)
             for table in self.drivers[rule]:
                 self.driven.setdefault(table.prefix, []).append(rule)
+
+    def ship(self, fact: Fact, book: str, row: str, citation: str) -> None:
+        """Add a fact that stands whenever no event with its key does."""
+        table = self.facts[type(fact)]
+        if table.fact not in self.regime.facts:
+            raise ValueError(f"{table.name}: only the regime's own facts can ship")
+        if table.prefix in self.driven:  # only an event ever starts a rule
+            raise ValueError(f"{table.name}: a fact that a rule runs for cannot ship")
+        page = self.shipped.setdefault(table.prefix + book, {})
+        if row in page:
+            raise ValueError(f"{table.name}: two facts have the same {', '.join(fact.key)}")
+        page[row] = fact, citation
 
     def _drivers_of(self, rule: Rule) -> list[Table]:
         tables: list[Table] = []
