@@ -28,9 +28,9 @@ _TERMS: dict[Technology, type[Terms]] = {
 
 
 def terms_on(view: View, unit: str, day: date) -> Terms | None:
-    """How a unit is paid on a day; None if it is not registered by then."""
+    """How a unit is paid on a day; None if it is not in service."""
     entry = view.in_force(Unit, unit, on=day)
-    if entry is None:
+    if entry is None or not entry.in_service:
         return None
     terms = Contracted if entry.contracted else _TERMS[entry.technology]
     return terms(entry, Prices(view, entry, day))

@@ -1,20 +1,17 @@
 """Annex IV: Yacyretá and Salto Grande."""
 
-from collections.abc import Sequence
-
-from gridsettle.rules import Amount, priced, step
-from gridsettle_ar_generation.facts import FuelShare
-from gridsettle_ar_generation.terms import Terms
+from gridsettle.rules import Amount, step
+from gridsettle_ar_generation.terms import Burned, Terms
 
 
 class Binational(Terms):
-    def energy_price(self, fuel: str | None, shares: Sequence[FuelShare]) -> Amount:
+    def energy_price(self, fuel: Burned) -> Amount:
         return self.prices[f"price.energy.{self.unit.technology}"]
 
     @step
-    def energy(self, paid_mwh: Amount, price: Amount) -> Amount:
+    def energy(self, paid_mwh: Amount, fuel: Burned) -> Amount:
         """Annex IV §3.2: energy earns the plant's own price."""
-        return priced(paid_mwh, price)
+        return self.prices.pay(paid_mwh, self.energy_price(fuel))
 
     @step
     def capacity(self, available_mwh: Amount) -> Amount:
@@ -23,4 +20,4 @@ class Binational(Terms):
         price *= self.prices["factor.binational.maintenance"]
         if self.unit.technology == "salto_grande":
             price *= self.prices["factor.salto_grande.transmission"]
-        return priced(available_mwh, price)
+        return self.prices.pay(available_mwh, price)

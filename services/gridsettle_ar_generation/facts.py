@@ -1,11 +1,26 @@
-"""What the regime is told: the register of units, and what they produced."""
+"""What the regime is told: the register of units, what they produced, and steps in prices."""
 
 from datetime import date, datetime
+from decimal import Decimal
 from functools import cache
 from typing import Annotated, Literal, TypeAlias
 from zoneinfo import ZoneInfo
 
-from gridsettle.rules import ZERO, Aliases, Fact, Month, Percent, Quantity, hours_between
+from gridsettle.rules import (
+    HUNDRED,
+    ZERO,
+    Aliases,
+    Fact,
+    Month,
+    ParameterEntry,
+    ParameterStep,
+    Percent,
+    Quantity,
+    Text,
+    hours_between,
+    rounded,
+    step,
+)
 
 ZONE = ZoneInfo("America/Argentina/Buenos_Aires")
 
@@ -55,6 +70,8 @@ class Unit(Fact, frozen=True):
     """Whether it sells under a contract, and so is paid nothing here."""
     commercial: bool = True
     """False until commercial operation is authorised."""
+    in_service: bool = True
+    """False while it is retired or not yet built: nothing is awaited from it, or paid to it."""
 
 
 class Reading(Fact, frozen=True):
@@ -138,3 +155,41 @@ class MonthTotals(Fact, frozen=True):
                 f"maintenance_hours: {self.maintenance_hours} is out of range: "
                 f"{self.month} has {hours_in(self.month)} hours"
             )
+
+
+class Indexation(ParameterStep, frozen=True):
+    """A step by which every price rises from a day on. Factors and thresholds do not."""
+
+    percent: Decimal
+    """The rise over the prices of the day before. 0 says that they still hold."""
+    resolution: Text
+    """The resolution that orders it."""
+    known_until: date | None = None
+    """The last day up to which no other step is known to follow. If absent, its month's last."""
+
+    def check(self) -> None:
+        if self.percent <= -HUNDRED:
+            raise ValueError(f"percent: {self.percent} is out of range: it must be above -100")
+        if self.known_until and self.known_until < self.valid_from:
+            raise ValueError(
+                f"known_until: {self.known_until} is before valid_from {self.valid_from}"
+            )
+
+    def confirms(self, day: date) -> bool:
+        return self.valid_from <= day <= (self.known_until or Month.of(self.valid_from).last_day)
+
+    def apply(self, entry: ParameterEntry, value: Decimal) -> Decimal:
+        """An entry with a last day is the price as it stands, and any entry beats earlier steps."""
+        if is_price(entry) and entry.valid_to is None and entry.valid_from < self.valid_from:
+            return self.indexed_price(value)
+        return value
+
+    @step
+    def indexed_price(self, price: Decimal) -> Decimal:
+        """Indexation: a later resolution raises the price by a percentage, to the whole peso."""
+        raised = price * (HUNDRED + self.percent) / HUNDRED
+        return rounded(raised, 0) if self.percent else raised
+
+
+def is_price(entry: ParameterEntry) -> bool:
+    return entry.name.startswith("price.")

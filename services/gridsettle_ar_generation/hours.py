@@ -1,25 +1,27 @@
 """A unit's hours."""
 
-from collections.abc import Sequence
 from datetime import date, datetime
 
-from gridsettle.rules import ZERO, Amount, Month, View, known, rule, total
+from gridsettle.rules import ZERO, Amount, Month, View, known, missing, rule, total
 from gridsettle_ar_generation.annexes import terms_on
 from gridsettle_ar_generation.facts import FuelShare, Reading
-from gridsettle_ar_generation.kinds import HOURS, UNIT_HOUR
-from gridsettle_ar_generation.terms import Terms
+from gridsettle_ar_generation.kinds import HOURS, PRICES, UNIT_HOUR
+from gridsettle_ar_generation.prices import notes_on, prices_of
+from gridsettle_ar_generation.register import entry_awaited
+from gridsettle_ar_generation.silence import DAYS_READ, Mark
+from gridsettle_ar_generation.terms import Burned, Terms
 
 PEAK_HOURS = range(18, 23)
 
 
-@rule(Reading, FuelShare, writes=[HOURS])
+@rule(Reading, FuelShare, writes=[HOURS, DAYS_READ])
 def unit_hours(view: View, unit: str, day: date) -> None:
     """Annexes I-IV: each hour is paid under the register entry and the prices of its own day."""
     shares = view.facts(FuelShare, unit, day)
     terms = terms_on(view, unit, day)
     if terms is None:
         waiting = len(view.facts(Reading, unit, day)) + len(shares)
-        view.wait(waiting, f"the register entry of unit {unit}")
+        view.wait(waiting, entry_awaited(view, unit, day))
         return
 
     shares_at: dict[datetime, list[FuelShare]] = {}
@@ -29,25 +31,27 @@ def unit_hours(view: View, unit: str, day: date) -> None:
         read = {hour.start for hour in view.facts(Reading, unit, day)}
         unread = sum(share.start not in read for share in shares)
         view.wait(unread, f"the readings that go with the fuel shares of unit {unit}")
+        if not read:
+            return
 
     month = Month.of(day)
+    view.post(DAYS_READ, (unit, month), Mark(month), row=(day,))
     for hour in view.each(Reading):
-        _settle_hour(view, terms, hour, shares_at.get(hour.start, ()), month)
+        _settle_hour(view, terms, hour, shares_at.get(hour.start) or hour.fuel, month)
 
 
-def _settle_hour(
-    view: View, terms: Terms, hour: Reading, shares: Sequence[FuelShare], month: Month
-) -> None:
+def _settle_hour(view: View, terms: Terms, hour: Reading, fuel: Burned, month: Month) -> None:
+    prices = terms.prices
+    prices.awaited = False
     paid_mwh, operated_mwh = terms.paid_mwh(hour), terms.operated_mwh(hour)
-    price = terms.energy_price(hour.fuel, shares)
     lines: dict[str, Amount] = {
-        "energy": terms.energy(paid_mwh, price),
+        "energy": terms.energy(paid_mwh, fuel),
         "operated": terms.operated(operated_mwh),
-        "peak": terms.peak(hour.energy_mwh, price) if hour.start.hour in PEAK_HOURS else ZERO,
+        "peak": terms.peak(hour.energy_mwh, fuel) if hour.start.hour in PEAK_HOURS else ZERO,
         "pumping": terms.pumping(hour.pumped_mwh) if hour.pumped_mwh else ZERO,
         "reactive": terms.reactive(hour.reactive_mvarh) if hour.reactive_mvarh else ZERO,
     }
-    notes = terms.prices.take_notes()
+    notes = prices.take_notes() + notes_on(month.first_day)
     view.publish(
         UNIT_HOUR,
         hour.unit,
@@ -58,6 +62,7 @@ def _settle_hour(
             **lines,
             "total": total(lines.values()),
         },
+        awaits=(prices_of(month),) if prices.awaited else (),
         notes=notes,
     )
 
@@ -65,4 +70,6 @@ def _settle_hour(
     if not hour.maintenance:
         for_month["available_mw"] = available_mw = terms.available_mw(hour)
         for_month["capacity"] = terms.capacity(available_mw)
-    view.add(HOURS, (hour.unit, month), for_month, notes=notes + terms.prices.take_notes())
+    if prices.awaited:
+        for_month[PRICES] = missing(prices_of(month))
+    view.add(HOURS, (hour.unit, month), for_month, notes=notes + prices.take_notes())

@@ -1,30 +1,28 @@
 """Annex III: hydro, pumped storage and non-conventional sources."""
 
-from collections.abc import Sequence
-
-from gridsettle.rules import Amount, given, priced, step
-from gridsettle_ar_generation.facts import FuelShare, Reading
-from gridsettle_ar_generation.terms import Terms
+from gridsettle.rules import Amount, given, step
+from gridsettle_ar_generation.facts import Reading
+from gridsettle_ar_generation.terms import Burned, Terms
 
 
 class Hydro(Terms):
-    def energy_price(self, fuel: str | None, shares: Sequence[FuelShare]) -> Amount:
+    def energy_price(self, fuel: Burned) -> Amount:
         return self.prices["price.energy.hydro"]
 
     @step
-    def energy(self, paid_mwh: Amount, price: Amount) -> Amount:
+    def energy(self, paid_mwh: Amount, fuel: Burned) -> Amount:
         """Annex III §4.1: energy earns the hydro price."""
-        return priced(paid_mwh, price)
+        return self.prices.pay(paid_mwh, self.energy_price(fuel))
 
     @step
     def operated(self, operated_mwh: Amount) -> Amount:
         """Annex III §4.2: operated energy earns its own price."""
-        return priced(operated_mwh, self.prices["price.operated.hydro"])
+        return self.prices.pay(operated_mwh, self.prices["price.operated.hydro"])
 
     @step
-    def peak(self, peak_mwh: Amount, energy_price: Amount) -> Amount:
+    def peak(self, peak_mwh: Amount, fuel: Burned) -> Amount:
         """Annex III §5: peak hours earn the energy price again, twice in summer and winter."""
-        return self._at_peak_price(peak_mwh, energy_price)
+        return self._at_peak_price(peak_mwh, fuel)
 
     @step
     def capacity(self, available_mwh: Amount) -> Amount:
@@ -32,7 +30,7 @@ class Hydro(Terms):
         price = self.prices.of_class("capacity") * self.prices["factor.hydro.maintenance"]
         if self.unit.control_structures and self.unit.technology == "hydro":
             price *= self.prices["factor.hydro.control_structures"]
-        return priced(available_mwh, price)
+        return self.prices.pay(available_mwh, price)
 
 
 class Pumped(Hydro):
@@ -51,21 +49,22 @@ class Pumped(Hydro):
     @step
     def pumping(self, pumped_mwh: Amount) -> Amount:
         """Annex III §4.3: energy used for pumping earns the hydro price too."""
-        return priced(pumped_mwh, self.prices["price.energy.hydro"])
+        return self.prices.pay(pumped_mwh, self.prices["price.energy.hydro"])
 
     @step
     def reactive(self, reactive_mvarh: Amount) -> Amount:
         """Annex III §4.3: running as a synchronous condenser earns a price for reactive energy."""
-        return priced(reactive_mvarh, self.prices["price.reactive"])
+        return self.prices.pay(reactive_mvarh, self.prices["price.reactive"])
 
 
 class NonConventional(Terms):
-    def energy_price(self, fuel: str | None, shares: Sequence[FuelShare]) -> Amount:
+    def energy_price(self, fuel: Burned) -> Amount:
         return self.prices["price.energy.non_conventional"]
 
     @step
-    def energy(self, paid_mwh: Amount, price: Amount) -> Amount:
+    def energy(self, paid_mwh: Amount, fuel: Burned) -> Amount:
         """Annex III §6.2: energy alone is paid, and only in part before commercial operation."""
+        price = self.energy_price(fuel)
         if not self.unit.commercial:
             price *= self.prices["factor.before_commercial"]
-        return priced(paid_mwh, price)
+        return self.prices.pay(paid_mwh, price)

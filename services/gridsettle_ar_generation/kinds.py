@@ -41,6 +41,9 @@ UNIT_MONTH = Kind(
 AGENT_MONTH = Kind("agent-month", "An agent's month", _PESOS, headline="total")
 MARKET_MONTH = Kind("market-month", "The market's month", _PESOS, headline="total")
 
+PRICES = "prices"
+"""A column of all three tallies, which holds only gaps: the prices that a member awaits."""
+
 HOURS = Tally("hours")
 """By unit and month."""
 UNITS = Tally("units")

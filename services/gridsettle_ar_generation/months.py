@@ -1,7 +1,7 @@
 """The month of a unit, of an agent and of the market."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from gridsettle.rules import (
@@ -9,20 +9,21 @@ from gridsettle.rules import (
     ZERO,
     Amount,
     Kind,
+    Missing,
     Month,
     Totals,
     View,
     awaited,
     given,
-    hours_between,
     known,
+    missing,
     rounded,
     rule,
     step,
     total,
 )
 from gridsettle_ar_generation.annexes import terms_on
-from gridsettle_ar_generation.facts import ZONE, MonthTotals, Unit, hours_in
+from gridsettle_ar_generation.facts import MonthTotals, Unit, hours_in
 from gridsettle_ar_generation.kinds import (
     AGENT_MONTH,
     AGENTS,
@@ -30,9 +31,13 @@ from gridsettle_ar_generation.kinds import (
     HOURS,
     LINES,
     MARKET_MONTH,
+    PRICES,
     UNIT_MONTH,
     UNITS,
 )
+from gridsettle_ar_generation.prices import notes_on, prices_of
+from gridsettle_ar_generation.register import entry_awaited, spells_in
+from gridsettle_ar_generation.silence import SILENT
 from gridsettle_ar_generation.terms import Terms
 
 
@@ -42,30 +47,38 @@ class _Earned:
 
     quantities: Mapping[str, Decimal | None]
     lines: Mapping[str, Amount]
-    awaits: Sequence[str]
-    notes: Sequence[str]
+    awaits: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    passed_on: Mapping[str, Missing] = field(default_factory=dict)
+    """By column: what its agent awaits by name."""
 
 
-@rule(HOURS, MonthTotals, writes=[UNITS])
+_SILENT_UNITS = "silent units"
+
+
+@rule(HOURS, MonthTotals, SILENT, writes=[UNITS])
 def unit_month(view: View, unit: str, month: Month) -> None:
     """Annexes I-IV: a month is the sum of its hours, each line rounded once to the cent."""
-    register = view.facts(Unit, unit, until=month.last_day)
-    hours = view.totals(HOURS, unit, month)
-    if hours:
-        first_day = max(month.first_day, register[0].valid_from)
-        earned = _from_hours(hours, month, hours_between(first_day, month.last_day, ZONE))
-    else:
-        totals, terms = view.fact(MonthTotals, unit, month), terms_on(view, unit, month.first_day)
-        if totals is None or terms is None:
-            view.wait(1, f"the register entry of unit {unit}")
-            return
+    spells = spells_in(month, view.facts(Unit, unit, until=month.last_day))
+    if hours := view.totals(HOURS, unit, month):
+        earned = _from_hours(hours, month, sum(spell.hours for spell in spells))
+    elif (totals := view.fact(MonthTotals, unit, month)) and (
+        terms := terms_on(view, unit, month.first_day)
+    ):
         earned = _from_totals(terms, totals)
+    else:
+        if totals:
+            view.wait(1, entry_awaited(view, unit, month.first_day))
+        if not view.rows(SILENT, unit, month):
+            return
+        earned = _from_nothing(unit)
 
     lines = {name: rounded(earned.lines[name], 2) for name in LINES}
     values = {**earned.quantities, **lines, "total": total(lines.values())}
-    view.publish(UNIT_MONTH, unit, month, values, awaits=earned.awaits, notes=earned.notes)
-    complete = not earned.awaits and not awaited(*lines.values())
-    view.add(UNITS, (register[-1].agent, month), _member(lines, complete), notes=earned.notes)
+    notes = (*earned.notes, *notes_on(month.first_day))
+    view.publish(UNIT_MONTH, unit, month, values, awaits=earned.awaits, notes=notes)
+    member = _member(lines, not earned.awaits and not awaited(*lines.values()), earned.passed_on)
+    view.add(UNITS, (spells[0].entry.agent, month), member, notes=notes)
 
 
 @step
@@ -93,33 +106,49 @@ def _from_hours(hours: Totals, month: Month, expected: int) -> _Earned:
             "kfm": share_of_the_month(Decimal(available), month),
         },
         lines={"capacity": capacity, **{name: hours.sum(name) for name in HOURLY_LINES}},
-        awaits=unread + hours.gaps(*LINES),
+        awaits=unread + hours.gaps(*LINES, PRICES),
         notes=hours.notes,
+        passed_on=_prices_awaited(hours.gaps(PRICES)),
     )
 
 
 def _from_totals(terms: Terms, totals: MonthTotals) -> _Earned:
-    price = terms.energy_price(totals.fuel, ())
-    in_service_hours = hours_in(totals.month) - totals.maintenance_hours
-    available_mwh = given(totals.drp_mw, "drp_mw") * in_service_hours
+    paid_hours = hours_in(totals.month) - totals.maintenance_hours
+    available_mwh = given(totals.drp_mw, "drp_mw") * paid_hours
+    lines = {
+        "capacity": monthly_capacity(terms.capacity(available_mwh), totals.month),
+        "energy": terms.energy(totals.energy_mwh, totals.fuel),
+        "operated": terms.operated(given(totals.operated_mwh, "operated_mwh")),
+        "peak": terms.peak(given(totals.peak_mwh, "peak_mwh"), totals.fuel),
+        "pumping": terms.pumping(given(totals.pumped_mwh, "pumped_mwh")),
+        "reactive": terms.reactive(totals.reactive_mvarh) if totals.reactive_mvarh else ZERO,
+    }
+    awaits = [prices_of(totals.month)] if terms.prices.awaited else []
     return _Earned(
         quantities={
             "energy_mwh": totals.energy_mwh,
             "operated_mwh": totals.operated_mwh,
             "drp_mw": totals.drp_mw,
-            "kfm": share_of_the_month(in_service_hours, totals.month),
+            "kfm": share_of_the_month(paid_hours, totals.month),
         },
-        lines={
-            "capacity": monthly_capacity(terms.capacity(available_mwh), totals.month),
-            "energy": terms.energy(totals.energy_mwh, price),
-            "operated": terms.operated(given(totals.operated_mwh, "operated_mwh")),
-            "peak": terms.peak(given(totals.peak_mwh, "peak_mwh"), price),
-            "pumping": terms.pumping(given(totals.pumped_mwh, "pumped_mwh")),
-            "reactive": terms.reactive(totals.reactive_mvarh) if totals.reactive_mvarh else ZERO,
-        },
-        awaits=(),
+        lines=lines,
+        awaits=awaits,
         notes=terms.prices.take_notes(),
+        passed_on=_prices_awaited(awaits),
     )
+
+
+def _from_nothing(unit: str) -> _Earned:
+    """The lines do not name the unit, or the market's sums would come to list every silent one."""
+    return _Earned(
+        quantities=dict.fromkeys(("energy_mwh", "operated_mwh", "drp_mw", "kfm")),
+        lines=dict.fromkeys(LINES, missing("hourly readings or month totals")),
+        passed_on={_SILENT_UNITS: missing(f"the readings or totals of unit {unit}")},
+    )
+
+
+def _prices_awaited(reasons: Sequence[str]) -> Mapping[str, Missing]:
+    return {PRICES: Missing(tuple(reasons))} if reasons else {}
 
 
 @rule(UNITS, writes=[AGENTS])
@@ -143,10 +172,13 @@ def _publish_sum(
     lines = {name: members.sum(name) for name in LINES}
     unfinished = len(members) - int(known(members.sum("complete")) or 0)
     awaits = [f"complete figures for {unfinished} of {len(members)} {noun}"] if unfinished else []
+    awaits += members.gaps(_SILENT_UNITS, PRICES)
     values = {**lines, "total": total(lines.values())}
     view.publish(kind, subject, month, values, awaits=awaits, notes=members.notes)
-    return _member(lines, not unfinished)
+    return _member(lines, not unfinished, _prices_awaited(members.gaps(PRICES)))
 
 
-def _member(lines: Mapping[str, Amount], complete: bool) -> Mapping[str, Amount]:
-    return {**lines, "complete": ONE if complete else ZERO}
+def _member(
+    lines: Mapping[str, Amount], complete: bool, passed_on: Mapping[str, Missing]
+) -> Mapping[str, Amount]:
+    return {**lines, "complete": ONE if complete else ZERO, **passed_on}

@@ -3,13 +3,15 @@
 from datetime import date
 from functools import cached_property
 
-from gridsettle.rules import Amount, Missing, View, missing
-from gridsettle_ar_generation.facts import Unit
+from gridsettle.rules import Amount, Missing, Month, View, missing, priced
+from gridsettle_ar_generation.facts import Indexation, Unit, is_price
 
-SUPERSEDED_FROM = date(2023, 11, 1)
-SUPERSEDED = (
-    "Uses a price of Resolución SE 750/2023, which later resolutions reset from about "
-    "November 2023: publish the price in force."
+# Resolución SE 9/2024 raised prices from the next day on, by figures that do not ship.
+SHIPPED_KNOWN_UNTIL = date(2024, 1, 31)
+NEW_MARKET_FROM = date(2025, 11, 1)
+NEW_MARKET = (
+    "Resolución SE 400/2025 sets new market rules from 2025-11-01. They are not implemented: "
+    "this follows Resolución SE 750/2023."
 )
 FREE_COAL = (
     "Coal is priced at 0. Annex II §5.1 prints that for large steam units, but its coal column "
@@ -24,22 +26,49 @@ _SIZES = {
 }
 
 
+def notes_on(day: date) -> tuple[str, ...]:
+    """What every result of a day says, whatever it is made of."""
+    return (NEW_MARKET,) if day >= NEW_MARKET_FROM else ()
+
+
+def prices_of(month: Month) -> str:
+    """What a result awaits when it was paid at shipped prices that may no longer have held."""
+    return f"the prices of {month}"
+
+
 class Prices:
+    """A line looks up its prices and then calls `pay`, which so learns what the line rests on."""
+
     def __init__(self, view: View, unit: Unit, day: date) -> None:
         self.season = _SEASONS.get(day.month, "rest")
+        self.awaited = False
+        """Whether any line paid since this was last cleared awaits prices."""
         self._view = view
         self._unit = unit
         self._day = day
-        self._found: dict[str, tuple[Amount, tuple[str, ...]]] = {}
+        self._found: dict[str, tuple[Amount, tuple[str, ...], bool]] = {}
+        self._steps = view.facts(Indexation, until=day)
+        self._confirmed = day <= SHIPPED_KNOWN_UNTIL or any(
+            each.confirms(day) for each in self._steps
+        )
+        self._line_unconfirmed = False
         self._notes: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Amount:
         """A parameter's value. Whatever a reader should know about it goes into the notes."""
         if name not in self._found:
             self._found[name] = self._look_up(name)
-        value, notes = self._found[name]
+        value, notes, unconfirmed = self._found[name]
         self._notes += notes
+        self._line_unconfirmed |= unconfirmed
         return value
+
+    def pay(self, quantity: Amount, price: Amount) -> Amount:
+        """Quantity × price. It awaits prices if one that it looked up is unconfirmed, unless 0."""
+        if self._line_unconfirmed:
+            self._line_unconfirmed = False
+            self.awaited |= bool(quantity)
+        return priced(quantity, price)
 
     def of_class(self, line: str, fuel: str | None = None) -> Amount:
         """The capacity price, or the energy price for a fuel, of the unit's size class."""
@@ -67,13 +96,13 @@ class Prices:
         notes, self._notes = self._notes, ()
         return notes
 
-    def _look_up(self, name: str) -> tuple[Amount, tuple[str, ...]]:
+    def _look_up(self, name: str) -> tuple[Amount, tuple[str, ...], bool]:
+        """The value after its steps, its notes, and whether it is an unconfirmed price."""
         entry = self._view.parameter_entry(name, self._day, self._unit.unit)
         if entry is None:
-            return missing(f"parameter {name}"), ()
-        notes = []
-        if entry.shipped and self._day >= SUPERSEDED_FROM and name.startswith("price."):
-            notes.append(SUPERSEDED)
-        if name.endswith(".coal") and not entry.value:
-            notes.append(FREE_COAL)
-        return entry.value, tuple(notes)
+            return missing(f"parameter {name}"), (), False
+        value = entry.value
+        for each in self._steps:
+            value = each.apply(entry, value)
+        notes = (FREE_COAL,) if name.endswith(".coal") and not value else ()
+        return value, notes, not self._confirmed and entry.shipped and is_price(entry)

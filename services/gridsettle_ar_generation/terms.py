@@ -1,10 +1,14 @@
 """The lines of a unit's pay. Each annex overrides those that it grants; any other line is 0."""
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
-from gridsettle.rules import ZERO, Amount, given, missing, priced, step
+from gridsettle.rules import ZERO, Amount, given, missing, step
 from gridsettle_ar_generation.facts import FuelShare, Reading, Unit
 from gridsettle_ar_generation.prices import Prices
+
+Burned: TypeAlias = str | Sequence[FuelShare] | None
+"""One fuel, the shares of several, or None for the register's."""
 
 
 class Terms:
@@ -27,16 +31,16 @@ class Terms:
     def available_mw(self, hour: Reading) -> Amount:
         return given(hour.available_mw, "available_mw")
 
-    def energy_price(self, fuel: str | None, shares: Sequence[FuelShare]) -> Amount:
+    def energy_price(self, fuel: Burned) -> Amount:
         return ZERO
 
-    def energy(self, paid_mwh: Amount, price: Amount) -> Amount:
+    def energy(self, paid_mwh: Amount, fuel: Burned) -> Amount:
         return ZERO
 
     def operated(self, operated_mwh: Amount) -> Amount:
         return ZERO
 
-    def peak(self, peak_mwh: Amount, energy_price: Amount) -> Amount:
+    def peak(self, peak_mwh: Amount, fuel: Burned) -> Amount:
         return ZERO
 
     def pumping(self, pumped_mwh: Amount) -> Amount:
@@ -49,10 +53,11 @@ class Terms:
         """Price × MW available × hours. The month divides it by its own hours, last of all."""
         return ZERO
 
-    def _at_peak_price(self, peak_mwh: Amount, energy_price: Amount) -> Amount:
+    def _at_peak_price(self, peak_mwh: Amount, fuel: Burned) -> Amount:
         if self.unit.system == "memstdf":
             return self.no_peak_in_tierra_del_fuego()
-        return priced(peak_mwh, energy_price * self.prices[f"factor.peak.{self.prices.season}"])
+        price = self.energy_price(fuel) * self.prices[f"factor.peak.{self.prices.season}"]
+        return self.prices.pay(peak_mwh, price)
 
     @step
     def no_peak_in_tierra_del_fuego(self) -> Amount:
@@ -62,6 +67,6 @@ class Terms:
 
 class Contracted(Terms):
     @step
-    def energy(self, paid_mwh: Amount, price: Amount) -> Amount:
+    def energy(self, paid_mwh: Amount, fuel: Burned) -> Amount:
         """Annex II §1 and annex III §1: a unit that sells under a contract is not paid here."""
         return ZERO

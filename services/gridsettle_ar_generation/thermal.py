@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from gridsettle.rules import HUNDRED, ZERO, Amount, Missing, given, missing, priced, step
+from gridsettle.rules import HUNDRED, ZERO, Amount, Missing, given, missing, step
 from gridsettle_ar_generation.facts import FuelShare, Reading
-from gridsettle_ar_generation.terms import Terms
+from gridsettle_ar_generation.terms import Burned, Terms
 
 
 class Thermal(Terms):
@@ -29,11 +29,11 @@ class Thermal(Terms):
             return self.off_merit_energy() + spinning_mw
         return self.off_merit_energy()
 
-    def energy_price(self, fuel: str | None, shares: Sequence[FuelShare]) -> Amount:
-        if shares:
-            return self.blended_price(shares)
+    def energy_price(self, fuel: Burned) -> Amount:
         fuel = fuel or self.unit.fuel
-        return self.prices.of_class("energy", fuel) if fuel else missing("fuel")
+        if isinstance(fuel, str):
+            return self.prices.of_class("energy", fuel)
+        return self.blended_price(fuel) if fuel else missing("fuel")
 
     @step
     def blended_price(self, shares: Sequence[FuelShare]) -> Amount:
@@ -50,19 +50,19 @@ class Thermal(Terms):
         return weighted / HUNDRED
 
     @step
-    def energy(self, paid_mwh: Amount, price: Amount) -> Amount:
+    def energy(self, paid_mwh: Amount, fuel: Burned) -> Amount:
         """Annex II §5.1: energy earns the non-fuel variable cost of its class and fuel."""
-        return priced(paid_mwh, price)
+        return self.prices.pay(paid_mwh, self.energy_price(fuel))
 
     @step
     def operated(self, operated_mwh: Amount) -> Amount:
         """Annex II §5.2: operated energy earns one price, whatever the fuel."""
-        return priced(operated_mwh, self.prices["price.operated.thermal"])
+        return self.prices.pay(operated_mwh, self.prices["price.operated.thermal"])
 
     @step
-    def peak(self, peak_mwh: Amount, energy_price: Amount) -> Amount:
+    def peak(self, peak_mwh: Amount, fuel: Burned) -> Amount:
         """Annex II §6: peak hours earn the energy price again, twice in summer and winter."""
-        return self._at_peak_price(peak_mwh, energy_price)
+        return self._at_peak_price(peak_mwh, fuel)
 
     def capacity(self, available_mwh: Amount) -> Amount:
         if self.unit.system == "memstdf":
@@ -74,12 +74,12 @@ class Thermal(Terms):
     @step
     def base_capacity(self, available_mwh: Amount) -> Amount:
         """Annex II §4.3: without DIGO, available power earns the base price of its class."""
-        return priced(available_mwh, self.prices.of_class("capacity"))
+        return self.prices.pay(available_mwh, self.prices.of_class("capacity"))
 
     @step
     def guaranteed_capacity(self, available_mwh: Amount) -> Amount:
         """Annex II §4.4: with DIGO, available power earns the season's guaranteed price."""
-        return priced(available_mwh, self.prices[f"price.digo.{self.prices.season}"])
+        return self.prices.pay(available_mwh, self.prices[f"price.digo.{self.prices.season}"])
 
     @step
     def tierra_del_fuego_capacity(self, available_mwh: Amount) -> Amount:
@@ -92,4 +92,4 @@ class Thermal(Terms):
             price = self.prices[f"price.capacity.memstdf.{self.prices.season}"]
         else:
             price = missing(f"a capacity price: annex I has none for {size_class}")
-        return priced(available_mwh, price)
+        return self.prices.pay(available_mwh, price)

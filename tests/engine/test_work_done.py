@@ -6,7 +6,7 @@ from gridsettle import registry
 from gridsettle.engine.records import AGENDA
 from gridsettle.engine.runner import Runner
 from gridsettle.engine.store import MemoryStore, Scan
-from tests.support.events import REGIME, month_of, parameter, reading, unit
+from tests.support.events import REGIME, indexation, month_of, parameter, reading, unit
 from tests.support.memory import Books
 
 
@@ -64,6 +64,51 @@ def test_a_reading_costs_the_same_on_the_last_day_as_on_the_first(runs):
     ]
     assert last[:2] == first[:2]
     assert last[2] < 1.25 * first[2]  # the month's tally names its days, and its sums are longer
+
+
+@pytest.mark.parametrize(
+    ("event", "also"),
+    [
+        (reading("U1", 1), []),
+        (reading("U1", 24), ["unit_reports"]),
+        (reading("U2", 0), ["unit_reports", "month_begins", "silent_months"]),
+    ],
+    ids=["a further hour", "a further day", "a unit's first"],
+)
+def test_a_reading_costs_the_same_however_many_units_are_silent(event, also, runs):
+    def cost_among(units):
+        others = [unit(f"S{number}", agent=f"B{number % 2}") for number in range(units)]
+        books = filled([unit(), unit("U2"), *others, reading()])
+        books.store.bytes_written = 0
+        runs.clear()
+        books.send(event)
+        return [rule for rule, _, _ in runs], books.store.bytes_written
+
+    few, many = cost_among(2), cost_among(200)
+
+    assert few[0] == many[0] == ["unit_hours", *also, "unit_month", "agent_month", "market_month"]
+    assert many[1] < 1.02 * few[1]
+
+
+def test_a_further_reading_rewrites_no_page_that_lists_the_units_of_other_agents():
+    def written_among(units):
+        names = [f"S{number}" for number in range(units)]
+        others = [each for name in names for each in (unit(name, agent="B"), reading(name))]
+        books = filled([unit(), *others, reading()])
+        books.store.bytes_written = 0
+        books.send(reading(hour=24))
+        return books.store.bytes_written
+
+    assert written_among(200) < 1.05 * written_among(2)
+
+
+def test_a_step_in_prices_reruns_no_earlier_day(runs):
+    books = filled(month_of(1, hours=72))
+    runs.clear()
+
+    books.send(indexation("2023-09-03", "10"))
+
+    assert [book for rule, book, _ in runs if rule == "unit_hours"] == ["U1 2023-09-03"]
 
 
 @pytest.mark.parametrize("order", ["time", "unit"])

@@ -6,7 +6,7 @@ import pytest
 
 from gridsettle import settle
 from tests.support.data import number
-from tests.support.events import reading, unit
+from tests.support.events import indexation, reading, unit
 
 SUMMER = ["2023-12", "2024-01", "2024-02"]
 WINTER = ["2024-06", "2024-07", "2024-08"]
@@ -24,7 +24,8 @@ def one_of_everything(month="2023-09", fuel=None, **register):
             ["energy_mwh", "operated_mwh", "peak_mwh", "drp_mw", "pumped_mwh", "reactive_mvarh"], 1
         ),
     }
-    settled = settle([unit(**register), totals])
+    as_printed = indexation("2023-11-01", "0")  # in place of the step that ships
+    settled = settle([unit(**register), totals, as_printed])
     assert not settled.refused
     (result,) = settled.results(kind="unit-month")
     return {name: number(text) for name, text in result.values.items()}

@@ -3,8 +3,6 @@
 from gridsettle import settle
 from tests.support.events import parameter, reading, unit
 
-NOVEMBER = 61 * 24
-
 
 def only(kind, *events):
     (result,) = settle(events).results(kind=kind)
@@ -30,13 +28,14 @@ def test_coal_at_zero_is_noted_all_the_way_up_until_it_is_overridden():
     assert not any(each.notes for each in settle([*events, override]).results())
 
 
-def test_a_shipped_price_is_noted_from_november_2023():
-    wind = unit(technology="wind")
-    assert not only("unit-hour", wind, reading(hour=NOVEMBER - 1)).notes
-    assert "later resolutions" in only("unit-hour", wind, reading(hour=NOVEMBER)).notes[0]
+def test_every_result_from_november_2025_names_the_new_market_rules():
+    units = [unit(contracted=True), unit("SILENT", agent="A2")]
+    settled = settle([*units, reading(start="2025-10-31T23:00"), reading(start="2025-11-01T00:00")])
 
-    made_up = parameter("price.energy.non_conventional", "9000", "2023-11-01")
-    assert not only("unit-month", wind, made_up, reading(hour=NOVEMBER)).notes
+    results = list(settled.results())
+    assert len(results) == 2 * 6
+    for each in results:
+        assert sum("400/2025" in note for note in each.notes) == (each.period >= "2025-11"), each
 
 
 def test_fuel_shares_wait_for_their_reading():

@@ -42,6 +42,26 @@ def parameter(name, value, valid_from="2023-09-01", **fields):
     }
 
 
+def totals(name="U1", month="2023-09", energy_mwh="100", **fields):
+    return {
+        "type": "ar-generation.month_totals",
+        "unit": name,
+        "month": month,
+        "energy_mwh": energy_mwh,
+        **fields,
+    }
+
+
+def indexation(valid_from, percent, **fields):
+    return {
+        "type": "ar-generation.indexation",
+        "valid_from": valid_from,
+        "percent": percent,
+        "resolution": "made up",
+        **fields,
+    }
+
+
 def month_of(units, hours=720):
     """Some units and their readings, in time order."""
     names = [f"U{number}" for number in range(1, units + 1)]

@@ -9,6 +9,7 @@ from litestar import get
 from msgspec import Struct
 
 from gridsettle import registry
+from gridsettle.audit.answers import Origin
 from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT
 from gridsettle.engine.store import Scan, Store
 from gridsettle.model.parameters import ParameterEntry
@@ -82,6 +83,9 @@ class Parameters(Struct, frozen=True):
     """A regime's parameters, with their citations."""
 
     parameters: list[ParameterEntry]
+    """Each with the value that it was given, before any step."""
+    steps: list[Origin]
+    """The steps that move those values, such as an indexation of prices, oldest first."""
 
 
 class Rejects(Struct, frozen=True):
@@ -166,7 +170,8 @@ def parameters(
     on: Annotated[date | None, described("Only the entries in force on this day.")] = None,
 ) -> Parameters:
     """Those that ship with the regime, and those that events have set."""
-    return Parameters(backend.parameters(regime, on=on))
+    steps = [each.origin for each in backend.parameter_steps(regime, on=on)]
+    return Parameters(backend.parameters(regime, on=on), steps)
 
 
 @get("/rejects", summary="Rejected entries")

@@ -32,6 +32,17 @@ const PHRASES = [
     "la dichiarazione presentata del $1",
   ],
   [/^the volumes of (\d+)$/, "los volúmenes de $1", "i volumi del $1"],
+  [/^the prices of (\S+)$/, "los precios de $1", "i prezzi di $1"],
+  [
+    /^hourly readings or month totals$/,
+    "lecturas horarias o totales del mes",
+    "letture orarie o totali del mese",
+  ],
+  [
+    /^the readings or totals of unit (.+)$/,
+    "las lecturas o los totales de la unidad $1",
+    "le letture o i totali dell'unità $1",
+  ],
   [/^parameter (\S+)$/, "el parámetro $1", "il parametro $1"],
 ];
 

@@ -2,18 +2,28 @@
 
 import { get } from "../api.js";
 import { h } from "../dom.js";
+import { origin } from "../figure/origin.js";
 import * as format from "../format.js";
-import { t } from "../language.js";
+import { t, translated } from "../language.js";
 import { input } from "../parts/controls.js";
 import { badge, card, empty, english } from "../parts/notices.js";
 import { outcome, remarks, send, trial } from "../parts/outcomes.js";
 import { table } from "../parts/table.js";
 import { redraw } from "../route.js";
 
+const STEPS = ["Steps", ["Actualizaciones", "Aggiornamenti"]];
+const BEFORE_STEPS = [
+  "Each value as it was set, before the steps above.",
+  [
+    "Cada valor tal como se fijó, antes de las actualizaciones de arriba.",
+    "Ogni valore come è stato fissato, prima degli aggiornamenti qui sopra.",
+  ],
+];
+
 const states = new Map();
 
 export async function parametersTab(regime) {
-  const { parameters } = await get("parameters", { regime: regime.name });
+  const { parameters, steps } = await get("parameters", { regime: regime.name });
   if (!Object.keys(regime.parameters).length) return empty(t("This regime has no parameters."));
   if (!states.has(regime.name)) {
     const form = { name: "", subject: "", valid_from: "", valid_to: "", value: "", source: "" };
@@ -28,7 +38,30 @@ export async function parametersTab(regime) {
         rows: parameters,
       })
     : empty(t("No parameter has a value yet."));
-  return [whatIf(regime, parameters, state), card({ title }, list)];
+  const stepped = steps.length > 0;
+  const about = stepped ? translated(...BEFORE_STEPS) : undefined;
+  return [
+    whatIf(regime, parameters, state),
+    stepped && stepsCard(regime, steps),
+    card({ title, about }, list),
+  ];
+}
+
+function stepsCard(regime, steps) {
+  const title = translated(...STEPS);
+  const from = {
+    title: t("From"),
+    cell: (step) => format.period(step.key.valid_from),
+    text: (step) => step.key.valid_from,
+  };
+  const cited = {
+    title: t("Legal citation"),
+    cell: origin,
+    text: (step) => [step.source, ...Object.values(step.fields)].join(" "),
+    class: "prose",
+  };
+  const columns = [from, cited];
+  return card({ title }, table(`${regime.name}/steps`, { label: title, columns, rows: steps }));
 }
 
 function whatIf(regime, parameters, state) {

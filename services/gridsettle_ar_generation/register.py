@@ -1,0 +1,36 @@
+"""The days of a month on which a unit is in service."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from gridsettle.rules import Month, View, hours_between
+from gridsettle_ar_generation.facts import ZONE, Unit
+
+_DAY = timedelta(days=1)
+
+
+class Spell(NamedTuple):
+    """A register entry in service, and the hours of one month for which it holds."""
+
+    entry: Unit
+    hours: int
+
+
+def spells_in(month: Month, register: Sequence[Unit]) -> list[Spell]:
+    """The latest comes first."""
+    spells, first_day, last_day = [], month.first_day, month.last_day
+    for entry in reversed(register):
+        start = max(entry.valid_from, first_day)
+        if start <= last_day:
+            if entry.in_service:
+                spells.append(Spell(entry, hours_between(start, last_day, ZONE)))
+            last_day = start - _DAY
+    return spells
+
+
+def entry_awaited(view: View, unit: str, day: date) -> str:
+    """What the facts of a day out of service wait for."""
+    if view.in_force(Unit, unit, on=day) is None:
+        return f"the register entry of unit {unit}"
+    return f"a register entry that puts unit {unit} in service"
