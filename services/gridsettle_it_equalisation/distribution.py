@@ -18,6 +18,7 @@ from gridsettle_it_equalisation.facts import (
 )
 from gridsettle_it_equalisation.instalments import (
     Advance,
+    declined_advance,
     notes_on_years_read,
     pay_in_instalments,
     until_submitted,
@@ -119,11 +120,19 @@ def distribution_advance(expected_ra: Amount, expected_re: Amount, share: Amount
     return priced(expected_ra - expected_re, share) / BIMESTERS
 
 
+@step
+def small_distributor_advance(advance_of_2016: Amount, share: Amount) -> Amount:
+    """Delibera 810/2017/R/eel: a small distributor may take a share of the advance of 2016."""
+    return priced(advance_of_2016, share)
+
+
 def _preliminary(view: View, distributor: str, year: int) -> list[RabVolume] | Missing:
     return view.facts(RabVolume, distributor, year) or missing(f"the RAB volumes of {year}")
 
 
-def _advance(view: View, tariffs: Tariffs, distributor: str, year: int) -> Advance:
+def _by_formula(view: View, distributor: str, year: int) -> Advance:
+    """Not yet rounded."""
+    tariffs = Tariffs(view, year)
     preliminary = _preliminary(view, distributor, year - 1)
     ra = allowed_revenue(view.facts(ReferenceTariff, distributor, year), "provisional", preliminary)
     if year == FIRST_YEAR:
@@ -139,8 +148,19 @@ def _advance(view: View, tariffs: Tariffs, distributor: str, year: int) -> Advan
         awaits, years_read = [], [year - 1]
     re = expected_revenue(obligatory, counted_reactive(tariffs, reactive))
     advance = distribution_advance(ra, re, tariffs.general("advance.distribution.share"))
-    notes = notes_on_years_read(view, distributor, years_read)
-    return Advance(rounded(advance, CENTS), awaits, notes)
+    return Advance(advance, awaits, notes_on_years_read(view, distributor, years_read))
+
+
+def _advance(view: View, declaration: Declaration) -> Advance:
+    if declaration.distribution_advances == "none":
+        return Advance(declined_advance())
+    if declaration.distribution_advances == "small":
+        amount, awaits, notes = _by_formula(view, declaration.distributor, FIRST_YEAR)
+        share = Tariffs(view, FIRST_YEAR).general("advance.small.share")
+        amount = small_distributor_advance(amount, share)
+    else:
+        amount, awaits, notes = _by_formula(view, declaration.distributor, declaration.year)
+    return Advance(rounded(amount, CENTS), awaits, notes)
 
 
 @rule(Declaration)
@@ -163,7 +183,7 @@ def distribution_year(view: View, distributor: str, year: int) -> None:
     ra, re, own = (rounded(term, CENTS) for term in (ra, re, own))
     amount = distribution_amount(ra, re, own)
 
-    advance = _advance(view, tariffs, distributor, year)
+    advance = _advance(view, declaration)
     values = {"ra": ra, "re": re, "own_use": own, "amount": amount}
     values |= pay_in_instalments(view, declaration, "distribution", amount, advance)
     awaits = [*until_submitted(declaration), *absent_months, *advance.awaits]

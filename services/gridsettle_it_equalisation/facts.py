@@ -8,6 +8,7 @@ from gridsettle.rules import Between, Fact, Month, Pattern, Quantity, Year
 
 ZONE = ZoneInfo("Europe/Rome")
 BIMESTERS = 6
+SMALL_ADVANCE_YEARS = (2016, 2017)
 
 _SUBCLASS = r"(\.[A-Za-z0-9_.-]+)?"
 Contract: TypeAlias = Annotated[
@@ -52,6 +53,17 @@ class Declaration(_OfYear, frozen=True):
     """Whether its network is connected directly to the national transmission grid (RTN)."""
     submitted: bool = False
     """True once the year's lists are whole. Until then its annual results are provisional."""
+    distribution_advances: Literal["formula", "small", "none"] = "formula"
+    """Its article 33 advances. small is for up to 100,000 points, in 2016 and 2017 only."""
+    transmission_advances: Literal["formula", "none"] = "formula"
+    """Its article 35 advances."""
+
+    def check(self) -> None:
+        if self.distribution_advances == "small" and self.year not in SMALL_ADVANCE_YEARS:
+            raise ValueError(
+                f"distribution_advances: small is for 2016 and 2017, not {self.year}; "
+                "for a sum paid at once, send none and one advance_paid"
+            )
 
 
 class ReferenceTariff(_OfYear, frozen=True):

@@ -9,7 +9,7 @@ from gridsettle_it_equalisation.kinds import ADVANCE, CENTS
 
 
 class Advance(NamedTuple):
-    """The advance that the formula gives for each bimester, and how far it can be relied on."""
+    """Each bimester's advance under the year's choice, and how far it can be relied on."""
 
     amount_eur: Amount
     awaits: Sequence[str] = ()
@@ -28,6 +28,12 @@ def notes_on_years_read(view: View, distributor: str, years: Iterable[int]) -> l
         for year in years
         if not ((found := view.fact(Declaration, distributor, year)) and found.submitted)
     ]
+
+
+@step
+def declined_advance() -> Amount:
+    """Determinazione 17/2016-DIUC, 3.6: advances are optional, and this year has none."""
+    return ZERO
 
 
 @step

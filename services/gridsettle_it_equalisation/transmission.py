@@ -10,6 +10,7 @@ from gridsettle_it_equalisation.facts import (
 )
 from gridsettle_it_equalisation.instalments import (
     Advance,
+    declined_advance,
     notes_on_years_read,
     pay_in_instalments,
     until_submitted,
@@ -94,6 +95,8 @@ def _cost_and_revenue(
 
 def _advance(view: View, declaration: Declaration) -> Advance:
     distributor, year = declaration.distributor, declaration.year
+    if declaration.transmission_advances == "none":
+        return Advance(declined_advance())
     if not declaration.rtn_connected and view.fact(GridWithdrawal, distributor, year) is None:
         return Advance(no_advance())
     base_year = year - ADVANCE_LAG_YEARS

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from gridsettle.rules import Fact, View, rule
 from gridsettle_it_equalisation.distribution import FIRST_YEAR, FIRST_YEARS_BASE
 from gridsettle_it_equalisation.facts import (
+    SMALL_ADVANCE_YEARS,
     AdvancePaid,
     Declaration,
     DomesticBlock,
@@ -24,13 +25,28 @@ from gridsettle_it_equalisation.transmission import ADVANCE_LAG_YEARS
 
 _OWN_YEAR_ONLY = (ReferenceTariff, OwnUse, InterconnectionInvoice, DomesticVolume, AdvancePaid)
 _SERVICE_VOLUMES = (Volume, MonthVolume, GridWithdrawal, Exchange)
+# The books that the small distributors' advance reads, whichever year declares it.
+_READ_BY_SMALL: set[tuple[type[Fact], int]] = {
+    (ReferenceTariff, FIRST_YEAR),
+    (RabVolume, FIRST_YEAR - 1),
+    (Volume, FIRST_YEARS_BASE),
+    (MonthVolume, FIRST_YEARS_BASE),
+    (ReactiveRevenue, FIRST_YEARS_BASE),
+}
+
+
+def _takes_small_advances(view: View, distributor: str) -> bool:
+    declarations = (view.fact(Declaration, distributor, year) for year in SMALL_ADVANCE_YEARS)
+    return any(each and each.distribution_advances == "small" for each in declarations)
 
 
 def _wait_for_a_declaration(
     view: View, facts: Sequence[type[Fact]], distributor: str, year: int, read_by: Sequence[int]
 ) -> None:
     if not any(view.fact(Declaration, distributor, reader) for reader in read_by):
-        count = sum(len(view.facts(fact, distributor, year)) for fact in facts)
+        read = _READ_BY_SMALL if _takes_small_advances(view, distributor) else ()
+        unread = [fact for fact in facts if (fact, year) not in read]
+        count = sum(len(view.facts(fact, distributor, year)) for fact in unread)
         view.wait(count, f"the declaration of {distributor} for {' or '.join(map(str, read_by))}")
 
 

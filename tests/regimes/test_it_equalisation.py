@@ -24,8 +24,8 @@ def volume(name, year=None, contract="d", points=0, power_kw=0, energy_kwh=0, **
     return fact(name, year, contract=contract, **quantities, **fields)
 
 
-def declaration(year, rtn_connected=True, submitted=True):
-    return fact("declaration", year, rtn_connected=rtn_connected, submitted=submitted)
+def declaration(year, rtn_connected=True, submitted=True, **choices):
+    return fact("declaration", year, rtn_connected=rtn_connected, submitted=submitted, **choices)
 
 
 def parameter(name, value, valid_from="2018-01-01", **fields):
@@ -232,6 +232,61 @@ def test_a_distributor_off_the_grid_that_withdraws_from_it_has_advances():
     assert found.values["advance"] == "-3333.33"  # 0.8 × (108,000 − 133,000) ÷ 6
 
 
+@pytest.mark.parametrize(
+    ("kind", "other", "amount"),
+    [("distribution", "transmission", "25658.00"), ("transmission", "distribution", "5000.00")],
+)
+def test_a_declined_advance_reads_nothing_and_leaves_the_other_mechanism_alone(kind, other, amount):
+    declined = declaration(2018, **{f"{kind}_advances": "none"})
+    needed = [e for e in WORKED if e.get("year") != 2016 and e.get("stage") != "provisional"]
+
+    found = result([*needed, declined], kind)
+
+    assert (found.status, found.notes) == ("complete", ())
+    assert (found.values["advances"], found.values["true_up"]) == ("0.00", amount)
+    assert result([*WORKED, declined], other).values == result(WORKED, other).values
+
+
+SMALL_IN_2017 = [
+    declaration(2017, distribution_advances="small"),
+    fact("reference_tariff", 2016, contract="j", stage="provisional", q1=10_004, q3=0),
+    volume("rab_volume", 2015, "j", points=1),
+    volume("volume", 2014, "j", points=1),
+    fact("reactive_revenue", 2014, amount_eur=0),
+    parameter("tariff.fixed", 4_000, "2016-01-01"),
+]
+
+
+def test_the_small_advance_of_2017_reads_only_2016_and_rounds_once():
+    later = [
+        parameter(name, "0.5", "2017-01-01")
+        for name in ("tariff.fixed", "advance.small.share", "advance.distribution.share")
+    ]
+    events = [*SMALL_IN_2017, *later]
+    events.append(fact("reactive_revenue", 2014, amount_eur="0.01"))
+
+    found = result(events, "advance", "2017-B1", "esempio/distribution")
+
+    # 60.032 ÷ 6 is 10.0053, and 0.8 of it 8.0043. From a rounded 10.01 it would be 8.01.
+    assert (found.status, found.values["amount"]) == ("complete", "8.00")
+    assert [note[:22] for note in found.notes] == [f"The advance reads {y}" for y in (2014, 2015)]
+
+
+def test_what_the_small_advance_reads_does_not_wait_for_a_declaration_of_2016():
+    assert not settle(SMALL_IN_2017).waiting
+    assert sum(settle([*SMALL_IN_2017, declaration(2017)]).waiting[REGIME].values()) == 4
+
+
+def test_a_declaration_under_italian_headers(tmp_path):
+    path = tmp_path / "dichiarazioni.csv"
+    header = "Distributore;Anno;Connesso alla RTN;Acconti distribuzione;Acconti trasmissione"
+    path.write_text(f"{header}\nesempio;2017;no;small;none\n")
+
+    (event,) = read_events(path)
+
+    assert (event.fact.distribution_advances, event.fact.transmission_advances) == ("small", "none")
+
+
 def monthly(year, count=12, **fields):
     return [
         volume("month_volume", month=f"{year}-{number:02}", **fields)
@@ -327,6 +382,9 @@ def test_blocks_wait_for_a_domestic_volume():
             fact("advance_paid", 2018, mechanism="domestic", bimester=1, amount_eur=1),
             "mechanism: 'domestic' is not one of",
         ),
+        (declaration(2018, distribution_advances="small"), "small is for 2016 and 2017, not 2018"),
+        (declaration(2015, distribution_advances="small"), "small is for 2016 and 2017, not 2015"),
+        (declaration(2016, transmission_advances="small"), "'small' is not one of"),
         (parameter("reactive.F4.33-75", 1), "is not a parameter"),
         (parameter("domestic.surcharge_sign", "0.5"), "not a whole number"),
     ],
