@@ -50,7 +50,8 @@ def _version() -> str:
     return version("gridsettle")
 
 
-def build_app() -> App:
+def build_app(command: str | None = None) -> App:
+    """`command` is the one about to run. Other packages' commands are otherwise only listed."""
     app = App(
         name="gridsettle",
         help="Live, exact settlement of regulated electricity payments.",
@@ -65,6 +66,10 @@ def build_app() -> App:
             app.command(
                 f"{__name__}.{target}", name=name, help=summary, group=group, sort_key=position
             )
+    if not any(command in commands for commands in COMMANDS.values()):
+        from gridsettle.cli.added import add_commands
+
+        add_commands(app, command)
     return app
 
 
@@ -73,7 +78,7 @@ def main() -> None:
     # Settling makes many short-lived objects and no cycles, so frequent collections are wasted.
     gc.set_threshold(200_000)
     try:
-        code = build_app()()
+        code = build_app(sys.argv[1] if sys.argv[1:] else None)()
         sys.stdout.flush()
     except GridsettleError as error:
         print(f"gridsettle: {error}", file=sys.stderr)
