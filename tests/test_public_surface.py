@@ -10,8 +10,9 @@ from msgspec import Struct
 
 import gridsettle
 import gridsettle.rules
+import gridsettle_co_losses.load_flow
 from gridsettle import registry
-from gridsettle.cli import COMMANDS, build_app
+from gridsettle.cli import build_app
 
 PROMISED = Path(__file__).with_name("public_surface.txt")
 
@@ -22,7 +23,7 @@ def arguments(function):
 
 
 def library():
-    for module in (gridsettle, gridsettle.rules):
+    for module in (gridsettle, gridsettle.rules, gridsettle_co_losses.load_flow):
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
             yield f"{path}: {arguments(thing) if inspect.isfunction(thing) else ''}"
@@ -36,9 +37,8 @@ def library():
 
 
 def commands():
-    app = build_app()
-    for name in (name for group in COMMANDS.values() for name in group):
-        options = app[name].assemble_argument_collection()
+    for name in (name for name in build_app() if name[0] != "-"):
+        options = build_app(name)[name].assemble_argument_collection()
         flags = [flag for each in options if each.show for flag in each.names if flag[:2] == "--"]
         yield f"gridsettle {name}: {' '.join(flags)}"
 
