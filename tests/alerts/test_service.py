@@ -166,6 +166,6 @@ def test_the_defaults_give_a_few_alerts_on_each_example(live, watching, regime):
             "ar-transmission": {"large-restatement"},
             "co-losses": {"large-restatement", "overdue-period"},
             "it-equalisation": {"large-restatement", "overdue-year"},
-            "pe-vad": set(),
+            "pe-vad": {"overdue-period"},
         }[regime]
     )
