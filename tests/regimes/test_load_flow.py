@@ -125,6 +125,12 @@ def test_a_spreadsheets_table_with_reactive_demand_and_other_days(net, flow):
     assert flow(net, rows, header=header)[1] == {"L": 2.5}
 
 
+def test_an_accent_is_the_same_however_it_is_encoded(net, flow):
+    net.bus.loc[1, "name"] = "Bogotá"
+
+    assert flow(net, "Bogota\u0301,1,47.5")[1] == {"L": 2.5}
+
+
 def test_an_option_reaches_the_table_that_has_its_field(net, flow):
     pp.create_sgen(net, 1, 0, name="G")
     options = ReadOptions(scale={"demand_mw": Decimal("0.001")})

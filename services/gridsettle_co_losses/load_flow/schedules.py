@@ -1,5 +1,6 @@
 """The demand and dispatch tables: a power for each name and period."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -81,7 +82,8 @@ class Schedule:
 
     def _take(self, row: Row) -> str | None:
         noun, mw, mvar = self._layout
-        name, number = self._known.get(row.cells[noun]), parse_number(row.cells["period"])
+        name = self._known.get(unicodedata.normalize("NFC", row.cells[noun]))
+        number = parse_number(row.cells["period"])
         if name is None:
             return f"the network has no {noun} named {shown(row.cells[noun])}"
         if number not in range(1, PERIODS + 1):
