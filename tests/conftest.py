@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.live import Live, installed, start_server
 
-pytest.register_assert_rewrite("tests.support.data")
+pytest.register_assert_rewrite("tests.support.data", "tests.maintenance.market")
 
 
 def pytest_addoption(parser):

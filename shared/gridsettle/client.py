@@ -13,6 +13,7 @@ from msgspec import Struct
 from gridsettle import registry
 from gridsettle.audit import figures, history, statements
 from gridsettle.audit.answers import Explanation, History, Link, Reconciliation, WhatIf
+from gridsettle.audit.editions import rerun
 from gridsettle.audit.parameter_steps import StandingStep, standing_steps
 from gridsettle.audit.snapshot import consistently
 from gridsettle.engine.journal import MAX_CAUSES, entry_order
@@ -32,7 +33,7 @@ from gridsettle.streams.connection import connect, last_id, read_after, script, 
 from gridsettle.streams.entries import Rejected, decode_rejected
 from gridsettle.streams.keys import DATA, Keys
 from gridsettle.streams.log import Log
-from gridsettle.streams.state import read_state
+from gridsettle.streams.state import held_upgrade, read_state
 from gridsettle.streams.status import RegimeStatus, regime_status
 from gridsettle.streams.store import RedisStore
 
@@ -132,6 +133,9 @@ class Client:
                 return
             now = time.monotonic()
             unserved = [name for name in waiting if states[name].writer is None]
+            if held := [name for name in unserved if states[name].held_by]:
+                why = held_upgrade(self._keys(held[0]))
+                raise ServerError(f"the events are stored, but {held[0]} is not settling: {why}")
             served = served if unserved else now
             if now - served > _PATIENCE_SECONDS:
                 raise ServerError(
@@ -252,7 +256,7 @@ class Client:
 
         rulebook = figures.rulebook_with(regime, kind)
         work = partial(explain, rulebook, Link(kind, subject, period), value=value, opened=open)
-        return once_settled(lambda: self._read(regime, work))
+        return once_settled(lambda: self._rerun(regime, work, checks_itself=True))
 
     def history(
         self,
@@ -326,7 +330,7 @@ class Client:
         from gridsettle.audit.what_if import what_if
 
         registry.regimes_with(None, kind)
-        return what_if(events, Selection(kind, subject, period), self._read)
+        return what_if(events, Selection(kind, subject, period), self._rerun)
 
     def reconcile(
         self,
@@ -348,6 +352,10 @@ class Client:
         """What `work` gives for one consistent state of a regime."""
         self._store(regime)
         return consistently(self._connection, self._keys(regime), work)
+
+    def _rerun(self, regime: str, work: Callable[[Store], T], *, checks_itself: bool = False) -> T:
+        self._store(regime)
+        return rerun(self._connection, self._keys(regime), work, checks_itself=checks_itself)
 
     def _log(self, stream: str) -> Log:
         return Log(self._connection, stream)

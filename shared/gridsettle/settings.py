@@ -44,6 +44,8 @@ class Settings(EnvironmentSettings):
     """Keeps markets or portfolios apart on one server."""
     lease_seconds: float = Field(default=5, ge=0.5, le=3600)
     """How long a standby waits for a silent writer."""
+    upgrade: Literal["auto", "hold"] = "auto"
+    """Whether a service restates what other rules settled, or waits for a rebuild."""
     data: Path = Field(default_factory=_default_data)
     """Where `up` keeps the embedded server's files."""
     redis_port: Port | None = None

@@ -7,10 +7,12 @@ from gridsettle.engine.engine import Engine
 from gridsettle.maintenance.verify import verify
 from gridsettle.streams.batches import Delivery, batches
 from gridsettle.streams.commit import Committer
+from gridsettle.streams.editions import edition_of
 from gridsettle.streams.lease import Lease
 from gridsettle.streams.log import Log
 from gridsettle.streams.state import read_state
 from gridsettle.streams.store import RedisStore
+from tests.maintenance.market import Market
 from tests.support.events import REGIME, month_of, reading
 
 CLOSE = {"type": "ar-generation.close", "period": "2023-09", "force": True}
@@ -30,7 +32,8 @@ class Settled:
         assert lease.take()
         state = read_state(self.redis, self.keys)
         committer = Committer(self.redis, self.keys, lease.token, state)
-        engine = Engine(self.rulebook, RedisStore(self.redis, self.keys), **options)
+        store = RedisStore(self.redis, self.keys)
+        engine = Engine(self.rulebook, store, edition=edition_of(REGIME), **options)
         delivery = Delivery(*zip(*self.entries(self.keys.events, state.cursor), strict=True))
         for batch in batches(registry.parser(REGIME), [delivery]):
             for changes in engine.settle(batch.events, state.now_ms):
@@ -48,6 +51,11 @@ class Settled:
 
     def everything(self):
         return {key: self.redis.dump(key) for key in self.redis.keys(self.keys.prefix + "*")}
+
+
+@pytest.fixture
+def market(live, tmp_path):
+    return Market(live, tmp_path)
 
 
 @pytest.fixture

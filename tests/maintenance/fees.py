@@ -1,9 +1,10 @@
-"""A made-up regime in three releases: with mistakes, corrected, and with a new bug."""
+"""A made-up regime in four releases: with mistakes, corrected, stricter, and with a new bug."""
 
 from datetime import UTC
 from decimal import Decimal
+from typing import Annotated
 
-from gridsettle.rules import Fact, Kind, Regime, Tally, Value, View, rule
+from gridsettle.rules import Between, Fact, Kind, Regime, Tally, Value, View, rule
 
 
 class Sale(Fact, frozen=True):
@@ -19,11 +20,21 @@ TOTAL = Kind("total", "All fees", {"fee": Value("Fee", places=2)}, headline="fee
 FEES, CHARGES = Tally("fees"), Tally("charges")
 
 
-def release(fee_of, tally, stamped):
-    @rule(Sale, writes=[tally])
+def capped(most):
+    class Sale(Fact, frozen=True):
+        key = book = ("seller",)
+
+        seller: str
+        amount: Annotated[Decimal, Between(high=most)]
+
+    return Sale
+
+
+def release(fee_of, tally, stamped, sale=Sale):
+    @rule(sale, writes=[tally])
     def fee(view: View, seller: str) -> None:
         """Made up: a fee on each sale."""
-        due = fee_of(view.fact(Sale, seller).amount)
+        due = fee_of(view.fact(sale, seller).amount)
         if due is not None:
             view.publish(FEE, seller, "2024-01", {"fee": due})
             view.add(tally, (), {"fee": due})
@@ -41,7 +52,7 @@ def release(fee_of, tally, stamped):
         regulation="Made up",
         zone=UTC,
         package="tests.support",
-        facts=[Sale],
+        facts=[sale],
         kinds=[FEE, STAMP, TOTAL] if stamped else [FEE, TOTAL],
         rules=[fee, total],
     )
@@ -51,6 +62,8 @@ MISTAKEN = release(lambda amount: amount / 10, FEES, stamped=True)
 """A tenth of every sale, and a stamp duty."""
 CORRECTED = release(lambda amount: amount / 5 if amount >= 100 else None, CHARGES, stamped=False)
 """A fifth of sales from 100 up, summed in another tally, and no stamp duty."""
+STRICT = release(lambda amount: amount / 10, FEES, stamped=True, sale=capped(250))
+"""As mistaken, but it refuses a sale over 250."""
 BROKEN = release(lambda amount: amount / 0, FEES, stamped=True)
 
 

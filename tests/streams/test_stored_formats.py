@@ -14,8 +14,9 @@ import pytest
 
 from gridsettle import settle
 from gridsettle.engine.records import FORMAT_VERSION
+from gridsettle.streams.state import read_state
 from tests.support.data import CASES, assert_revisions_add_up, figures, json_lines
-from tests.support.live import Live, start_server
+from tests.support.live import Live, eventually, start_server
 
 STORED = Path(__file__).parent / "stored"
 CLOSED = {
@@ -63,6 +64,8 @@ def test_a_stored_state_opens_and_carries_on(live, regime, version):
     restore(live, regime, STORED / f"{version}-{regime}.msgpack.gz")
     events = json_lines(CASES / regime / "events.jsonl")
     live.serve(regime)
+    eventually(lambda: read_state(live.redis, live.keys(regime)).writer)
+    eventually(lambda: live.caught_up(regime))
 
     assert figures(live.client.results(regime=regime)) == figures(settle(events).results())
     (statement,) = live.client.statements(regime)

@@ -13,6 +13,7 @@ class Books:
         self.rulebook = rulebook
         self.store = store or MemoryStore()
         self.revisions = []
+        self.commits = []
         self._options = options
         self._parse = EventParser(rulebook).parse
         self._numbers = count(1)
@@ -22,11 +23,18 @@ class Books:
         """Lose everything that was not committed."""
         self.engine = Engine(self.rulebook, self.store, **self._options)
 
+    def upgrade(self, rulebook, edition):
+        """Start other rules on the same store. Sending nothing then restates it."""
+        self.rulebook, self._parse = rulebook, EventParser(rulebook).parse
+        self._options["edition"] = edition
+        self.restart()
+
     def numbered(self, events):
         return [(f"1-{next(self._numbers)}", self._parse(event)) for event in events]
 
     def commit(self, changes):
         self.store.commit(changes)
+        self.commits.append(changes)
         published = [revision.result for revision in changes.revisions]
         self.revisions += published
         return published

@@ -125,6 +125,8 @@ class HistoryEntry(Result, frozen=True):
     """How many events caused it."""
     events: list[Origin]
     """Those events, or up to 100 of the latest, in order of arrival."""
+    upgrade: str | None = None
+    """The new edition of the rules, if that caused it and no event did."""
 
 
 class History(Struct, frozen=True):

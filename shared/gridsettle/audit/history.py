@@ -11,7 +11,7 @@ from msgspec import structs
 from gridsettle import registry
 from gridsettle.audit.answers import History, HistoryEntry, NotKeptError, Origin
 from gridsettle.audit.origins import origin
-from gridsettle.engine.journal import entry_order
+from gridsettle.engine.journal import BY_UPGRADE, entry_order
 from gridsettle.engine.records import Current, decode_result
 from gridsettle.errors import EventError, GridsettleError
 from gridsettle.model.fields import shown
@@ -34,12 +34,16 @@ class _Entry(NamedTuple):
     previous: str | None
     event_count: int
     causes: list[str]
+    upgrade: str | None = None
 
     @classmethod
     def of(cls, entry_id: str, fields: dict[bytes, bytes]) -> "_Entry":
         previous, count, *causes = fields[b"trail"].decode().split()
         result = decode_result(fields[DATA])
-        return cls(entry_id, result, None if previous == "-" else previous, int(count), causes)
+        by_upgrade = causes and causes[-1].startswith(BY_UPGRADE)
+        upgrade = causes.pop().removeprefix(BY_UPGRADE) if by_upgrade else None
+        before = None if previous == "-" else previous
+        return cls(entry_id, result, before, int(count), causes, upgrade)
 
 
 def time_of(entry_id: str, zone: tzinfo) -> datetime:
@@ -89,6 +93,7 @@ def history_page(
             published=time_of(each.id, rulebook.regime.zone),
             event_count=each.event_count,
             events=[origins[event] for event in listed[each.id]],
+            upgrade=each.upgrade,
         )
         for each in entries
     ]

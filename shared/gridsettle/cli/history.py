@@ -89,7 +89,9 @@ def _print_revision(revision: HistoryEntry) -> None:
     latest = f", the latest {len(events)}" if len(events) < revision.event_count else ""
     causes = [f"  Caused by {counted(revision.event_count, 'event')}{latest}:"]
     causes += (line for event in events for line in _event_lines(event))
-    if not events:
+    if revision.upgrade:
+        causes = [f"  Caused by the upgrade to edition {revision.upgrade} of the rules."]
+    elif not events:
         causes = ["  No event is on record for it."]
     out.print("\n".join(map(printable, causes)), style="dim", soft_wrap=True, end="\n\n")
 

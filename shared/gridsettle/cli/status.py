@@ -24,19 +24,27 @@ def status(
         )
         for each in statuses:
             counts = (each.events, each.lag, each.rejected, each.waiting, each.provisional)
-            service = Text("running", "green") if each.writer else Text("not running", "red")
-            made.add_row(each.regime, service, *(f"{count:,}" for count in counts))
+            made.add_row(each.regime, _service(each), *(f"{count:,}" for count in counts))
         out.print(made)
         for each in statuses:
             for line in _details(client, each):
                 out.print(printable(f"{each.regime}: {line}"))
 
 
+def _service(status: RegimeStatus) -> Text:
+    upgrade = status.upgrade and status.upgrade.state
+    if not status.writer:
+        return Text("held", "yellow") if upgrade == "held" else Text("not running", "red")
+    return Text("upgrading", "yellow") if upgrade == "restating" else Text("running", "green")
+
+
 def _details(client: Client, status: RegimeStatus) -> list[str]:
     lines = []
     if status.lag:
         lines.append(f"the oldest event not counted is {status.lag_seconds:,.1f} s old")
-    if status.restating:
+    if status.upgrade:
+        lines.append(status.upgrade.summary)
+    elif status.restating:
         lines.append(f"restating, with at least {counted(status.restating, 'book')} to go")
     for reason, facts in list(status.waiting_for.items())[:_LISTED]:
         lines.append(f"{counted(facts, 'fact')} waiting for {reason}")

@@ -92,7 +92,8 @@ class Agenda:
         self._unsaved.clear()
 
     def _restore(self) -> None:
-        if not self._meta.due:
+        upgrade = self._meta.upgrade
+        if not self._meta.due or (upgrade and upgrade.stage == "clear"):  # that is the old rules'
             return
         for entries in scan_all(self._store, Scan(AGENDA)):
             for entry in entries:

@@ -49,13 +49,15 @@ class Closer:
         period, closed = order.period, self._meta.closed
         if period not in closed and (outer := closed_period(closed, period)):
             raise _RefusedError(f"is part of {outer}, which is closed: close {outer} again instead")
+        earlier = statements_of(self._pages, self._meta, period)
+        stated = {_identity(line): line for each in earlier for line in each.lines}
+        stated_kinds = sorted({kind for kind, _, _ in stated})
+        self._journal.recall(stated_kinds, stated_kinds)
         results = list(self._results(period))
         provisional = [each for each in results if each.status == "provisional"]
         if provisional and not order.force:
             raise _RefusedError(_unfinished(provisional))
 
-        earlier = statements_of(self._pages, self._meta, period)
-        stated = {_identity(line): line for each in earlier for line in each.lines}
         lines = [
             line for each in results if (line := self._line(each, stated.get(_identity(each))))
         ]
@@ -79,7 +81,7 @@ class Closer:
     def _results(self, period: str) -> Iterator[Result]:
         """A result is stated once: a year leaves out the months that were closed on their own."""
         inner = [each for each in self._meta.closed if each != period and within(each, period)]
-        for kind in self._rulebook.kinds.values():
+        for kind in self._journal.kinds.values():
             if kind.summary:
                 selection = Selection(kind=kind.name, period=period)
                 for current in stored_results(self._rulebook, self._pages.store, selection):
@@ -92,7 +94,7 @@ class Closer:
             return None
         if stated and (stated.status, stated.values) == (result.status, result.values):
             return None
-        kind = self._rulebook.kinds[result.kind]
+        kind = self._journal.kinds[result.kind]
         return structs.replace(
             result, delta=delta(kind, stated.values if stated else {}, result.values)
         )

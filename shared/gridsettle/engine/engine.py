@@ -15,6 +15,8 @@ from gridsettle.engine.records import META, Closing, Meta, run_key
 from gridsettle.engine.runner import Runner
 from gridsettle.engine.store import Changes, Store
 from gridsettle.engine.timelines import Timelines
+from gridsettle.engine.upgrade import Upgrader, adopt, being_upgraded
+from gridsettle.errors import ServerError
 from gridsettle.model.amounts import EXACT
 from gridsettle.model.events import Event
 from gridsettle.model.rulebook import Rulebook
@@ -29,13 +31,17 @@ _PARTS_PER_BOOK = 24  # a guess, which only sets how many books a sweep looks ah
 
 
 class Engine:
-    """Settles one regime. It only reads its store: the caller commits the changes it yields."""
+    """Settles one regime. It only reads its store: the caller commits the changes it yields.
+
+    Given the `edition` of its rules, it first restates whatever another edition settled.
+    """
 
     def __init__(
         self,
         rulebook: Rulebook,
         store: Store,
         *,
+        edition: str | None = None,
         cache_bytes: int = CACHE_BYTES,
         parts_per_commit: int = PARTS_PER_COMMIT,
     ) -> None:
@@ -43,6 +49,10 @@ class Engine:
         self._parts_per_commit = parts_per_commit
         self._pages = pages = Pages(rulebook, store, cache_bytes)
         self.meta: Meta = pages.get(META)
+        if edition is not None:
+            adopt(self.meta, edition)
+        elif self.meta.upgrade:
+            raise ServerError(being_upgraded(rulebook.name))
         timelines = Timelines(rulebook, pages)
         self._agenda = Agenda(rulebook, store, self.meta)
         books_at_once = parts_per_commit // _PARTS_PER_BOOK + 2  # a lone reader needs no sweep
@@ -52,6 +62,9 @@ class Engine:
         self._journal = Journal(rulebook, pages, self.meta)
         self._closer = Closer(rulebook, pages, self._journal, self.meta)
         self._posting = Posting(pages, self._agenda, self._readers, self._journal, self.meta)
+        self._upgrader = self.meta.upgrade and Upgrader(
+            rulebook, pages, self._agenda, self._journal, self.meta, books_at_once // 4 + 1
+        )
 
     def settle(self, events: Sequence[tuple[str, Event]], now_ms: int = 0) -> Iterator[Changes]:
         """Count events, given with their ids, and settle everything that they reach.
@@ -84,6 +97,8 @@ class Engine:
             if self._agenda or meta.sweep:
                 with localcontext(EXACT):
                     self._work(changes)
+            elif meta.upgrade and self._upgrader:
+                self._upgrader.advance(changes)
             elif meta.closing:  # in a commit of its own, after the last revision before it
                 self._closer.close(meta.closing, changes)
                 meta.closing = None
@@ -95,6 +110,8 @@ class Engine:
     def _work(self, changes: Changes) -> None:
         budget = self._parts_per_commit
         while budget > 0:
+            if self.meta.upgrade and self._upgrader:
+                self._upgrader.feed(changes)
             self._readers.sweep()
             if not self._agenda:
                 return
@@ -115,6 +132,7 @@ class Engine:
         self._agenda.save(changes)
         meta = self.meta
         meta.due = len(self._agenda) + bool(meta.sweep) + bool(meta.closing)
+        meta.due += meta.upgrade.left if meta.upgrade else 0
         self._pages.put(META, meta)
-        changes.pages = self._pages.flush()
+        changes.pages |= self._pages.flush()
         return changes

@@ -1,6 +1,6 @@
 """The journal: turns figures into numbered revisions with deltas, when they differ."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 from heapq import nlargest
 
@@ -17,6 +17,8 @@ from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Adjustment
 
 MAX_CAUSES = 100
+BY_UPGRADE = "upgrade:"
+"""In a revision's trail, before the edition that restated it."""
 _ZEROS = frozenset(["0", *(f"0.{'0' * places}" for places in range(1, 41))])
 
 
@@ -53,6 +55,12 @@ class Journal:
         self._rulebook = rulebook
         self._pages = pages
         self._meta = meta
+        self.kinds = dict(rulebook.kinds)
+
+    def recall(self, kinds: Iterable[str], stated: Collection[str]) -> None:
+        """Know kinds that the rules no longer give: withdrawing one that was stated adjusts it."""
+        for name in kinds:
+            self.kinds.setdefault(name, Kind(name, name, {}, "", summary=name in stated))
 
     def advance_clock(self, now_ms: int) -> None:
         """Revisions take their stream ids from the clock, but never go back with it."""
@@ -80,11 +88,11 @@ class Journal:
         self, key: str, period: str, run: str, causes: Collection[str], changes: Changes
     ) -> None:
         """Bring a result back to nothing, unless another run has taken it over."""
-        page: dict[str, Current] = self._pages.edit(key)
-        old = page[period].result
-        if page[period].run == run and old.status != "withdrawn":
+        current: Current = self._pages.get(key)[period]
+        old = current.result
+        if current.run == run and old.status != "withdrawn":
             nothing = Figure.without_values(key, old, ())
-            self._revise(page, nothing, "withdrawn", old, run, causes, changes)
+            self._revise(self._pages.edit(key), nothing, "withdrawn", old, run, causes, changes)
 
     def _revise(
         self,
@@ -105,7 +113,7 @@ class Journal:
             revision, previous, change = 1, "-", first_delta(values)
         else:
             revision, previous = old.revision + 1, page[figure.period].entry
-            change = delta(self._rulebook.kinds[figure.kind], old.values, values)
+            change = delta(self.kinds[figure.kind], old.values, values)
             meta.provisional -= old.status == "provisional"
         meta.provisional += status == "provisional"
 
@@ -125,10 +133,12 @@ class Journal:
         entry, json = self.next_id(), encode(result)
         page[figure.period] = Current(Raw(json), entry, run)
         named = causes if len(causes) <= MAX_CAUSES else nlargest(MAX_CAUSES, causes, entry_order)
+        if meta.upgrade:
+            named = [BY_UPGRADE + meta.edition]
         changes.revisions.append(
             Revision(entry, json, f"{previous} {len(causes)} {' '.join(named)}")
         )
-        if meta.closed and change and self._rulebook.kinds[figure.kind].summary:
+        if meta.closed and change and self.kinds[figure.kind].summary:
             self._adjust(entry, result, changes)
 
     def _adjust(self, entry: str, result: Result, changes: Changes) -> None:

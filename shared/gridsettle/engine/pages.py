@@ -1,7 +1,7 @@
 """A bounded cache of decoded pages in front of a store."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from types import GenericAlias
 from typing import Any
 
@@ -75,12 +75,22 @@ class Pages:
                 absent.append(key)
         if not absent:
             return
-        for key, stored in zip(absent, self.store.read(absent), strict=True):
-            data = stored or b"{}"
-            if not data.startswith(b"{"):
-                data = self._decompress(data)
+        for key, data in zip(absent, self.read_json(absent), strict=True):
             self._cache[key] = self._decoders[key.partition(SEPARATOR)[0]](data)
             self._weigh(key, data)
+
+    def read_json(self, keys: Sequence[str]) -> Iterator[bytes]:
+        """Pages as the store has them, whatever their type and whatever is cached."""
+        for stored in self.store.read(keys) if keys else ():
+            data = stored or b"{}"
+            yield data if data.startswith(b"{") else self._decompress(data)
+
+    def packed(self, json: bytes) -> bytes:
+        """A page as it is stored."""
+        if len(json) < _COMPRESS_FROM_BYTES:
+            return json
+        # Copied, because the compressor's result keeps a buffer as large as its input.
+        return bytes(memoryview(self._compress(json)))
 
     def get(self, key: str) -> Any:
         if key in self._cache:
@@ -107,10 +117,7 @@ class Pages:
         for key, page in self._edited.items():
             data = encode(page)
             self._weigh(key, data)
-            if len(data) >= _COMPRESS_FROM_BYTES:
-                # Copied, because the compressor's result keeps a buffer as large as its input.
-                data = bytes(memoryview(self._compress(data)))
-            encoded[key] = data if page else None
+            encoded[key] = self.packed(data) if page else None
         self._edited.clear()
         while self._cached_bytes > self._limit:
             key, size = self._sizes.popitem(last=False)

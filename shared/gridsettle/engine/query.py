@@ -54,6 +54,8 @@ def stored_results(
     """The latest revisions, withdrawn or not: by kind, in an order fixed by the selection."""
     pages = Pages(rulebook, store, cache_bytes=0)
     kinds = list(rulebook.kinds)
+    if selection.kind and selection.kind not in kinds:  # one that earlier rules gave
+        kinds.append(selection.kind)
     for kind in kinds[kinds.index(after[0]) if after else 0 :]:
         if selection.kind not in (None, kind):
             continue

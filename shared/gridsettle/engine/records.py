@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Generic, NamedTuple, TypeAlias, TypeVar
+from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 import msgspec
 from msgspec import Raw, Struct
@@ -14,7 +14,7 @@ from gridsettle.model.periods import SEPARATOR, Month
 from gridsettle.model.results import Result
 from gridsettle.model.statements import Statement
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 T = TypeVar("T")
 
@@ -23,12 +23,14 @@ META = "meta"
 RUN = "run"
 RESULTS = "results"
 STATEMENT = "statement"
+REFUSED = "refused"
 
 # Indexes. Besides these, each page that rules read has one of its readers, named by its key.
 AGENDA = "agenda"
 WAITING = "waiting"
 FAULTS = "faults"
 PARAMETER_NAMES = "parameter-names"
+UPGRADE = "upgrade"
 BY_SUBJECT = "by-subject."
 BY_PERIOD = "by-period."
 
@@ -57,6 +59,11 @@ def results_key(kind: str, subject: str, period: str) -> str:
 
 def statement_key(period: str, number: int) -> str:
     return f"{STATEMENT}{SEPARATOR}{period}{SEPARATOR}{number}"
+
+
+def refused_key(event: str) -> str:
+    """The page that keeps an event which was counted, and which later rules refuse."""
+    return f"{REFUSED}{SEPARATOR}{event}"
 
 
 class Standing(Struct, Generic[T], array_like=True, gc=False):
@@ -239,16 +246,37 @@ class Sweep(Struct):
     """By page: what changed in it, and the events that did that."""
 
 
+Stage: TypeAlias = Literal["clear", "survey", "check", "settle", "withdraw"]
+
+
+class Upgrade(Struct):
+    """How far the restatement under a new edition of the rules has come."""
+
+    stage: Stage = "clear"
+    done: int = 0
+    totals: dict[Stage, int] = {}
+    """By stage: how many pages or books are listed for it. One may be counted twice."""
+    start: str = ""
+    """The first entry of the stage's list that is still to do."""
+
+    @property
+    def left(self) -> int:
+        return max(1, sum(self.totals.values()) - self.done)
+
+
 class Meta(Struct):
     """The engine's own counters."""
 
     cause: str = "0-0"
     """The id of the last event counted."""
+    edition: str = ""
+    """The rules that settled the results, or that an upgrade is bringing them to."""
+    upgrade: Upgrade | None = None
     result_ms: int = 0
     result_sequence: int = 0
     """The two halves of the last revision's id."""
     due: int = 0
-    """Work left for the next commits: the runs found so far, a sweep for more, and a closing."""
+    """Work left for the next commits: an upgrade, the runs found, a sweep for more, a closing."""
     sweep: Sweep | None = None
     closing: Closing | None = None
     closed: dict[str, int] = {}

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from msgspec import Struct
 
@@ -28,6 +28,12 @@ class Store(Protocol):
     def scan(self, scans: Sequence[Scan]) -> Sequence[list[str]]: ...
 
 
+@runtime_checkable
+class ListableStore(Store, Protocol):
+    def page_keys(self) -> Iterator[str]:
+        """Every page that stays while this runs, at least once and in no order."""
+
+
 def scan_all(store: Store, scan: Scan, chunk: int = 1000) -> Iterator[list[str]]:
     """A scan of any length, a chunk at a time."""
     while entries := store.scan([scan._replace(limit=chunk)])[0]:
@@ -44,7 +50,7 @@ class Revision(Struct, gc=False):
     json: bytes
     trail: str
     """Space-separated: the id of the previous revision ("-" for none), how many events caused this
-    one, and the ids of up to `MAX_CAUSES` of them."""
+    one, and the ids of up to `MAX_CAUSES` of them or else the upgrade that did."""
 
     @property
     def result(self) -> Result:
@@ -67,6 +73,8 @@ class Changes:
     """Closings that were refused, by the id of the event."""
     faults: list[Refusal] = field(default_factory=list)
     """Rules that have begun to fail, by the id of an event that reached them."""
+    uncounted: list[tuple[Refusal, bytes]] = field(default_factory=list)
+    """Stored facts that an upgrade's rules refuse: by the id of the event, and with its JSON."""
     counted: int = 0
     """How many events changed a fact. The rest were repeats or older versions."""
 
@@ -118,6 +126,10 @@ class MemoryStore:
             kept = [entry for entry in inherited if entry not in own]
             merged.append(sorted(kept + self._own(scan))[: scan.limit])
         return merged
+
+    def page_keys(self) -> Iterator[str]:
+        assert self._base is None
+        return iter([key for key, data in self._pages.items() if data])
 
     def _own(self, scan: Scan) -> list[str]:
         if scan.name not in self._sorted:

@@ -88,17 +88,18 @@ class Stack:
 
     def _await_ready(self) -> None:
         with Client(self.url, namespace=self._settings.namespace) as client:
-            while not (self._all_writing(client) and self._gateway_listens()):
+            while not (self._all_serving(client) and self._gateway_listens()):
                 for name, child in self._children.items():
                     if child.poll() is not None:
                         raise GridsettleError(f"{name} did not start; its reason is above")
                 time.sleep(0.1)
 
-    def _all_writing(self, client: Client) -> bool:
-        return all(
-            (status.writer or "").endswith(f":{self._children[status.regime].pid}")
-            for status in client.status()
-        )
+    def _all_serving(self, client: Client) -> bool:
+        for status in client.status():
+            service = (status.upgrade and status.upgrade.service) or status.writer or ""
+            if not service.endswith(f":{self._children[status.regime].pid}"):
+                return False
+        return True
 
     def _gateway_listens(self) -> bool:
         if "gateway" not in self.names:

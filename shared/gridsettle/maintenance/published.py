@@ -55,6 +55,7 @@ class Published:
         """The last revision of each result, by page and period."""
         self.statements: dict[str, dict[int, Statement]] = {}
         self.rejected: set[str] = set()
+        """The entries of the events stream that were refused."""
         self.counts: dict[str, int] = defaultdict(int)
         """By stream: how many entries were read."""
         self._adjusted: dict[tuple[str, int], dict[Identity, Sums]] = defaultdict(dict)
@@ -76,9 +77,8 @@ class Published:
         for _, _, change in self._read(keys.adjustments, point.adjustments, Adjustment):
             sums = self._adjusted[change.statement_period, change.statement]
             _add(sums, [change])
-        self.rejected.update(
-            each.id for _, _, each in self._read(keys.rejected, point.rejected, Rejected)
-        )
+        rejects = self._read(keys.rejected, point.rejected, Rejected)
+        self.rejected.update(each.id for _, _, each in rejects if not _was_counted(each))
 
     def is_whole(self, stream: str, end: End) -> bool:
         """Whether the stream and its archive still hold all that was ever added to it."""
@@ -156,6 +156,11 @@ class Published:
             else:
                 yield entry_id.decode(), data, decoded
         self._positions[stream] = end.id
+
+
+def _was_counted(entry: Rejected) -> bool:
+    """A rule that fails is reported under the id of an event that reached it."""
+    return not entry.data and entry.reason.startswith("rule ")
 
 
 def _add(sums: dict[Identity, Sums], results: Iterable[Result]) -> None:

@@ -6,7 +6,6 @@ results and their revisions together, and no service may write until the last is
 crash the same command simply starts again, and finds less to publish.
 """
 
-import copy
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,7 +15,7 @@ from msgspec import Struct, structs
 from gridsettle.engine.drafts import Figure
 from gridsettle.engine.journal import Journal, entry_order
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import META, Current, Issued, Meta, statement_key
+from gridsettle.engine.records import META, Current, Issued, Meta, Upgrade, statement_key
 from gridsettle.engine.standing import faults
 from gridsettle.engine.store import Changes, MemoryStore
 from gridsettle.errors import GridsettleError, ServerError
@@ -34,14 +33,13 @@ from gridsettle.maintenance.stored import (
     stored_pages,
 )
 from gridsettle.model.periods import SEPARATOR
-from gridsettle.model.results import Kind
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.streams.batches import Batch
 from gridsettle.streams.commit import Committer
 from gridsettle.streams.connection import Connection
+from gridsettle.streams.editions import edition_of
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.lease import Lease
-from gridsettle.streams.log import Log
 from gridsettle.streams.state import read_state
 from gridsettle.streams.store import RedisStore
 
@@ -78,22 +76,25 @@ class Rebuild:
         self._progress = progress
         self._pages_per_commit = pages_per_commit
         self._lease = Lease(connection, keys, _LEASE_SECONDS)
-        self._replay = Replay(rulebook, Log(connection, keys.events), self._advanced)
+        self._edition = edition_of(keys.regime)
         self._published = Published(connection, keys, report=lambda *_: None)
+        self._replay = Replay(
+            rulebook, connection, keys, self._published, self._advanced, recount=True
+        )
         self._store = RedisStore(connection, keys)
         self._decode = PageReader(rulebook).decode
         self._counts: Counter[str] = Counter()
 
     def run(self) -> Rebuilt:
-        was_cut_short = read_state(self._connection, self._keys).rebuilding
+        state = read_state(self._connection, self._keys)
         point = self._catch_up()
-        if point.consumed or was_cut_short:
+        if point.consumed or state.rebuilding or state.is_of_another(self._edition):
             if not self._lease.seize():
                 raise ServerError(
                     f"{self._keys.regime} was upgraded meanwhile: nothing was changed"
                 )
             try:
-                self._write(was_cut_short)
+                self._write(state.rebuilding)
             finally:
                 self._release()
         counts = self._counts
@@ -111,8 +112,9 @@ class Rebuild:
             point = self._catch_up()
         except GridsettleError:
             if not was_cut_short:
-                self._lease.abandon()
+                self._lease.finish()
             raise
+        self._lease.adopt()
         state = read_state(self._connection, self._keys)
         self._committer = Committer(self._connection, self._keys, self._lease.token, state)
         stored = {key for key, _ in stored_pages(self._connection, self._keys)}
@@ -140,7 +142,6 @@ class Rebuild:
             raise GridsettleError(f"{refusal}: {shortfall}. Restore them from a backup.")
         if failing := faults(self._replay.store, 1):
             raise GridsettleError(f"{refusal}: {failing[0]}. Correct the rule or its event.")
-        self._published.advance(point)
         return point
 
     def _new_meta(self, point: Point, stored: set[str], now_ms: int) -> Meta:
@@ -156,6 +157,8 @@ class Rebuild:
             cause=self._replay.cause,
             result_ms=max(now_ms, *(entry_order(end.id)[0] + 1 for end in ends)),
             result_sequence=0,
+            edition=self._edition,
+            upgrade=Upgrade() if old.upgrade or old.edition != self._edition else None,
             closed=closed,
             closing=old.closing,  # left for the service, which then states the corrected figures
             due=int(old.closing is not None),
@@ -167,7 +170,8 @@ class Rebuild:
         keys = sorted(key for key in everything if key.startswith(RESULT_PAGES))
         pages = Pages(self._rulebook, MemoryStore(), cache_bytes=0)
         provisional = meta.provisional
-        journal = Journal(self._with_former_kinds(keys), pages, meta)
+        journal = Journal(self._rulebook, pages, meta)
+        journal.recall({key.split(SEPARATOR)[1] for key in keys}, self._published.stated_kinds())
         stream_is_whole = self._published.is_whole(self._keys.results, point.results)
         listed: set[tuple[str, str]] = set()
         for chunk in in_chunks(iter(keys), self._pages_per_commit):
@@ -205,14 +209,6 @@ class Rebuild:
         for period in sorted(gone):
             journal.withdraw(key, period, "", (), changes)
 
-    def _with_former_kinds(self, keys: list[str]) -> Rulebook:
-        """A kind that the rules no longer give is withdrawn, and adjusted if it was stated."""
-        rulebook, stated = copy.copy(self._rulebook), self._published.stated_kinds()
-        names = {key.split(SEPARATOR)[1] for key in keys}
-        former = {name: Kind(name, name, {}, "", summary=name in stated) for name in names}
-        rulebook.kinds = former | self._rulebook.kinds
-        return rulebook
-
     def _replace_pages(self, stored: set[str]) -> None:
         """Facts, ledgers, tallies and runs; and a statement only if its copy was damaged."""
         wanted: dict[str, bytes | None] = {**dict.fromkeys(stored), **self._replay.pages}
@@ -240,7 +236,7 @@ class Rebuild:
 
     def _finish(self, meta: Meta) -> None:
         pages = Pages(self._rulebook, MemoryStore())
-        pages.put(META, meta)
+        pages.put(META, structs.replace(meta, upgrade=None))  # it only named the revisions' cause
         self._committer.commit(Changes(pages.flush()), meta.due, Batch())
         if not self._lease.finish():
             raise ServerError(f"another rebuild of {self._keys.regime} has taken over")

@@ -1,24 +1,48 @@
 """Settling a regime's whole event log again, in memory, with the rules that are installed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 from gridsettle.engine.engine import Engine
+from gridsettle.engine.journal import entry_order
+from gridsettle.engine.pages import Pages
+from gridsettle.engine.records import encode, refused_key
+from gridsettle.engine.refiling import Refiling
 from gridsettle.engine.store import Changes, MemoryStore
-from gridsettle.maintenance.stored import Point, in_chunks
-from gridsettle.model.events import EventParser
+from gridsettle.errors import EventError
+from gridsettle.maintenance.published import Published
+from gridsettle.maintenance.stored import PageReader, Point, in_chunks
+from gridsettle.model.events import Event, EventParser
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Close
 from gridsettle.streams.batches import Delivery, batches
-from gridsettle.streams.entries import Rejected
+from gridsettle.streams.connection import Connection, Entry
+from gridsettle.streams.entries import Rejected, event_fields
+from gridsettle.streams.keys import Keys
 from gridsettle.streams.log import Log
+from gridsettle.streams.store import RedisStore
 
 _BATCH_ENTRIES = 20_000
 
 
 class Replay:
-    """Closings are left out: a statement records what was said then, and is never recomputed."""
+    """Closings are left out: a statement records what was said then, and is never recomputed.
 
-    def __init__(self, rulebook: Rulebook, events: Log, progress: Callable[[int], object]) -> None:
+    Rules differ in what they refuse. An event that was counted, and is refused now, retracts its
+    fact as it does in an upgrade. One that was refused, and is taken now, counts with `recount`;
+    without, only if a rebuild has already counted it, since an upgrade never sees it.
+    """
+
+    def __init__(
+        self,
+        rulebook: Rulebook,
+        connection: Connection,
+        keys: Keys,
+        published: Published,
+        progress: Callable[[int], object],
+        *,
+        recount: bool,
+    ) -> None:
         self.store = MemoryStore()
         self.engine = Engine(rulebook, self.store)
         self.pages: dict[str, bytes] = {}
@@ -29,15 +53,28 @@ class Replay:
         """The id of the last event counted."""
         self._cursor = "0-0"
         self._parser = EventParser(rulebook)
-        self._events = events
+        self._keys = keys
+        self._events = Log(connection, keys.events)
+        self._stored = RedisStore(connection, keys)
+        self._decode = PageReader(rulebook).decode
+        self._retraction = Refiling(rulebook, Pages(rulebook, self.store)).retraction
+        self._published = published
         self._progress = progress
+        self._recount = recount
 
     def advance(self, point: Point) -> None:
+        """Read what was published up to a point, and settle the log up to it."""
+        self._published.advance(point)
         for chunk in in_chunks(self._events.between(self._cursor, point.cursor), _BATCH_ENTRIES):
-            events = []
+            events: list[tuple[str, Event]] = []
+            rejects: list[Rejected] = []
             for batch in batches(self._parser, [Delivery(*zip(*chunk, strict=True))]):
-                self.rejects += batch.rejects
-                events += batch.events
+                rejects += batch.rejects
+                events += filter(self._counts, batch.events)
+            if rejects:
+                self.rejects += rejects
+                events += self._retractions(rejects, chunk, point)
+                events.sort(key=lambda each: entry_order(each[0]))
             self.cause = events[-1][0] if events else self.cause
             facts = [each for each in events if each[1].table.fact is not Close]
             for changes in self.engine.settle(facts):
@@ -53,6 +90,28 @@ class Replay:
             f"the service has consumed {point.consumed:,} entries, but the stream and the archive "
             f"hold {self.entries:,} up to its cursor"
         )
+
+    def _counts(self, arrival: tuple[str, Event]) -> bool:
+        event_id, event = arrival
+        if self._recount or event_id not in self._published.rejected:
+            return True
+        key = event.table.prefix + event.book
+        standing = (self._decode(key, self._stored.read([key])[0]) or {}).get(event.row)
+        return standing is not None and standing.event == event_id
+
+    def _retractions(
+        self, rejects: list[Rejected], chunk: list[Entry], point: Point
+    ) -> Iterator[tuple[str, Event]]:
+        published, entries = self._published, dict(chunk)
+        all_known = published.is_whole(self._keys.rejected, point.rejected)
+        kept_aside = self._stored.read([refused_key(each.id) for each in rejects])
+        for each, aside in zip(rejects, kept_aside, strict=True):
+            if aside or (all_known and each.id not in published.rejected):
+                with suppress(EventError):
+                    fields = event_fields(entries[each.id.encode()])
+                    self.pages[refused_key(each.id)] = encode(fields)
+                    if retraction := self._retraction(fields):
+                        yield each.id, retraction
 
     def _commit(self, changes: Changes) -> None:
         self.store.commit(changes)

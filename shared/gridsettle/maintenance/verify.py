@@ -25,6 +25,7 @@ from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.results import Result
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.streams.connection import Connection
+from gridsettle.streams.editions import edition_of
 from gridsettle.streams.keys import DATA, Keys
 from gridsettle.streams.log import Log
 from gridsettle.streams.state import read_state, unfinished_rebuild
@@ -94,15 +95,18 @@ class _Verifier:
         self._keys = keys
         self._point = _settled_point(connection, keys)
         self._found = Verification(rulebook.name, self._point.cursor)
-        self._replay = Replay(rulebook, Log(connection, keys.events), progress)
         self._published = Published(connection, keys, self._report)
+        # Against other rules' state, this shows what a rebuild would do.
+        self._new_rules = read_state(connection, keys).is_of_another(edition_of(keys.regime))
+        self._replay = Replay(
+            rulebook, connection, keys, self._published, progress, recount=self._new_rules
+        )
         self._results = Log(connection, keys.results)
         self._decode = PageReader(rulebook).decode
 
     def run(self) -> Verification:
         self._replay.advance(self._point)
         self._check_log()
-        self._published.advance(self._point)
         self._check_rejects()
         self._check_results()
         self._published.check_statements(self._rulebook)
@@ -131,7 +135,8 @@ class _Verifier:
                 self._report("rule", self._rulebook.name, fault)
 
     def _check_rejects(self) -> None:
-        if self._published.is_whole(self._keys.rejected, self._point.rejected):
+        """Once restated, only events that had been replaced can be refused and not reported."""
+        if self._new_rules and self._published.is_whole(self._keys.rejected, self._point.rejected):
             for each in self._replay.rejects:
                 if each.id not in self._published.rejected:
                     self._report("event", each.id, f"was counted, but is refused: {each.reason}")

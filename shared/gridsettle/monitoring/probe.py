@@ -24,6 +24,8 @@ _GAUGES = {
     "lag_entries": "Entries on the events stream that are not counted yet.",
     "lag_seconds": "The age of the oldest entry that is not counted yet.",
     "restating_books": "Books found so far that a large restatement has still to settle.",
+    "upgrading": "1 while new rules restate the results. restating_books shows what is left.",
+    "upgrade_held": "1 while a service with new rules waits for a rebuild.",
     "waiting_facts": "Facts that wait for another before they count.",
     "provisional_results": "Results that await an input.",
     "failing_rules": "Rules that are failing on a book, counted up to 20.",
@@ -79,7 +81,10 @@ class ServerProbe(Collector):
 
     def _progress(self) -> dict[str, float]:
         status = regime_status(self._connection, self._keys, self._rulebook)
+        upgrade = status.upgrade and status.upgrade.state
         return {
+            "upgrading": upgrade == "restating",
+            "upgrade_held": upgrade == "held",
             "lag_entries": status.lag,
             "lag_seconds": status.lag_seconds,
             "restating_books": status.restating,

@@ -56,7 +56,10 @@ class Committer:
         faults = (
             Rejected(each.where, each.reason, "") for each in changes.faults + changes.refusals
         )
-        rejected = [_encode(each) for each in (*batch.rejects, *faults)]
+        uncounted = (
+            Rejected(each.where, each.reason, json.decode()) for each, json in changes.uncounted
+        )
+        rejected = [_encode(each) for each in (*batch.rejects, *faults, *uncounted)]
 
         revisions = changes.revisions
         head = {

@@ -19,7 +19,8 @@ class Rejected(msgspec.Struct, frozen=True):
     reason: str
     data: str
     """The entry's first 64 KiB, with \\xNN for bytes that are not UTF-8. Empty if the event was
-    well formed: a rule failed on it, or it was a closing that was refused."""
+    well formed: a rule failed on it, or it was a closing that was refused. For a stored fact that
+    an upgrade refused, just its type and key."""
 
 
 decode_rejected = msgspec.json.Decoder(Rejected).decode

@@ -5,13 +5,17 @@ import secrets
 import socket
 
 from gridsettle.engine.records import FORMAT_VERSION
-from gridsettle.errors import ServerError
+from gridsettle.errors import GridsettleError, ServerError
 from gridsettle.streams.connection import Connection, script, server_errors
-from gridsettle.streams.editions import edition_of
+from gridsettle.streams.editions import ENGINE, edition_of
 from gridsettle.streams.keys import Keys
-from gridsettle.streams.state import FormatError, unfinished_rebuild
+from gridsettle.streams.state import FormatError, held_upgrade, unfinished_rebuild
 
-_REBUILD_UNFINISHED, _RETIRED = -2, -3
+_REBUILD_UNFINISHED, _RETIRED, _HELD = -2, -3, -4
+
+
+class HeldError(GridsettleError):
+    """Another edition of the rules settled the state, and this one may not upgrade it."""
 
 
 class Lease:
@@ -24,14 +28,18 @@ class Lease:
         self._edition = edition_of(keys.regime)
         self._script = script(connection, "lease", replicated=False)
 
-    def take(self) -> bool:
-        answer = self._call("take")
+    def take(self, *, upgrade: bool = True) -> bool:
+        """From another edition of the rules it is taken at once, and that edition is retired."""
+        answer = self._call("take" if upgrade else "hold")
+        if answer == _HELD:
+            raise HeldError(held_upgrade(self._keys))
         if answer == _REBUILD_UNFINISHED:
             raise ServerError(f"{unfinished_rebuild(self._keys)}.")
         if answer == _RETIRED:
             raise FormatError(
-                f"{self._keys.regime} was rebuilt with other rules than this service runs: start "
-                "it again with those. To go back to these, run `gridsettle rebuild` with them."
+                f"{self._keys.regime} was rebuilt with other rules than this service runs, or "
+                "upgraded to them: start it again with those. To go back to these, run `gridsettle "
+                "rebuild` with them; GRIDSETTLE_UPGRADE=hold lets `up` start for that."
             )
         return answer >= 0
 
@@ -39,13 +47,13 @@ class Lease:
         """Fence off the writer, and keep every service out until `finish`, even after a crash."""
         return self._call("seize") >= 0
 
-    def finish(self) -> bool:
-        """End a rebuild, and retire every other edition of the rules that has written."""
-        return self._call("finish") >= 0
+    def adopt(self) -> None:
+        """Retire every other edition of the rules that has written, before a rebuild writes."""
+        self._call("adopt")
 
-    def abandon(self) -> None:
-        """End a rebuild that has written nothing."""
-        self._call("abandon")
+    def finish(self) -> bool:
+        """End a rebuild."""
+        return self._call("finish") >= 0
 
     def renew(self) -> int | None:
         """How many commits the server holds; None if another writer has taken over."""
@@ -56,6 +64,7 @@ class Lease:
         self._call("release")
 
     def _call(self, action: str) -> int:
-        arguments = [action, self.token, int(self.seconds * 1000), FORMAT_VERSION, self._edition]
+        lease_ms = int(self.seconds * 1000)
+        arguments = [action, self.token, lease_ms, FORMAT_VERSION, self._edition, ENGINE]
         with server_errors():
             return int(self._script(keys=[self._keys.state], args=arguments))

@@ -16,7 +16,7 @@ from gridsettle.monitoring.regime import RegimeMonitor
 from gridsettle.settings import Settings
 from gridsettle.streams.connection import connect, durability_warnings, server_errors
 from gridsettle.streams.keys import Keys
-from gridsettle.streams.lease import Lease
+from gridsettle.streams.lease import HeldError, Lease
 from gridsettle.streams.state import FormatError, read_state
 from gridsettle.streams.subscription import broker_for, subscribed
 from gridsettle.streams.writer import Writer
@@ -38,6 +38,7 @@ class RegimeService:
         self.monitor = RegimeMonitor(rulebook, self._connection, settings)
         self._say = Narrator(log).say
         self._checked_durability = False
+        self._holding = settings.upgrade == "hold"
 
     def stop(self) -> None:
         self._stopping.set()
@@ -58,6 +59,8 @@ class RegimeService:
                         await self._term(lease)
             except FormatError:
                 raise
+            except HeldError as error:
+                self._say(logging.WARNING, str(error))
             except (ServerError, redis.RedisError, OSError) as error:
                 self._say(logging.WARNING, f"{error} Trying again.")
             except Exception:
@@ -72,10 +75,11 @@ class RegimeService:
                 for warning in durability_warnings(self._connection):
                     log.warning("%s", warning)
                 self._checked_durability = True
-        if lease.take():
-            return True
-        self._say(logging.INFO, f"standing by for {state.writer or 'another writer'}")
-        return False
+        taken = lease.take(upgrade=not self._holding)
+        self._holding = False  # the state is these rules' now, so any others have replaced them
+        if not taken:
+            self._say(logging.INFO, f"standing by for {state.writer or 'another writer'}")
+        return taken
 
     async def _term(self, lease: Lease) -> None:
         try:

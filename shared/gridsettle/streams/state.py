@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gridsettle.engine.records import FORMAT_VERSION
+from gridsettle.engine.records import FORMAT_VERSION, Meta
 from gridsettle.errors import ServerError
 from gridsettle.streams.connection import Connection
 from gridsettle.streams.keys import Keys
@@ -27,6 +27,31 @@ class State:
     """The server's clock."""
     rebuilding: bool = False
     """Whether a rebuild has begun to write and has not finished."""
+    edition: str | None = None
+    """The rules that may write; None until some have, and empty in format 1."""
+    held_by: str | None = None
+    """A service that runs other rules, and waits because it may not upgrade."""
+
+    def is_of_another(self, edition: str) -> bool:
+        return self.edition not in (None, edition)
+
+    def is_upgrading(self, meta: Meta) -> bool:
+        """From the moment that new rules take the lease, which is before their first commit."""
+        return bool(meta.upgrade or (self.due and self.edition and meta.edition != self.edition))
+
+
+def held_upgrade(keys: Keys) -> str:
+    return (
+        "it was settled by other rules, and GRIDSETTLE_UPGRADE=hold keeps the service waiting for "
+        f"`gridsettle rebuild --regime {keys.regime}`; `gridsettle verify` shows what will move"
+    )
+
+
+def other_edition(keys: Keys) -> str:
+    return (
+        f"{keys.regime} was settled by other rules than those installed here: start its service "
+        "with these, which restates it, or install those"
+    )
 
 
 def unfinished_rebuild(keys: Keys) -> str:
@@ -60,4 +85,6 @@ def read_state(connection: Connection, keys: Keys) -> State:
         writer=fields["writer"] if int(fields.get("lease_until", 0)) > now_ms else None,
         now_ms=now_ms,
         rebuilding="rebuilding" in fields,
+        edition=fields.get("edition", "") if "format" in fields else None,
+        held_by=fields["held_by"] if int(fields.get("held_until", 0)) > now_ms else None,
     )

@@ -1,19 +1,40 @@
 """How a regime's service is getting on, as seen from the server."""
 
+from typing import Literal
+
 from msgspec import Struct
 
 from gridsettle.engine.journal import entry_order
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import META, Meta
+from gridsettle.engine.records import META, Meta, Upgrade
 from gridsettle.engine.standing import faults, waiting_for
+from gridsettle.engine.upgrade import progress
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.streams.connection import Connection, stream_info
+from gridsettle.streams.editions import edition_of
 from gridsettle.streams.keys import Keys
-from gridsettle.streams.state import read_state, unfinished_rebuild
+from gridsettle.streams.state import (
+    State,
+    held_upgrade,
+    other_edition,
+    read_state,
+    unfinished_rebuild,
+)
 from gridsettle.streams.store import RedisStore
 
 _BOOKS_LISTED = 1000
 _FAULTS_LISTED = 20
+
+
+class UpgradeStatus(Struct, frozen=True):
+    """Results were settled by other rules, and are not all restated yet."""
+
+    state: Literal["due", "held", "restating"]
+    """due: no service runs to do it. held: the service waits for a rebuild."""
+    summary: str
+    """What it waits for, or how far it has come."""
+    service: str | None = None
+    """The host and process of the service that is held."""
 
 
 class RegimeStatus(Struct, frozen=True):
@@ -40,6 +61,7 @@ class RegimeStatus(Struct, frozen=True):
     """What they wait for, over the first 1,000 books."""
     faults: list[str]
     """The first 20 rules that are failing, after a word on a rebuild that was cut short."""
+    upgrade: UpgradeStatus | None = None
 
 
 def regime_status(connection: Connection, keys: Keys, rulebook: Rulebook) -> RegimeStatus:
@@ -63,4 +85,17 @@ def regime_status(connection: Connection, keys: Keys, rulebook: Rulebook) -> Reg
         waiting=meta.waiting,
         waiting_for=waiting_for(store, _BOOKS_LISTED) if meta.waiting else {},
         faults=halted + (faults(store, _FAULTS_LISTED) if meta.faults else []),
+        upgrade=_upgrade(keys, state, meta),
     )
+
+
+def _upgrade(keys: Keys, state: State, meta: Meta) -> UpgradeStatus | None:
+    if state.held_by:
+        summary = f"the upgrade is held: {held_upgrade(keys)}"
+        return UpgradeStatus("held", summary, state.held_by.rpartition(":")[0])
+    if state.is_upgrading(meta) and not state.rebuilding:
+        step = progress(meta.upgrade or Upgrade())
+        return UpgradeStatus("restating", f"upgrading, and new events wait: {step}")
+    if state.commits and not state.writer and state.is_of_another(edition_of(keys.regime)):
+        return UpgradeStatus("due", f"an upgrade is due: {other_edition(keys)}")
+    return None

@@ -17,9 +17,11 @@ from gridsettle.model.rulebook import Rulebook
 from gridsettle.streams.batches import Batch, Delivery, batches
 from gridsettle.streams.commit import Committer
 from gridsettle.streams.connection import Connection, last_id, server_errors
+from gridsettle.streams.editions import edition_of
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.state import read_state
 from gridsettle.streams.store import RedisStore
+from gridsettle.streams.upgrade_log import UpgradeLog
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +65,9 @@ class Writer:
         self._observe = observe
         self._parser = EventParser(rulebook)
         self._in_flight: Future[None] | None = None
-        self._engine = Engine(rulebook, RedisStore(connection, keys, self._await_commit))
+        store = RedisStore(connection, keys, self._await_commit)
+        self._engine = Engine(rulebook, store, edition=edition_of(rulebook.name))
+        self._upgrade_log = UpgradeLog(self._engine.meta) if self._engine.meta.upgrade else None
         self._inbox: list[Delivery] = []
         self._inbox_bytes = 0
         self._changed = threading.Condition()
@@ -98,7 +102,7 @@ class Writer:
         # The server applies one batch while this thread decodes the next.
         with ThreadPoolExecutor(1, "commit") as commits:
             try:
-                if self._engine.meta.due:
+                if self._engine.meta.due or self.start.due:
                     self._settle(Batch(), commits)
                 while settling := list(batches(self._parser, self._next_deliveries())):
                     while settling:  # each is let go as soon as it is settled: they are large
@@ -128,6 +132,8 @@ class Writer:
         for changes in self._engine.settle(events, max(self._now_ms(), self._earliest_ms)):
             for fault in changes.faults:
                 log.error("%s", fault.reason)
+            if self._upgrade_log and self._upgrade_log.tell(changes):
+                self._upgrade_log = None
             self._await_commit()
             self._in_flight = commits.submit(self._commit, changes, self._engine.meta.due, batch)
             self._in_flight.add_done_callback(self._stop_if_failed)

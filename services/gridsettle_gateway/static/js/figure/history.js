@@ -83,7 +83,9 @@ function revision(entry, name) {
     h(
       "p",
       { class: "eyebrow" },
-      t("Events that caused it: {count}", { count: format.count(entry.event_count) }),
+      entry.upgrade
+        ? t("Caused by the upgrade to edition {edition} of the rules", { edition: entry.upgrade })
+        : t("Events that caused it: {count}", { count: format.count(entry.event_count) }),
     ),
     events.map((event) => h("div", { class: "working cause" }, origin(event))),
     events.length < entry.events.length &&

@@ -11,6 +11,8 @@ export function health(regime) {
   const status = live.status[regime];
   if (!status || live.state !== "live") return { tone: "plain", text: t("Unknown") };
   if (status.faults.length) return { tone: "critical", text: t("A rule is failing") };
+  if (status.upgrade?.state === "held") return { tone: "warning", text: t("Upgrade held") };
+  if (status.upgrade && status.writer) return { tone: "warning", text: t("Upgrading") };
   if (!status.writer)
     return { tone: status.last_event ? "critical" : "plain", text: t("Service stopped") };
   if (status.lag_seconds > LATE_SECONDS) return { tone: "warning", text: t("Behind") };

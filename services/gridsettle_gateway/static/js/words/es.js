@@ -17,6 +17,8 @@ export default {
   "Before rounding": "Antes de redondear",
   Behind: "Con retraso",
   "Bonus earned": "Premio obtenido",
+  "Caused by the upgrade to edition {edition} of the rules":
+    "Causada por la actualización a la edición {edition} de las reglas",
   Change: "Variación",
   Chart: "Gráfico",
   "Choose a subject or a period, or export them all.":
@@ -176,6 +178,8 @@ export default {
   "Until (optional)": "Hasta (opcional)",
   "Up to date": "Al día",
   "Update factors over time": "Evolución de los factores de actualización",
+  "Upgrade held": "Actualización retenida",
+  Upgrading: "Actualizando las reglas",
   Upload: "Cargar",
   "Upload a file of events": "Cargar un archivo de eventos",
   "VAD over time": "Evolución del VAD",

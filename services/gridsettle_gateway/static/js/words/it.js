@@ -17,6 +17,8 @@ export default {
   "Before rounding": "Prima dell'arrotondamento",
   Behind: "In ritardo",
   "Bonus earned": "Premio ottenuto",
+  "Caused by the upgrade to edition {edition} of the rules":
+    "Causata dall'aggiornamento all'edizione {edition} delle regole",
   Change: "Variazione",
   Chart: "Grafico",
   "Choose a subject or a period, or export them all.":
@@ -176,6 +178,8 @@ export default {
   "Until (optional)": "Al (facoltativo)",
   "Up to date": "Aggiornato",
   "Update factors over time": "Andamento dei fattori di aggiornamento",
+  "Upgrade held": "Aggiornamento sospeso",
+  Upgrading: "Aggiornamento delle regole",
   Upload: "Carica",
   "Upload a file of events": "Carica un file di eventi",
   "VAD over time": "Andamento del VAD",
