@@ -1,6 +1,7 @@
 """Live, exact settlement of regulated electricity payments.
 
-The names here and in `gridsettle.rules` are the library. Every other module is internal.
+The names here and in `gridsettle.rules` are the library, with those that the manual gives for a
+regime's own package. Every other module is internal.
 """
 
 from importlib import import_module
