@@ -54,7 +54,7 @@ def test_the_readmes_commands_run(live):
 def test_the_events_shown_are_taken(live):
     shown = blocks("docs/events.md", "json") + blocks("docs/ar-generation.md", "json")
     events = [block.encode() for block in shown if '"type"' in block]
-    assert len(events) == 3
+    assert len(events) == 4
     assert not settle(events).refused
 
     (xadd,) = blocks("docs/events.md", "text")

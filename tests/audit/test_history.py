@@ -16,10 +16,10 @@ MONTH = REGIME, "unit-month", "U1", "2023-09"
 def revised(live):
     """U1's month at 100, 110 and 120 MWh, and then withdrawn. U2 starts with the third."""
     live.serve(REGIME)
-    live.settle([unit(), unit("U2"), reading()])
+    live.settle([unit(), reading()])
     live.settle([reading(energy_mwh="110", version=1, source="meter check")])
-    live.settle([reading("U2"), reading(energy_mwh="120", version=2)])
-    live.settle([reading(version=3, retract=True)])
+    live.settle([unit("U2"), reading("U2"), reading(energy_mwh="120", version=2)])
+    live.settle([reading(version=3, retract=True), unit(retract=True)])
     return live
 
 
