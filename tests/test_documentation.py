@@ -7,7 +7,7 @@ import pytest
 
 from gridsettle import settle
 from gridsettle.cli import COMMANDS
-from gridsettle.settings import Settings
+from gridsettle.config.settings import Settings
 from gridsettle.streams.options import StreamSettings
 from gridsettle_alerts.settings import AlertSettings
 from gridsettle_gateway.settings import GatewaySettings

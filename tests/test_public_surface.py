@@ -11,8 +11,8 @@ from msgspec import Struct
 import gridsettle
 import gridsettle.rules
 import gridsettle_co_losses.load_flow
-from gridsettle import registry
 from gridsettle.cli import build_app
+from gridsettle.regimes import registry
 
 PROMISED = Path(__file__).with_name("public_surface.txt")
 

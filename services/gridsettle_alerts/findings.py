@@ -28,7 +28,7 @@ class Revised(NamedTuple):
     """The id of its previous revision's entry."""
 
 
-class Scene(NamedTuple):
+class Observation(NamedTuple):
     """How a regime stands at one look."""
 
     now_ms: int

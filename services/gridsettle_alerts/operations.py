@@ -5,21 +5,23 @@ from datetime import date, timedelta, tzinfo
 
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle_alerts.durations import duration_text, local_time
-from gridsettle_alerts.findings import Finding, Scene, counted
+from gridsettle_alerts.findings import Finding, Observation, counted
 from gridsettle_alerts.rules import Expiry, Rejects, Silence, Stall
 
 
-def silence(rule: Silence, scene: Scene, zone: tzinfo) -> Iterator[Finding]:
-    last_ms = scene.last_event_ms
-    if last_ms is not None and scene.now_ms - last_ms > rule.longer_than_ms:
+def silence(rule: Silence, observed: Observation, zone: tzinfo) -> Iterator[Finding]:
+    last_ms = observed.last_event_ms
+    if last_ms is not None and observed.now_ms - last_ms > rule.longer_than_ms:
         last = local_time(last_ms, zone).isoformat(timespec="seconds")
         quiet = duration_text(rule.longer_than_ms)
         yield Finding("feed", f"No event has arrived for more than {quiet}, since {last}.")
 
 
-def rejects(rule: Rejects, scene: Scene, seen: Sequence[tuple[int, int]]) -> Iterator[Finding]:
+def rejects(
+    rule: Rejects, observed: Observation, seen: Sequence[tuple[int, int]]
+) -> Iterator[Finding]:
     """`seen` pairs a time with how many rejects were read then. Their text may be personal."""
-    count = sum(count for seen_ms, count in seen if scene.now_ms - seen_ms < rule.window_ms)
+    count = sum(count for seen_ms, count in seen if observed.now_ms - seen_ms < rule.window_ms)
     if count >= rule.count:
         window = duration_text(rule.window_ms)
         yield Finding(
@@ -29,21 +31,21 @@ def rejects(rule: Rejects, scene: Scene, seen: Sequence[tuple[int, int]]) -> Ite
         )
 
 
-def stall(rule: Stall, scene: Scene) -> Iterator[Finding]:
+def stall(rule: Stall, observed: Observation) -> Iterator[Finding]:
     length = duration_text(rule.for_ms)
-    if scene.last_event_ms is None:  # nobody uses this regime, so nobody need run it
+    if observed.last_event_ms is None:  # nobody uses this regime, so nobody need run it
         return
-    if not scene.has_writer:
+    if not observed.has_writer:
         yield Finding("service", f"No service has been settling this regime for {length}.")
-    elif scene.has_work and not scene.progressed:
+    elif observed.has_work and not observed.progressed:
         yield Finding("service", f"Events wait, and the writer has committed nothing for {length}.")
 
 
-def expiry(rule: Expiry, scene: Scene, zone: tzinfo) -> Iterator[Finding]:
+def expiry(rule: Expiry, observed: Observation, zone: tzinfo) -> Iterator[Finding]:
     """One finding a last day. It outlasts that day, since running out does not put it right."""
-    today, reach = local_time(scene.now_ms, zone).date(), timedelta(milliseconds=rule.within_ms)
+    today, reach = local_time(observed.now_ms, zone).date(), timedelta(milliseconds=rule.within_ms)
     ending: dict[date, list[ParameterEntry]] = {}
-    for entry in scene.parameters:
+    for entry in observed.parameters:
         last_day = entry.valid_to
         if last_day and abs(last_day - today) <= reach and rule.takes_parameter(entry.name):
             ending.setdefault(last_day, []).append(entry)

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator, Sequence
 
 import msgspec
 
-from gridsettle.engine.journal import entry_order
+from gridsettle.engine.listings import parameter_entries
 from gridsettle.engine.query import Selection, current_results
 from gridsettle.engine.records import decode_result
-from gridsettle.engine.standing import parameter_entries
+from gridsettle.engine.revisions import entry_order
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.results import Result
 from gridsettle.model.rulebook import Rulebook
@@ -17,7 +17,7 @@ from gridsettle.streams.connection import Connection, Entry, last_id
 from gridsettle.streams.keys import DATA, Keys
 from gridsettle.streams.state import State, read_state
 from gridsettle.streams.store import RedisStore
-from gridsettle_alerts.findings import Revised, Scene
+from gridsettle_alerts.findings import Observation, Revised
 from gridsettle_alerts.operations import last_entries
 
 log = logging.getLogger(__name__)
@@ -48,12 +48,12 @@ class Reader:
             if kind in kinds:
                 yield from current_results(self._rulebook, self._store, Selection(kind))
 
-    def look(self) -> tuple[State, Scene]:
+    def look(self) -> tuple[State, Observation]:
         last_event = entry_order(last_id(self._connection, self._keys.events))
         state = read_state(self._connection, self._keys)
         progressed = self._commits not in (None, state.commits)
         self._commits = state.commits
-        return state, Scene(
+        return state, Observation(
             now_ms=state.now_ms,
             last_event_ms=last_event[0] if any(last_event) else None,
             has_writer=state.writer is not None,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from gridsettle.engine.journal import entry_order
+from gridsettle.engine.revisions import entry_order
 from gridsettle.model.amounts import EXACT, HUNDRED, plain
 from gridsettle.model.results import Result
 from gridsettle.model.rulebook import Rulebook

@@ -10,10 +10,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from gridsettle import registry
 from gridsettle.errors import GridsettleError
 from gridsettle.model.events import suggestion
 from gridsettle.model.fields import shown
+from gridsettle.regimes import registry
 from gridsettle_alerts.rules import TYPES, OnResults, OnValue, Rule
 
 _NAME = re.compile("[A-Za-z0-9_-]{1,64}")

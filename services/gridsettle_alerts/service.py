@@ -7,19 +7,19 @@ from collections.abc import Mapping
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, suppress
 
-from gridsettle import registry
+from gridsettle.config.settings import Settings
 from gridsettle.errors import ServerError
-from gridsettle.logs import Narrator
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.monitoring.endpoint import endpoint
-from gridsettle.settings import Settings
+from gridsettle.monitoring.logs import QuietLog
+from gridsettle.regimes import registry
 from gridsettle.streams.connection import connect, server_errors
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.state import FormatError
-from gridsettle_alerts.courier import Courier
 from gridsettle_alerts.metrics import Metrics, RegimeMetrics
 from gridsettle_alerts.rule_files import load_rules
 from gridsettle_alerts.rules import Rule
+from gridsettle_alerts.sender import Sender
 from gridsettle_alerts.settings import AlertSettings
 from gridsettle_alerts.store import Store, Stored
 from gridsettle_alerts.watch import Watch
@@ -49,16 +49,14 @@ class Watcher:
         self._rules = {name: rule for name, rule in rules.items() if rule.applies_to(rulebook)}
         self._keys = Keys(settings.namespace, rulebook.name)
         self._connection = connect(url)
-        self._say = Narrator(log, f"{rulebook.name}: ").say
+        self._say = QuietLog(log, f"{rulebook.name}: ").say
         self._courier: threading.Thread | None = None
         self._store: Store | None = None
 
     def deliver_to(self, webhook: Webhook, resend_seconds: float, stop: threading.Event) -> None:
         """In a thread of its own, so that a slow receiver delays no alert and loses no lease."""
-        courier = Courier(self._connection, self._keys, webhook, resend_seconds, self.metrics)
-        self._courier = threading.Thread(
-            target=courier.run, args=[self._on_duty, stop], daemon=True
-        )
+        sender = Sender(self._connection, self._keys, webhook, resend_seconds, self.metrics)
+        self._courier = threading.Thread(target=sender.run, args=[self._on_duty, stop], daemon=True)
         self._courier.start()
 
     def run(self, stopping: threading.Event) -> None:

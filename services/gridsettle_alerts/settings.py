@@ -6,7 +6,7 @@ from pathlib import Path
 import httpx
 from pydantic import Field, field_validator
 
-from gridsettle.settings import EnvironmentSettings
+from gridsettle.config.settings import EnvironmentSettings
 
 
 class AlertSettings(EnvironmentSettings):

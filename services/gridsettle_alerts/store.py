@@ -14,7 +14,7 @@ from gridsettle.streams.connection import Connection, Script
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.lease import Lease
 from gridsettle.streams.state import read_state
-from gridsettle_alerts.inspector import Memory
+from gridsettle_alerts.evaluator import RuleState
 
 GROUP = "gridsettle-alerts"
 
@@ -39,7 +39,7 @@ class Positions(NamedTuple):
 
 class Stored(NamedTuple):
     positions: Positions | None
-    memory: Memory
+    memory: RuleState
     open: dict[str, Alert]
 
 
@@ -82,7 +82,7 @@ class Store:
             self._owed = sorted(firing.values(), key=lambda alert: alert.starts_at)
         return Stored(
             Positions(fields["results"], fields["rejected"]) if self._commits else None,
-            msgspec.json.decode(fields.get("memory", "{}"), type=Memory),
+            msgspec.json.decode(fields.get("memory", "{}"), type=RuleState),
             firing,
         )
 
@@ -104,7 +104,7 @@ class Store:
         self._lease.release()
 
     def commit(
-        self, positions: Positions, memory: Memory, changes: Sequence[tuple[str, Alert]]
+        self, positions: Positions, memory: RuleState, changes: Sequence[tuple[str, Alert]]
     ) -> None:
         """Writes nothing if nothing has changed."""
         rest = {"memory": _json(memory), "webhook": "1" if self._webhook else ""}

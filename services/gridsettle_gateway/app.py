@@ -11,11 +11,11 @@ from litestar.types import ASGIApp
 from gridsettle_gateway.access import Access
 from gridsettle_gateway.backend import Backend
 from gridsettle_gateway.bodies import MAX_FILES, Bodies
-from gridsettle_gateway.door import Door
 from gridsettle_gateway.feed import Feeds
+from gridsettle_gateway.guard import Guard
 from gridsettle_gateway.metrics import Metrics
 from gridsettle_gateway.openapi import OPENAPI, openapi_document, query_parameters
-from gridsettle_gateway.problems import Slots, as_response
+from gridsettle_gateway.problems import ConcurrencyLimit, as_response
 from gridsettle_gateway.routes import audit, dashboard, events, operations, regimes, results
 from gridsettle_gateway.routes.parameters import filters, read_options
 from gridsettle_gateway.settings import GatewaySettings
@@ -31,7 +31,7 @@ def build_app(backend: Backend, feeds: Feeds, settings: GatewaySettings, host: s
         "feeds": feeds,
         "metrics": metrics,
         "bodies": Bodies(settings.max_body_bytes),
-        "exports": Slots(_EXPORTS_AT_ONCE, "exports"),
+        "exports": ConcurrencyLimit(_EXPORTS_AT_ONCE, "exports"),
     }
     providers = {name: _constant(value) for name, value in shared.items()}
     providers |= {"filters": filters, "options": read_options}
@@ -52,7 +52,7 @@ def build_app(backend: Backend, feeds: Feeds, settings: GatewaySettings, host: s
     files = [*operations.documents(document, backend.namespace), *dashboard.routes()]
     app.register(Router("/", route_handlers=files))
     access = Access(settings, host)
-    return Door(app, access, metrics, query_parameters(document), settings.max_body_bytes)
+    return Guard(app, access, metrics, query_parameters(document), settings.max_body_bytes)
 
 
 def _constant(value: object) -> Callable[..., object]:

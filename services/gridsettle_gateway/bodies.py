@@ -21,9 +21,9 @@ from gridsettle.files import NamedFile, ReadOptions, read_events
 from gridsettle.model.events import Event
 from gridsettle.model.fields import MAX_NAME_LENGTH
 from gridsettle.model.results import Refusal
-from gridsettle.registry import parse_event
-from gridsettle_gateway.door import too_large
-from gridsettle_gateway.problems import Slots
+from gridsettle.regimes.registry import parse_event
+from gridsettle_gateway.guard import too_large
+from gridsettle_gateway.problems import ConcurrencyLimit
 
 MAX_FILES = 50
 MAX_REFUSALS = 10_000
@@ -125,7 +125,7 @@ class Bodies:
 
     def __init__(self, max_bytes: int) -> None:
         self._max_bytes = max_bytes
-        self._slots = Slots(_AT_ONCE, "uploads and what-ifs")
+        self._slots = ConcurrencyLimit(_AT_ONCE, "uploads and what-ifs")
 
     @asynccontextmanager
     async def receive(

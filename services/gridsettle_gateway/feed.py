@@ -13,10 +13,10 @@ from typing import TypeAlias
 
 import msgspec
 
-from gridsettle import registry
 from gridsettle.engine.records import decode_result
 from gridsettle.errors import ServerError
 from gridsettle.model.results import Result
+from gridsettle.regimes import registry
 from gridsettle.streams.connection import last_id, read_after
 from gridsettle.streams.keys import DATA
 from gridsettle_gateway.backend import Backend
@@ -29,7 +29,7 @@ from gridsettle_gateway.positions import (
     oldest,
     parse_event_id,
 )
-from gridsettle_gateway.problems import Slots
+from gridsettle_gateway.problems import ConcurrencyLimit
 
 Wanted: TypeAlias = Callable[[Result], bool]
 
@@ -42,7 +42,7 @@ _LOST = "revisions after this position are no longer kept: read the current resu
 
 class Feeds:
     def __init__(self, backend: Backend, most: int) -> None:
-        self.slots = Slots(most, "live feeds")
+        self.slots = ConcurrencyLimit(most, "live feeds")
         self._backend = backend
         # Their own, so that feeds that are catching up leave the other routes their threads.
         self._threads = asyncio.Semaphore(_READING_THREADS)

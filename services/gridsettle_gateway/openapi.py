@@ -9,7 +9,7 @@ from litestar import Litestar
 from litestar.handlers import HTTPRouteHandler
 from litestar.openapi import OpenAPIConfig
 
-from gridsettle import registry
+from gridsettle.regimes import registry
 from gridsettle.schema.events import event_schemas
 from gridsettle.schema.streams import COMPONENTS
 from gridsettle.schema.structs import Schema, struct_schemas

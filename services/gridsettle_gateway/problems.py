@@ -9,8 +9,7 @@ from litestar import Request, Response
 from litestar.exceptions import HTTPException, ValidationException
 from msgspec import Struct
 
-from gridsettle.audit.answers import NotKeptError, UnknownFigureError
-from gridsettle.errors import GridsettleError, ServerError
+from gridsettle.errors import GridsettleError, NotKeptError, ServerError, UnknownFigureError
 from gridsettle.streams.archive_files import ArchiveError
 
 log = logging.getLogger(__name__)
@@ -46,7 +45,7 @@ def as_response(request: Request[Any, Any, Any], error: Exception) -> Response[P
     return problem(500, "the gateway failed; its log has the cause")
 
 
-class Slots:
+class ConcurrencyLimit:
     """At most so many of something at once. One more is refused, and not kept waiting."""
 
     def __init__(self, most: int, what: str) -> None:

@@ -7,9 +7,9 @@ import socket
 
 import uvicorn
 
+from gridsettle.config.address import DEFAULT_GATEWAY_PORT
+from gridsettle.config.settings import Settings
 from gridsettle.errors import GridsettleError
-from gridsettle.local.address import DEFAULT_GATEWAY_PORT
-from gridsettle.settings import Settings
 from gridsettle_gateway.app import build_app
 from gridsettle_gateway.backend import Backend
 from gridsettle_gateway.feed import Feeds

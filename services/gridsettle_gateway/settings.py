@@ -6,8 +6,8 @@ from typing import Self
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
+from gridsettle.config.settings import EnvironmentSettings
 from gridsettle.errors import GridsettleError
-from gridsettle.settings import EnvironmentSettings
 
 
 class GatewaySettings(EnvironmentSettings):

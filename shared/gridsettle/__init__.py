@@ -8,28 +8,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gridsettle.audit.answers import Citation as Citation
-    from gridsettle.audit.answers import ClosingRefusedError as ClosingRefusedError
-    from gridsettle.audit.answers import Difference as Difference
-    from gridsettle.audit.answers import Explanation as Explanation
-    from gridsettle.audit.answers import History as History
-    from gridsettle.audit.answers import HistoryEntry as HistoryEntry
-    from gridsettle.audit.answers import Link as Link
-    from gridsettle.audit.answers import Node as Node
-    from gridsettle.audit.answers import NotKeptError as NotKeptError
-    from gridsettle.audit.answers import Origin as Origin
-    from gridsettle.audit.answers import Reconciliation as Reconciliation
-    from gridsettle.audit.answers import UnknownFigureError as UnknownFigureError
-    from gridsettle.audit.answers import WhatIf as WhatIf
-    from gridsettle.audit.export import export_results as export_results
-    from gridsettle.audit.export import export_statement as export_statement
     from gridsettle.client import Client as Client
     from gridsettle.client import Receipt as Receipt
+    from gridsettle.compare.answers import Difference as Difference
+    from gridsettle.compare.answers import Reconciliation as Reconciliation
+    from gridsettle.compare.answers import WhatIf as WhatIf
+    from gridsettle.errors import ClosingRefusedError as ClosingRefusedError
     from gridsettle.errors import GridsettleError as GridsettleError
+    from gridsettle.errors import NotKeptError as NotKeptError
     from gridsettle.errors import ServerError as ServerError
+    from gridsettle.errors import UnknownFigureError as UnknownFigureError
+    from gridsettle.explain.answers import Citation as Citation
+    from gridsettle.explain.answers import Explanation as Explanation
+    from gridsettle.explain.answers import Link as Link
+    from gridsettle.explain.answers import Node as Node
+    from gridsettle.export.exports import export_results as export_results
+    from gridsettle.export.exports import export_statement as export_statement
     from gridsettle.files import NamedFile as NamedFile
     from gridsettle.files import ReadOptions as ReadOptions
     from gridsettle.files import read_events as read_events
+    from gridsettle.history.answers import History as History
+    from gridsettle.history.answers import HistoryEntry as HistoryEntry
+    from gridsettle.history.answers import Origin as Origin
     from gridsettle.model.results import Refusal as Refusal
     from gridsettle.model.results import Result as Result
     from gridsettle.model.statements import Adjustment as Adjustment
@@ -40,31 +40,31 @@ if TYPE_CHECKING:
 # Imported on first use, so that the command line starts quickly and rules pull in no I/O.
 _HOMES = {
     "Adjustment": "model.statements",
-    "Citation": "audit.answers",
+    "Citation": "explain.answers",
     "Client": "client",
-    "ClosingRefusedError": "audit.answers",
-    "Difference": "audit.answers",
-    "Explanation": "audit.answers",
+    "ClosingRefusedError": "errors",
+    "Difference": "compare.answers",
+    "Explanation": "explain.answers",
     "GridsettleError": "errors",
-    "History": "audit.answers",
-    "HistoryEntry": "audit.answers",
-    "Link": "audit.answers",
+    "History": "history.answers",
+    "HistoryEntry": "history.answers",
+    "Link": "explain.answers",
     "NamedFile": "files",
-    "Node": "audit.answers",
-    "NotKeptError": "audit.answers",
-    "Origin": "audit.answers",
+    "Node": "explain.answers",
+    "NotKeptError": "errors",
+    "Origin": "history.answers",
     "ReadOptions": "files",
     "Receipt": "client",
-    "Reconciliation": "audit.answers",
+    "Reconciliation": "compare.answers",
     "Refusal": "model.results",
     "Result": "model.results",
     "ServerError": "errors",
     "Settlement": "settlement",
     "Statement": "model.statements",
-    "UnknownFigureError": "audit.answers",
-    "WhatIf": "audit.answers",
-    "export_results": "audit.export",
-    "export_statement": "audit.export",
+    "UnknownFigureError": "errors",
+    "WhatIf": "compare.answers",
+    "export_results": "export.exports",
+    "export_statement": "export.exports",
     "read_events": "files",
     "settle": "settlement",
 }

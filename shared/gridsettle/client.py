@@ -10,29 +10,31 @@ from typing import TYPE_CHECKING, Self, TypeVar
 
 from msgspec import Struct
 
-from gridsettle import registry
-from gridsettle.audit import figures, history, statements
-from gridsettle.audit.answers import Explanation, History, Link, Reconciliation, WhatIf
-from gridsettle.audit.editions import rerun
-from gridsettle.audit.parameter_steps import StandingStep, standing_steps
-from gridsettle.audit.snapshot import consistently
-from gridsettle.engine.journal import MAX_CAUSES, entry_order
+from gridsettle.compare.answers import Reconciliation, WhatIf
+from gridsettle.config.address import server_url
+from gridsettle.config.settings import Settings
+from gridsettle.engine.listings import parameter_entries
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.query import Selection, current_results, stored_results
 from gridsettle.engine.records import decode_result
-from gridsettle.engine.standing import parameter_entries
+from gridsettle.engine.revisions import MAX_CAUSES, entry_order
 from gridsettle.engine.store import Store
 from gridsettle.errors import EventError, ServerError
-from gridsettle.inputs import Input, checked
-from gridsettle.local.address import server_url
+from gridsettle.explain.answers import Explanation, Link
+from gridsettle.explain.parameter_steps import StandingStep, standing_steps
+from gridsettle.history import lookup, revisions, statements
+from gridsettle.history.answers import History
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.results import Refusal, Result
 from gridsettle.model.statements import Adjustment, Statement
-from gridsettle.settings import Settings
+from gridsettle.regimes import registry
+from gridsettle.regimes.inputs import Input, checked
 from gridsettle.streams.connection import connect, last_id, read_after, script, server_errors
 from gridsettle.streams.entries import Rejected, decode_rejected
 from gridsettle.streams.keys import DATA, Keys
 from gridsettle.streams.log import Log
+from gridsettle.streams.reruns import rerun
+from gridsettle.streams.snapshot import consistently
 from gridsettle.streams.state import held_upgrade, read_state
 from gridsettle.streams.status import RegimeStatus, regime_status
 from gridsettle.streams.store import RedisStore
@@ -168,10 +170,10 @@ class Client:
             if as_of is None:
                 yield from current_results(rulebook, store, selection)
             else:
-                yield from history.results_as_of(
+                yield from revisions.results_as_of(
                     stored_results(rulebook, store, selection),
                     self._log(self._keys(name).results),
-                    history.last_id_at(as_of, rulebook.regime.zone),
+                    revisions.last_id_at(as_of, rulebook.regime.zone),
                 )
 
     def follow(
@@ -252,9 +254,9 @@ class Client:
 
         `open` holds the paths of folded nodes to show whole; "all" stands for every one.
         """
-        from gridsettle.audit.explain import explain, once_settled
+        from gridsettle.explain.explanation import explain, once_settled
 
-        rulebook = figures.rulebook_with(regime, kind)
+        rulebook = lookup.rulebook_with(regime, kind)
         work = partial(explain, rulebook, Link(kind, subject, period), value=value, opened=open)
         return once_settled(lambda: self._rerun(regime, work, checks_itself=True))
 
@@ -274,10 +276,12 @@ class Client:
         For the page after it, pass its `next` as `start`. Each revision lists the latest of the
         events behind it: up to `causes` of them, and never over 100.
         """
-        rulebook, keys = figures.rulebook_with(regime, kind), self._keys(regime)
-        head = figures.latest(rulebook, Pages(rulebook, self._store(regime)), kind, subject, period)
+        rulebook, keys = lookup.rulebook_with(regime, kind), self._keys(regime)
+        head = lookup.latest(rulebook, Pages(rulebook, self._store(regime)), kind, subject, period)
         logs = self._log(keys.results), self._log(keys.events)
-        return history.history_page(rulebook, *logs, head, start=start, limit=limit, causes=causes)
+        return revisions.history_page(
+            rulebook, *logs, head, start=start, limit=limit, causes=causes
+        )
 
     def close(
         self,
@@ -327,7 +331,7 @@ class Client:
         period: str | None = None,
     ) -> WhatIf:
         """The results that these events would change, selected as in `results`. Writes nothing."""
-        from gridsettle.audit.what_if import what_if
+        from gridsettle.compare.what_if import what_if
 
         registry.regimes_with(None, kind)
         return what_if(events, Selection(kind, subject, period), self._rerun)
@@ -344,7 +348,7 @@ class Client:
 
         A difference of up to `tolerance` is none. The file is read as `read_events` reads one.
         """
-        from gridsettle.audit.reconcile import reconcile, statement_rows
+        from gridsettle.compare.reconcile import reconcile, statement_rows
 
         return reconcile(statement_rows(file, options, notify), tolerance, self._read)
 

@@ -11,3 +11,15 @@ class EventError(GridsettleError):
 
 class ServerError(GridsettleError):
     """The server cannot be reached, or holds something that this release cannot use."""
+
+
+class UnknownFigureError(GridsettleError):
+    """No result or statement was ever published under that name."""
+
+
+class ClosingRefusedError(GridsettleError):
+    """The service issued no statement. The message says why."""
+
+
+class NotKeptError(GridsettleError):
+    """The answer needs a stream entry that is neither on the server nor in its archive."""

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator
 
 from msgspec import structs
 
-from gridsettle import registry
 from gridsettle.engine.engine import Engine
-from gridsettle.engine.journal import first_delta
+from gridsettle.engine.listings import faults, waiting_for
 from gridsettle.engine.query import Selection, current_results
-from gridsettle.engine.standing import faults, waiting_for
+from gridsettle.engine.revisions import first_delta
 from gridsettle.engine.store import MemoryStore
-from gridsettle.inputs import Input, checked
 from gridsettle.model.events import Event
 from gridsettle.model.results import Refusal, Result
+from gridsettle.regimes import registry
+from gridsettle.regimes.inputs import Input, checked
 
 _BATCH = 40_000
 

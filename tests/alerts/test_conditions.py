@@ -3,9 +3,9 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from gridsettle import registry
-from gridsettle.examples import example_files
 from gridsettle.files import read_events
+from gridsettle.regimes import registry
+from gridsettle.regimes.examples import example_files
 from gridsettle.streams.lease import Lease
 from gridsettle.streams.state import read_state
 from gridsettle_alerts.durations import period_end_ms

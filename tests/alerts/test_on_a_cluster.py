@@ -2,7 +2,7 @@
 
 import re
 
-from gridsettle import registry
+from gridsettle.regimes import registry
 from tests.alerts.watching import accounts
 from tests.monitoring.scraping import metric
 from tests.support.data import ROOT

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from gridsettle import registry
 from gridsettle.errors import GridsettleError
+from gridsettle.regimes import registry
 from gridsettle_alerts.rule_files import load_rules
 from gridsettle_alerts.rules import TYPES, Silence
 from gridsettle_alerts.settings import AlertSettings

@@ -2,10 +2,10 @@ import subprocess
 
 import pytest
 
-from gridsettle import registry
-from gridsettle.examples import change_files, example_files
 from gridsettle.files import read_events
 from gridsettle.local.processes import spawn, stop
+from gridsettle.regimes import registry
+from gridsettle.regimes.examples import change_files, example_files
 from gridsettle.streams.alerts import latest_alerts
 from gridsettle_alerts.rule_files import load_rules
 from gridsettle_alerts.store import queue_key

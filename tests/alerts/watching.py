@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gridsettle import registry
+from gridsettle.regimes import registry
 from gridsettle.streams.alerts import latest_alerts, open_alerts
 from gridsettle.streams.state import read_state
 from gridsettle_alerts import reading

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 import yaml
 
-from gridsettle import registry
+from gridsettle.regimes import registry
 from tests.deploy import composition
 from tests.deploy.composition import DASHBOARD, RULES, SECRETS, compose_config, inner_ports
 from tests.support.data import ROOT

@@ -6,8 +6,8 @@ import re
 import pytest
 import redis
 
-from gridsettle import registry
-from gridsettle.examples import example_files
+from gridsettle.regimes import registry
+from gridsettle.regimes.examples import example_files
 from gridsettle.streams.connection import connect, durability_warnings
 from tests.deploy.composition import DASHBOARD, RULES, SECRETS, Composition
 from tests.monitoring.scraping import get, status

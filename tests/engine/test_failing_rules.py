@@ -2,7 +2,7 @@
 
 import pytest
 
-from gridsettle.engine.standing import faults
+from gridsettle.engine.listings import faults
 from gridsettle.model.parameters import Catalogue
 from gridsettle.model.rulebook import Rulebook
 from tests.support import shares

@@ -6,8 +6,9 @@ from decimal import Decimal
 
 import pytest
 
-from gridsettle import registry, settle
+from gridsettle import settle
 from gridsettle.errors import EventError
+from gridsettle.regimes import registry
 from tests.support.data import assert_revisions_add_up, case_events, figures
 from tests.support.memory import Books
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from gridsettle import registry
+from gridsettle.engine.listings import waiting_for
 from gridsettle.engine.query import Selection, current_results
-from gridsettle.engine.standing import waiting_for
+from gridsettle.regimes import registry
 from tests.support.events import REGIME, month_of, parameter, reading, unit
 from tests.support.memory import Books
 

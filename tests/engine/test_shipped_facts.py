@@ -4,10 +4,10 @@ import dataclasses
 
 import pytest
 
-from gridsettle import registry
 from gridsettle.errors import GridsettleError
 from gridsettle.model.rulebook import Rulebook
-from gridsettle.shipped_facts import load_shipped_facts
+from gridsettle.regimes import registry
+from gridsettle.regimes.shipped_facts import load_shipped_facts
 from tests.support.events import REGIME
 
 STEP = '[[indexation]]\nvalid_from = 2024-03-01\npercent = 0.1\nresolution = "made up"\n'

@@ -9,11 +9,12 @@ from decimal import Decimal
 import pytest
 from msgspec import structs
 
-from gridsettle import ServerError, registry, settle
+from gridsettle import ServerError, settle
 from gridsettle.engine.engine import Engine
-from gridsettle.engine.standing import faults
+from gridsettle.engine.listings import faults
 from gridsettle.model.parameters import Catalogue
 from gridsettle.model.rulebook import Rulebook
+from gridsettle.regimes import registry
 from gridsettle.rules import Fact
 from tests.maintenance import fees
 from tests.maintenance.fees import sale

@@ -2,10 +2,10 @@
 
 import pytest
 
-from gridsettle import registry
-from gridsettle.engine.records import AGENDA
+from gridsettle.engine.records import QUEUE
 from gridsettle.engine.runner import Runner
 from gridsettle.engine.store import MemoryStore, Scan
+from gridsettle.regimes import registry
 from tests.support.events import REGIME, indexation, month_of, parameter, reading, unit
 from tests.support.memory import Books
 
@@ -31,7 +31,7 @@ def runs(monkeypatch):
 
     def watched(self, rule, book, due):
         outcome = run(self, rule, book, due)
-        seen.append((rule.name, book.replace("\x1f", " "), len(outcome.drafts.keys() - {""})))
+        seen.append((rule.name, book.replace("\x1f", " "), len(outcome.outputs.keys() - {""})))
         return outcome
 
     monkeypatch.setattr(Runner, "run", watched)
@@ -161,7 +161,7 @@ def test_the_work_on_hand_does_not_grow_with_the_days_that_a_price_reaches():
         on_hand, revised = [], 0
         for changes in books.engine.settle(change):
             revised += len(books.commit(changes))
-            on_hand += map(len, books.store.scan([Scan(AGENDA)]))
+            on_hand += map(len, books.store.scan([Scan(QUEUE)]))
         assert revised == 3 * 24 * days + 3 + 1 + 1
         return max(on_hand)
 

@@ -5,9 +5,10 @@ from collections import Counter
 from fractions import Fraction
 from itertools import groupby
 
-from gridsettle import Client, registry, settle
-from gridsettle.engine.journal import entry_order
+from gridsettle import Client, settle
+from gridsettle.engine.revisions import entry_order
 from gridsettle.maintenance.verify import verify
+from gridsettle.regimes import registry
 from gridsettle.streams.log import Log
 from tests.faults.stage import NAMESPACE
 from tests.support.data import figures, identity

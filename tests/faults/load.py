@@ -10,8 +10,9 @@ from decimal import Decimal
 
 import redis
 
-from gridsettle import Client, GridsettleError, read_events, registry
-from gridsettle.examples import example_files
+from gridsettle import Client, GridsettleError, read_events
+from gridsettle.regimes import registry
+from gridsettle.regimes.examples import example_files
 from gridsettle.streams.connection import connect, read_after
 from tests.faults.stage import NAMESPACE, until
 

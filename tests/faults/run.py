@@ -6,7 +6,7 @@ from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 
-from gridsettle.engine.journal import entry_order
+from gridsettle.engine.revisions import entry_order
 from gridsettle.streams.connection import last_id
 from tests.faults.check import Check
 from tests.faults.faults import Faults, Measures

@@ -4,8 +4,9 @@ import os
 import sys
 import time
 
-from gridsettle import GridsettleError, registry
+from gridsettle import GridsettleError
 from gridsettle.local.processes import spawn, stop
+from gridsettle.regimes import registry
 from gridsettle.streams.connection import connect, server_errors
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.state import read_state

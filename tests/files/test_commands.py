@@ -7,7 +7,7 @@ import pytest
 
 from gridsettle import GridsettleError
 from gridsettle.cli.template import template
-from gridsettle.files.shapes import all_shapes
+from gridsettle.files.tables.row_types import all_row_types
 from tests.support.data import json_lines
 from tests.support.live import run
 
@@ -63,7 +63,7 @@ def test_a_filled_template_is_read_with_no_option(tmp_path, read_paths):
 
 
 def test_every_template_explains_every_column_and_holds_no_formula(tmp_path, read_paths):
-    for shape in all_shapes():
+    for shape in all_row_types():
         template(shape.name, output=(path := tmp_path / f"{shape.name}.xlsx"))
         sheet, guide = openpyxl.load_workbook(path)
 

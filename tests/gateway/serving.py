@@ -5,9 +5,10 @@ from contextlib import contextmanager
 
 import httpx
 
-from gridsettle import read_events, registry
-from gridsettle.examples import change_files, example_files
+from gridsettle import read_events
 from gridsettle.local.processes import stop
+from gridsettle.regimes import registry
+from gridsettle.regimes.examples import change_files, example_files
 from tests.support.live import eventually, free_port
 
 READ, WRITE = "made-up-read-token", "made-up-write-token"

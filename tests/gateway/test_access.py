@@ -4,8 +4,8 @@ from contextlib import closing
 
 import pytest
 
+from gridsettle.config.settings import Settings
 from gridsettle.errors import GridsettleError
-from gridsettle.settings import Settings
 from gridsettle_gateway import server
 from gridsettle_gateway.settings import GatewaySettings
 from tests.gateway.serving import READ, TOKENS, WRITE, Gateway, bearer

@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from gridsettle import registry
+from gridsettle.regimes import registry
 from gridsettle.streams.connection import connect
 from tests.gateway.serving import READ, TOKENS, WRITE, Gateway
 from tests.support.data import ROOT

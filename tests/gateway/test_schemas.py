@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from gridsettle import registry
+from gridsettle.regimes import registry
 from tests.gateway.serving import Gateway, settle_examples
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import Live, run

@@ -2,12 +2,12 @@ import json
 
 import pytest
 
-from gridsettle import registry
 from gridsettle.engine.engine import Engine
 from gridsettle.maintenance.verify import verify
+from gridsettle.regimes import registry
+from gridsettle.regimes.editions import edition_of
 from gridsettle.streams.batches import Delivery, batches
 from gridsettle.streams.commit import Committer
-from gridsettle.streams.editions import edition_of
 from gridsettle.streams.lease import Lease
 from gridsettle.streams.log import Log
 from gridsettle.streams.state import read_state

@@ -7,9 +7,9 @@ import tarfile
 
 import pytest
 
-from gridsettle import ServerError, registry, settle
+from gridsettle import ServerError, settle
 from gridsettle.maintenance.verify import verify
-from gridsettle.streams import editions
+from gridsettle.regimes import editions, registry
 from gridsettle.streams.lease import Lease
 from gridsettle.streams.state import FormatError, read_state
 from tests.maintenance.fees import sale

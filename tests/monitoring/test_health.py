@@ -4,13 +4,13 @@ import threading
 import pytest
 from prometheus_client import CollectorRegistry
 
-from gridsettle import registry
+from gridsettle.config.settings import Settings
 from gridsettle.engine.engine import Engine
 from gridsettle.local.server import LocalServer
 from gridsettle.monitoring.endpoint import endpoint
 from gridsettle.monitoring.health import SILENT_SECONDS, STUCK_SECONDS, Health
-from gridsettle.settings import Settings
-from gridsettle.streams.service import RegimeService
+from gridsettle.regimes import registry
+from gridsettle.service.serve import RegimeService
 from tests.monitoring.scraping import get, metric, status
 from tests.support.events import REGIME, unit
 from tests.support.live import Live, eventually, free_port

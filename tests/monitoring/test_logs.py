@@ -18,8 +18,9 @@ LOGIN = f":{quote(PASSWORD, safe='')}@"
 def logged(code, log_format):
     """What a service that runs this code writes to standard error."""
     start = (
-        "import logging, threading, warnings; from gridsettle.logs import configure_logs;"
-        "from gridsettle.settings import Settings; settings = Settings.load();"
+        "import logging, threading, warnings;"
+        "from gridsettle.monitoring.logs import configure_logs;"
+        "from gridsettle.config.settings import Settings; settings = Settings.load();"
         "configure_logs('pe-vad', settings); log = logging.getLogger('gridsettle.test');"
     )
     env = {

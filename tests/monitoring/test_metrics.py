@@ -3,12 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gridsettle import registry
+from gridsettle.config.settings import Settings
 from gridsettle.monitoring.latency import BOUNDS_MS, EventLatency
-from gridsettle.monitoring.regime import RegimeMonitor
-from gridsettle.settings import Settings
+from gridsettle.regimes import registry
+from gridsettle.service.metrics import RegimeMonitor
+from gridsettle.service.writer import Report
 from gridsettle.streams.lease import Lease
-from gridsettle.streams.writer import Report
 from tests.monitoring.scraping import metric, samples
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import eventually, free_port

@@ -4,8 +4,9 @@ import random
 
 import pytest
 
-from gridsettle import read_events, registry, settle
-from gridsettle.examples import change_files, example_files
+from gridsettle import read_events, settle
+from gridsettle.regimes import registry
+from gridsettle.regimes.examples import change_files, example_files
 from tests.support.data import (
     CASES,
     SCENARIOS,

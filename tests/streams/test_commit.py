@@ -2,8 +2,9 @@
 
 import pytest
 
-from gridsettle import ServerError, registry
+from gridsettle import ServerError
 from gridsettle.engine.engine import Engine
+from gridsettle.regimes import registry
 from gridsettle.streams.batches import Delivery, batches
 from gridsettle.streams.commit import Committer
 from gridsettle.streams.lease import Lease

@@ -2,8 +2,9 @@
 
 import pytest
 
-from gridsettle import Client, ServerError, read_events, registry
-from gridsettle.examples import example_files
+from gridsettle import Client, ServerError, read_events
+from gridsettle.regimes import registry
+from gridsettle.regimes.examples import example_files
 from gridsettle.streams.connection import durability_warnings
 from gridsettle.streams.keys import Keys
 from tests.support.data import figures

@@ -9,12 +9,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gridsettle import registry
 from gridsettle.errors import GridsettleError
 from gridsettle.files import ReadOptions
 from gridsettle.model.events import Event
 from gridsettle.model.fields import parse_day
 from gridsettle.model.results import Refusal
+from gridsettle.regimes import registry
 from gridsettle_co_losses.facts import PERIODS
 from gridsettle_co_losses.load_flow.problems import UnsolvedError, refuse
 from gridsettle_co_losses.load_flow.schedules import DEMAND, DISPATCH, Schedule

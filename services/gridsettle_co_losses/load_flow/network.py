@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import pandapower
 
-from gridsettle import registry
 from gridsettle.errors import GridsettleError
-from gridsettle.files.cells import tidy
+from gridsettle.files.formats.cells import tidy
 from gridsettle.model.fields import shown
+from gridsettle.regimes import registry
 from gridsettle.rules import ZERO, rounded
 from gridsettle_co_losses.facts import Bus
 from gridsettle_co_losses.load_flow.matpower import read_case

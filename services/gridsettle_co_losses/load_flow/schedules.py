@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gridsettle.files import ReadOptions, Row, read_rows
-from gridsettle.files.cells import tidy
+from gridsettle.files.formats.cells import tidy
 from gridsettle.model.fields import parse_number, shown
 from gridsettle.model.results import Refusal
 from gridsettle_co_losses.facts import PERIODS

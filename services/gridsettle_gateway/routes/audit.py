@@ -11,15 +11,16 @@ from litestar.params import QueryParameter
 from litestar.response import Stream
 from msgspec import Struct
 
-from gridsettle.audit.answers import Explanation, History, UnknownFigureError
-from gridsettle.audit.export import Format, export_results, export_statement
-from gridsettle.errors import GridsettleError
+from gridsettle.errors import GridsettleError, UnknownFigureError
+from gridsettle.explain.answers import Explanation
+from gridsettle.export.exports import Format, export_results, export_statement
 from gridsettle.files import ReadOptions
+from gridsettle.history.answers import History
 from gridsettle.model.results import Result
 from gridsettle.model.statements import Adjustment, Statement
 from gridsettle_gateway.backend import Backend, Injected, blocking
 from gridsettle_gateway.bodies import Bodies, Body, Refused
-from gridsettle_gateway.problems import Slots
+from gridsettle_gateway.problems import ConcurrencyLimit
 from gridsettle_gateway.routes.parameters import AsOf, Filters, Kind, Limit, Regime, described
 from gridsettle_gateway.routes.results import selected
 
@@ -156,7 +157,7 @@ def adjustments(
 @get("/export", summary="Results or a statement as a file", media_type="text/csv")
 async def export(
     backend: Injected[Backend],
-    exports: Injected[Slots],
+    exports: Injected[ConcurrencyLimit],
     filters: Injected[Filters],
     file_format: Annotated[Format, QueryParameter(name="format")] = "csv",
     statement: Number = None,

@@ -8,8 +8,8 @@ from litestar.handlers import HTTPRouteHandler
 from msgspec import Struct
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
-from gridsettle import registry
 from gridsettle.errors import ServerError
+from gridsettle.regimes import registry
 from gridsettle.schema import asyncapi
 from gridsettle.schema.structs import Schema
 from gridsettle.streams.state import read_state

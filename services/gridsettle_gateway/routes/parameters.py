@@ -5,11 +5,11 @@ from typing import Annotated, TypeAlias
 
 from litestar.params import QueryParameter
 
-from gridsettle import registry
 from gridsettle.cli.file_options import FileOptions
 from gridsettle.engine.query import Selection
 from gridsettle.files.options import DateOrder, DecimalMark, HourLabel, OnConflict, ReadOptions
 from gridsettle.model.results import Result
+from gridsettle.regimes import registry
 
 
 def described(text: str) -> QueryParameter:

@@ -8,13 +8,13 @@ from typing import Annotated
 from litestar import get
 from msgspec import Struct
 
-from gridsettle import registry
-from gridsettle.audit.answers import Origin
 from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT
 from gridsettle.engine.store import Scan, Store
+from gridsettle.history.answers import Origin
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.rulebook import Rulebook
+from gridsettle.regimes import registry
 from gridsettle.streams.alerts import Alert, open_alerts
 from gridsettle.streams.entries import Rejected
 from gridsettle.streams.status import RegimeStatus

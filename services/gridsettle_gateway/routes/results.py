@@ -12,13 +12,13 @@ from litestar.params import HeaderParameter
 from litestar.response import Stream
 from msgspec import Struct
 
-from gridsettle import registry
-from gridsettle.audit.history import last_id_at, results_as_of
-from gridsettle.engine.journal import entry_order
 from gridsettle.engine.query import stored_results
-from gridsettle.engine.records import Current, decode_result
+from gridsettle.engine.records import StoredResult, decode_result
+from gridsettle.engine.revisions import entry_order
 from gridsettle.errors import GridsettleError
+from gridsettle.history.revisions import last_id_at, results_as_of
 from gridsettle.model.results import Result
+from gridsettle.regimes import registry
 from gridsettle.streams.keys import DATA
 from gridsettle.streams.log import Log
 from gridsettle_gateway.backend import Backend, Injected, blocking
@@ -85,7 +85,7 @@ def selected(
 
 def _stored(
     backend: Backend, regime: str, filters: Filters, resume: tuple[str, str, str] | None
-) -> Iterator[Current]:
+) -> Iterator[StoredResult]:
     selections = [filters.selection]
     if filters.summary:  # kind by kind, so that the detail is never read
         selections = [replace(filters.selection, kind=kind) for kind in filters.kinds(regime)]

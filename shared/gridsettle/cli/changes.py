@@ -6,10 +6,10 @@ from itertools import groupby
 
 from rich.table import Table
 
-from gridsettle import registry
 from gridsettle.cli.output import grouped, out, printable, table
 from gridsettle.model.amounts import EXACT
 from gridsettle.model.results import Result
+from gridsettle.regimes import registry
 
 
 def comparison_table(title: str, texts: Sequence[str], numbers: Sequence[str]) -> Table:

@@ -9,20 +9,20 @@ import time
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
-from gridsettle import registry
 from gridsettle.cli.output import counted, out, printable
 from gridsettle.cli.run import GatewayPort, RedisPort, addresses, interrupt_on_termination
 from gridsettle.cli.tables import print_tables, revision_line
 from gridsettle.client import Client
+from gridsettle.config.address import announced, running_url
+from gridsettle.config.settings import Settings
 from gridsettle.errors import GridsettleError
-from gridsettle.examples import change_files, example_files
 from gridsettle.files import read_events
-from gridsettle.inputs import Input
-from gridsettle.local.address import announced, running_url
 from gridsettle.local.stack import Stack
 from gridsettle.model.events import Event
 from gridsettle.model.results import Result
-from gridsettle.settings import Settings
+from gridsettle.regimes import registry
+from gridsettle.regimes.examples import change_files, example_files
+from gridsettle.regimes.inputs import Input
 
 _ROWS_A_KIND = 5
 _REVISIONS_A_KIND = 3

@@ -8,11 +8,12 @@ from typing import Annotated
 from cyclopts import Parameter
 from rich.text import Text
 
-from gridsettle.audit.answers import Citation, Explanation, Node, Origin
-from gridsettle.audit.formulas import abridged
-from gridsettle.audit.leaves import fact_name
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
 from gridsettle.cli.output import err, out, print_json, printable
+from gridsettle.explain.answers import Citation, Explanation, Node
+from gridsettle.explain.formulas import abridged
+from gridsettle.explain.input_nodes import fact_name
+from gridsettle.history.answers import Origin
 
 _NARROWEST = 40
 

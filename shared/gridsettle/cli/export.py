@@ -10,13 +10,13 @@ from typing import IO, Annotated
 
 from cyclopts import Parameter
 
-from gridsettle.audit.export import Format, export_results, export_statement
 from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
 from gridsettle.cli.output import counted, err, print_json, printable, with_progress
 from gridsettle.cli.read import AsOf
 from gridsettle.cli.statements import numbered
 from gridsettle.client import Client
 from gridsettle.errors import GridsettleError
+from gridsettle.export.exports import Format, export_results, export_statement
 from gridsettle.model.statements import Statement
 
 _FORMATS: dict[str, Format] = {".csv": "csv", ".xlsx": "xlsx"}
@@ -83,13 +83,13 @@ def _replace(file: Path, write: Callable[[IO[bytes]], int]) -> int:
             with file.open("wb") as stream:
                 return write(stream)
         target = file.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+        output = target.with_name(f".{target.name}.{os.getpid()}.part")
         try:
-            with draft.open("xb") as stream:
+            with output.open("xb") as stream:
                 rows = write(stream)
-            draft.replace(target)
+            output.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            output.unlink(missing_ok=True)
     except OSError as error:
         raise GridsettleError(f"cannot write {file}: {error.strerror or error}") from None
     return rows

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from gridsettle.audit.answers import History, HistoryEntry, Origin
-from gridsettle.audit.history import MAX_PAGE
-from gridsettle.audit.leaves import fact_name
 from gridsettle.cli.explain import fields_line, provenance
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
 from gridsettle.cli.output import counted, err, grouped, out, print_json, printable
-from gridsettle.engine.journal import MAX_CAUSES
+from gridsettle.engine.revisions import MAX_CAUSES
 from gridsettle.errors import GridsettleError
+from gridsettle.explain.input_nodes import fact_name
+from gridsettle.history.answers import History, HistoryEntry, Origin
+from gridsettle.history.revisions import MAX_PAGE
 
 _REVISIONS_SHOWN = 50
 _EVENTS_SHOWN = 5

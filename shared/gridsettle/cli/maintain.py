@@ -6,15 +6,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from gridsettle import registry
 from gridsettle.cli.options import DEFAULT_SERVER, Json, RegimeFilter, Server
 from gridsettle.cli.output import counted, out, print_json, printable, progress_bar
+from gridsettle.config.address import server_url
+from gridsettle.config.settings import Settings
 from gridsettle.errors import GridsettleError
-from gridsettle.local.address import server_url
 from gridsettle.maintenance import verify as verifying
 from gridsettle.maintenance.archive import Archived, Archiver, archived_streams
 from gridsettle.maintenance.rebuild import Rebuild, Rebuilt
-from gridsettle.settings import Settings
+from gridsettle.regimes import registry
 from gridsettle.streams.connection import Connection, connect, server_errors
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.log import Log

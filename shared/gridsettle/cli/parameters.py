@@ -4,16 +4,16 @@ from datetime import date, datetime
 
 import msgspec
 
-from gridsettle import registry
-from gridsettle.audit.leaves import fact_name
-from gridsettle.audit.parameter_steps import StandingStep, standing_steps, value_after
 from gridsettle.cli.explain import fields_line, provenance
 from gridsettle.cli.options import DEFAULT_SERVER, Json, RegimeFilter, Server
 from gridsettle.cli.output import err, grouped, out, print_json, printable, table
-from gridsettle.engine.standing import parameter_entries
+from gridsettle.engine.listings import parameter_entries
 from gridsettle.engine.store import MemoryStore
+from gridsettle.explain.input_nodes import fact_name
+from gridsettle.explain.parameter_steps import StandingStep, standing_steps, value_after
 from gridsettle.model.amounts import plain
 from gridsettle.model.parameters import ParameterEntry
+from gridsettle.regimes import registry
 
 
 def parameters(

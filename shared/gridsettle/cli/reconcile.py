@@ -6,7 +6,6 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from gridsettle.audit.answers import Difference
 from gridsettle.cli.changes import comparison_table
 from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, print_remark
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
@@ -18,6 +17,7 @@ from gridsettle.cli.output import (
     print_refusals,
     printable,
 )
+from gridsettle.compare.answers import Difference
 
 _TITLES = {
     "differs": "Differences",

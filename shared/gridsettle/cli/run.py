@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 from cyclopts import Parameter
 
-from gridsettle import registry
 from gridsettle.cli.options import DEFAULT_SERVER, Server
+from gridsettle.config.address import announced, server_url
+from gridsettle.config.settings import Settings
 from gridsettle.errors import GridsettleError
-from gridsettle.local.address import announced, server_url
-from gridsettle.logs import configure_logs
 from gridsettle.model.events import suggestion
-from gridsettle.settings import Settings
+from gridsettle.monitoring.logs import configure_logs
+from gridsettle.regimes import registry
 
 if TYPE_CHECKING:
     from gridsettle.local.stack import Stack
@@ -100,6 +100,6 @@ def serve(
     if name in others:
         others[name].load()(server_url(settings), settings)
     else:
-        from gridsettle.streams.service import serve_regime  # FastStream is slow to import
+        from gridsettle.service.serve import serve_regime  # FastStream is slow to import
 
         serve_regime(registry.rulebook(name), server_url(settings), settings)

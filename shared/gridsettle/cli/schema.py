@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
-from gridsettle import registry
 from gridsettle.cli.options import RegimeFilter
+from gridsettle.config.settings import Settings
+from gridsettle.regimes import registry
 from gridsettle.schema import asyncapi, json_schema
-from gridsettle.settings import Settings
 
 
 def schema(

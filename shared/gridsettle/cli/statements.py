@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 
-from gridsettle import registry
-from gridsettle.audit.answers import UnknownFigureError
-from gridsettle.audit.history import time_of
 from gridsettle.cli.changes import print_changes
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
 from gridsettle.cli.output import counted, err, out, print_json, printable
 from gridsettle.cli.tables import print_tables
-from gridsettle.errors import GridsettleError
+from gridsettle.errors import GridsettleError, UnknownFigureError
+from gridsettle.history.revisions import time_of
 from gridsettle.model.statements import Adjustment, Statement
+from gridsettle.regimes import registry
 
 
 def close(

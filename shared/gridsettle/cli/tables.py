@@ -7,10 +7,10 @@ from itertools import groupby
 from rich.table import Table
 from rich.text import Text
 
-from gridsettle import registry
 from gridsettle.cli.options import Filters
 from gridsettle.cli.output import counted, err, grouped, out, print_json, printable, table
 from gridsettle.model.results import Kind, Result
+from gridsettle.regimes import registry
 
 _STYLES = {"complete": "green", "provisional": "yellow", "withdrawn": "dim"}
 _REMARKS_SHOWN = 8

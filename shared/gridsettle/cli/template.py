@@ -7,8 +7,8 @@ from cyclopts import Parameter
 
 from gridsettle.cli.output import out, printable, table
 from gridsettle.errors import GridsettleError
-from gridsettle.files.shapes import shape_asked_for
-from gridsettle.files.templates import csv_template, explain, xlsx_template
+from gridsettle.files.events.templates import csv_template, explain, xlsx_template
+from gridsettle.files.tables.row_types import row_type_asked_for
 
 _WRITERS = {".xlsx": xlsx_template, ".csv": csv_template}
 
@@ -25,7 +25,7 @@ def template(
         event_type: The type, such as ar-generation.reading.
         output: The .xlsx or .csv file to write, which must not exist. Default: TYPE.xlsx.
     """
-    shape = shape_asked_for(event_type)
+    shape = row_type_asked_for(event_type)
     path = output or Path(f"{shape.name}.xlsx")
     if (write := _WRITERS.get(path.suffix.lower())) is None:
         raise GridsettleError(f"--output: {path} must end in .xlsx or .csv")

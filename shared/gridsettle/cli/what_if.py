@@ -1,10 +1,10 @@
 """The what-if command."""
 
-from gridsettle import registry
 from gridsettle.cli.changes import print_changes
 from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, Files
 from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
 from gridsettle.cli.output import counted, err, out, print_json, print_refusals, with_progress
+from gridsettle.regimes import registry
 
 
 def what_if(

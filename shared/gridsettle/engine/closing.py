@@ -1,13 +1,13 @@
-"""Issuing statements. The journal publishes the adjustments that follow them."""
+"""Issuing statements. The reviser publishes the adjustments that follow them."""
 
 from collections.abc import Iterator
 
 from msgspec import structs
 
-from gridsettle.engine.journal import Journal, closed_period, delta
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.query import Selection, stored_results
-from gridsettle.engine.records import Closing, Issued, Meta, encode, statement_key
+from gridsettle.engine.records import Closing, Meta, StoredStatement, encode, statement_key
+from gridsettle.engine.revisions import Reviser, closed_period, delta
 from gridsettle.engine.store import Changes
 from gridsettle.model.periods import within
 from gridsettle.model.results import Refusal, Result
@@ -28,10 +28,10 @@ def statements_of(pages: Pages, meta: Meta, period: str) -> list[Statement]:
 
 
 class Closer:
-    def __init__(self, rulebook: Rulebook, pages: Pages, journal: Journal, meta: Meta) -> None:
+    def __init__(self, rulebook: Rulebook, pages: Pages, reviser: Reviser, meta: Meta) -> None:
         self._rulebook = rulebook
         self._pages = pages
-        self._journal = journal
+        self._reviser = reviser
         self._meta = meta
 
     def close(self, order: Closing, changes: Changes) -> None:
@@ -42,7 +42,7 @@ class Closer:
             changes.refusals.append(Refusal(order.event, f"period: {order.period} {refusal}"))
             return
         self._meta.closed[order.period] = statement.number
-        self._pages.put(statement_key(order.period, statement.number), Issued(statement))
+        self._pages.put(statement_key(order.period, statement.number), StoredStatement(statement))
         changes.statements.append((statement.id, encode(statement)))
 
     def _statement(self, order: Closing) -> Statement:
@@ -52,7 +52,7 @@ class Closer:
         earlier = statements_of(self._pages, self._meta, period)
         stated = {_identity(line): line for each in earlier for line in each.lines}
         stated_kinds = sorted({kind for kind, _, _ in stated})
-        self._journal.recall(stated_kinds, stated_kinds)
+        self._reviser.recall(stated_kinds, stated_kinds)
         results = list(self._results(period))
         provisional = [each for each in results if each.status == "provisional"]
         if provisional and not order.force:
@@ -71,7 +71,7 @@ class Closer:
             regime=self._rulebook.name,
             period=period,
             number=len(earlier) + 1,
-            id=self._journal.next_id(),
+            id=self._reviser.next_id(),
             cause=order.event,
             source=order.source,
             forced=bool(provisional),
@@ -81,7 +81,7 @@ class Closer:
     def _results(self, period: str) -> Iterator[Result]:
         """A result is stated once: a year leaves out the months that were closed on their own."""
         inner = [each for each in self._meta.closed if each != period and within(each, period)]
-        for kind in self._journal.kinds.values():
+        for kind in self._reviser.kinds.values():
             if kind.summary:
                 selection = Selection(kind=kind.name, period=period)
                 for current in stored_results(self._rulebook, self._pages.store, selection):
@@ -94,7 +94,7 @@ class Closer:
             return None
         if stated and (stated.status, stated.values) == (result.status, result.values):
             return None
-        kind = self._journal.kinds[result.kind]
+        kind = self._reviser.kinds[result.kind]
         return structs.replace(
             result, delta=delta(kind, stated.values if stated else {}, result.values)
         )

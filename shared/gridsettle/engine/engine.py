@@ -4,18 +4,18 @@ from collections.abc import Iterator, Sequence
 from decimal import localcontext
 from itertools import chain
 
-from gridsettle.engine.agenda import Agenda
+from gridsettle.engine.apply import Applier
 from gridsettle.engine.closing import Closer
-from gridsettle.engine.intake import Intake
-from gridsettle.engine.journal import Journal
+from gridsettle.engine.dependents import Dependents
+from gridsettle.engine.ingest import Ingester
 from gridsettle.engine.pages import CACHE_BYTES, Pages
-from gridsettle.engine.posting import Posting
-from gridsettle.engine.readers import Readers
 from gridsettle.engine.records import META, Closing, Meta, run_key
+from gridsettle.engine.revisions import Reviser
 from gridsettle.engine.runner import Runner
 from gridsettle.engine.store import Changes, Store
 from gridsettle.engine.timelines import Timelines
 from gridsettle.engine.upgrade import Upgrader, adopt, being_upgraded
+from gridsettle.engine.work_queue import WorkQueue
 from gridsettle.errors import ServerError
 from gridsettle.model.amounts import EXACT
 from gridsettle.model.events import Event
@@ -54,16 +54,16 @@ class Engine:
         elif self.meta.upgrade:
             raise ServerError(being_upgraded(rulebook.name))
         timelines = Timelines(rulebook, pages)
-        self._agenda = Agenda(rulebook, store, self.meta)
+        self._queue = WorkQueue(rulebook, store, self.meta)
         books_at_once = parts_per_commit // _PARTS_PER_BOOK + 2  # a lone reader needs no sweep
-        self._readers = Readers(rulebook, store, self.meta, self._agenda, books_at_once)
-        self._intake = Intake(rulebook, pages, timelines, self._agenda, self._readers)
+        self._dependents = Dependents(rulebook, store, self.meta, self._queue, books_at_once)
+        self._ingester = Ingester(rulebook, pages, timelines, self._queue, self._dependents)
         self._runner = Runner(rulebook, pages, timelines)
-        self._journal = Journal(rulebook, pages, self.meta)
-        self._closer = Closer(rulebook, pages, self._journal, self.meta)
-        self._posting = Posting(pages, self._agenda, self._readers, self._journal, self.meta)
+        self._reviser = Reviser(rulebook, pages, self.meta)
+        self._closer = Closer(rulebook, pages, self._reviser, self.meta)
+        self._applier = Applier(pages, self._queue, self._dependents, self._reviser, self.meta)
         self._upgrader = self.meta.upgrade and Upgrader(
-            rulebook, pages, self._agenda, self._journal, self.meta, books_at_once // 4 + 1
+            rulebook, pages, self._queue, self._reviser, self.meta, books_at_once // 4 + 1
         )
 
     def settle(self, events: Sequence[tuple[str, Event]], now_ms: int = 0) -> Iterator[Changes]:
@@ -76,7 +76,7 @@ class Engine:
         """
         if events and self.meta.due:
             raise RuntimeError("finish the work under way first: settle no events")
-        self._journal.advance_clock(now_ms)
+        self._reviser.advance_clock(now_ms)
         start = 0
         for end, (_, event) in enumerate(events, start=1):
             if event.table.fact is Close:
@@ -92,9 +92,9 @@ class Engine:
             if isinstance(order := last.fact, Close):
                 meta.closing = Closing(meta.cause, order.period, order.force, last.source)
                 events = events[:-1]
-            changes.counted = self._intake.file(events, changes) + bool(meta.closing)
+            changes.counted = self._ingester.file(events, changes) + bool(meta.closing)
         while True:
-            if self._agenda or meta.sweep:
+            if self._queue or meta.sweep:
                 with localcontext(EXACT):
                     self._work(changes)
             elif meta.upgrade and self._upgrader:
@@ -112,10 +112,10 @@ class Engine:
         while budget > 0:
             if self.meta.upgrade and self._upgrader:
                 self._upgrader.feed(changes)
-            self._readers.sweep()
-            if not self._agenda:
+            self._dependents.sweep()
+            if not self._queue:
                 return
-            rule, books = self._agenda.take(min(budget, _BOOKS_PER_ROUND), changes)
+            rule, books = self._queue.take(min(budget, _BOOKS_PER_ROUND), changes)
             runs = [run_key(rule.name, book) for book, _ in books]
             tables = self._rulebook.drivers[rule]
             self._pages.load(runs + [table.prefix + book for book, _ in books for table in tables])
@@ -123,15 +123,15 @@ class Engine:
             reads = [self._pages.get(run).reads for run in runs]
             self._pages.load(read[0] for read in chain.from_iterable(reads))
             for (_, due), its_reads in zip(books, reads, strict=True):
-                self._readers.catch_up(due, its_reads)
+                self._dependents.catch_up(due, its_reads)
             outcomes = [self._runner.run(rule, book, due) for book, due in books]
-            self._posting.apply(outcomes, changes)
-            budget -= sum(len(outcome.drafts) + _BOOK_OVERHEAD_PARTS for outcome in outcomes)
+            self._applier.apply(outcomes, changes)
+            budget -= sum(len(outcome.outputs) + _BOOK_OVERHEAD_PARTS for outcome in outcomes)
 
     def _flush(self, changes: Changes) -> Changes:
-        self._agenda.save(changes)
+        self._queue.save(changes)
         meta = self.meta
-        meta.due = len(self._agenda) + bool(meta.sweep) + bool(meta.closing)
+        meta.due = len(self._queue) + bool(meta.sweep) + bool(meta.closing)
         meta.due += meta.upgrade.left if meta.upgrade else 0
         self._pages.put(META, meta)
         changes.pages |= self._pages.flush()

@@ -13,12 +13,12 @@ from gridsettle.engine.records import (
     RESULTS,
     RUN,
     STATEMENT,
-    Current,
-    Issued,
     Meta,
-    Posted,
     Run,
-    Standing,
+    StoredFact,
+    StoredResult,
+    StoredRow,
+    StoredStatement,
     Totals,
     encode,
 )
@@ -45,14 +45,14 @@ class Pages:
         types: dict[str, Any] = {
             META: Meta,
             RUN: Run,
-            RESULTS: dict[str, Current],
-            STATEMENT: Issued,
+            RESULTS: dict[str, StoredResult],
+            STATEMENT: StoredStatement,
         }
         for facts in rulebook.facts.values():
-            types[facts.prefix[:-1]] = _rows_of(Standing, facts.fact)
+            types[facts.prefix[:-1]] = _rows_of(StoredFact, facts.fact)
         for table in rulebook.derived:
             is_ledger = isinstance(table, Ledger)
-            types[table.prefix[:-1]] = _rows_of(Posted, table.row_type) if is_ledger else Totals  # type: ignore[union-attr]
+            types[table.prefix[:-1]] = _rows_of(StoredRow, table.row_type) if is_ledger else Totals  # type: ignore[union-attr]
         self._decoders: dict[str, Callable[[bytes], Any]] = {
             family: msgspec.json.Decoder(page_type, dec_hook=lambda cls, text: cls(text)).decode
             for family, page_type in types.items()

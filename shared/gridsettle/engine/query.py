@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT, Current, results_key
+from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT, StoredResult, results_key
 from gridsettle.engine.store import Scan, Store, scan_all
 from gridsettle.model.periods import SEPARATOR, within
 from gridsettle.model.results import Result
@@ -50,7 +50,7 @@ def stored_results(
     store: Store,
     selection: Selection,
     after: tuple[str, str, str] | None = None,
-) -> Iterator[Current]:
+) -> Iterator[StoredResult]:
     """The latest revisions, withdrawn or not: by kind, in an order fixed by the selection."""
     pages = Pages(rulebook, store, cache_bytes=0)
     kinds = list(rulebook.kinds)

@@ -26,7 +26,7 @@ STATEMENT = "statement"
 REFUSED = "refused"
 
 # Indexes. Besides these, each page that rules read has one of its readers, named by its key.
-AGENDA = "agenda"
+QUEUE = "agenda"
 WAITING = "waiting"
 FAULTS = "faults"
 PARAMETER_NAMES = "parameter-names"
@@ -66,7 +66,7 @@ def refused_key(event: str) -> str:
     return f"{REFUSED}{SEPARATOR}{event}"
 
 
-class Standing(Struct, Generic[T], array_like=True, gc=False):
+class StoredFact(Struct, Generic[T], array_like=True, gc=False):
     """The event that stands for one key. A retraction stands too, so that its version is known."""
 
     fact: T | None
@@ -75,7 +75,7 @@ class Standing(Struct, Generic[T], array_like=True, gc=False):
     source: str | None
 
 
-class Posted(Struct, Generic[T], array_like=True, gc=False):
+class StoredRow(Struct, Generic[T], array_like=True, gc=False):
     """A ledger's row. Its value is None while the rule that posted it is failing."""
 
     value: T | None
@@ -173,7 +173,7 @@ def _count(counter: dict[str, int], key: str, change: int) -> None:
         del counter[key]
 
 
-class Output(Struct, array_like=True, gc=False):
+class StoredOutput(Struct, array_like=True, gc=False):
     """What one part of a run gave, kept so that it can be taken back."""
 
     results: list[tuple[str, str]]
@@ -188,18 +188,18 @@ class Run(Struct, omit_defaults=True):
 
     reads: list[Read] = []
     parts: dict[str, Raw] = {}
-    """Each part's `Output`. Most are never looked at again, so they stay encoded."""
+    """Each part's `StoredOutput`. Most are never looked at again, so they stay encoded."""
     waiting: tuple[int, str] | None = None
     fault: str | None = None
 
-    def output(self, part: str) -> Output:
+    def output(self, part: str) -> StoredOutput:
         return _decode_output(self.parts[part])
 
     def __bool__(self) -> bool:
         return bool(self.reads or self.parts or self.waiting or self.fault)
 
 
-class Current(Struct, array_like=True, gc=False):
+class StoredResult(Struct, array_like=True, gc=False):
     """The latest revision of a result."""
 
     json: Raw
@@ -213,7 +213,7 @@ class Current(Struct, array_like=True, gc=False):
         return decode_result(self.json)
 
 
-class Issued(Struct):
+class StoredStatement(Struct):
     """A statement's page."""
 
     statement: Statement | None = None
@@ -228,7 +228,7 @@ class Closing(Struct):
     source: str | None
 
 
-class Reach(NamedTuple):
+class Scope(NamedTuple):
     """The subject ("" for all) and the days that a change to a page concerns."""
 
     subject: str = ""
@@ -242,7 +242,7 @@ class Sweep(Struct):
     rule: str
     start: str = ""
     """The rule whose runs are being sought, and the first entry of the readers still to look at."""
-    changes: dict[str, list[tuple[Reach, set[str]]]] = {}
+    changes: dict[str, list[tuple[Scope, set[str]]]] = {}
     """By page: what changed in it, and the events that did that."""
 
 
@@ -309,4 +309,4 @@ def encode(value: object) -> bytes:
 
 
 decode_result = msgspec.json.Decoder(Result).decode
-_decode_output = msgspec.json.Decoder(Output).decode
+_decode_output = msgspec.json.Decoder(StoredOutput).decode

@@ -4,12 +4,12 @@ import logging
 
 from msgspec import Struct
 
-from gridsettle.engine.agenda import Due
-from gridsettle.engine.drafts import Draft, Figure, Post
+from gridsettle.engine.outputs import NewResult, Output, Post
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import FIRST_DAY, Addend, Output, Read, Run, run_key
+from gridsettle.engine.records import FIRST_DAY, Addend, Read, Run, StoredOutput, run_key
 from gridsettle.engine.timelines import Timelines
 from gridsettle.engine.view import WHOLE, View
+from gridsettle.engine.work_queue import PendingRun
 from gridsettle.errors import ServerError
 from gridsettle.model.amounts import missing
 from gridsettle.model.facts import FactTable
@@ -24,9 +24,9 @@ class Outcome(Struct, gc=False):
     """What a run gave, to replace what it gave before."""
 
     run: str
-    due: Due
-    drafts: dict[str, Draft]
-    """Every part that was settled; an empty draft takes back what its part gave."""
+    due: PendingRun
+    outputs: dict[str, Output]
+    """Every part that was settled; an empty output takes back what its part gave."""
     reads: list[Read]
     waiting: tuple[int, str] | None = None
     fault: str | None = None
@@ -38,11 +38,11 @@ class Runner:
         self._pages = pages
         self._timelines = timelines
 
-    def run(self, rule: Rule, book: str, due: Due) -> Outcome:
+    def run(self, rule: Rule, book: str, due: PendingRun) -> Outcome:
         key = run_key(rule.name, book)
         before: Run = self._pages.get(key)
         if not self._has_inputs(rule, book):
-            return Outcome(key, due, {part: Draft() for part in before.parts}, [])
+            return Outcome(key, due, {part: Output() for part in before.parts}, [])
 
         whole = due.whole is not None or before.fault is not None or not before
         view = View(
@@ -56,14 +56,16 @@ class Runner:
             where = f"rule {rule.name} failed for {book.replace(SEPARATOR, ' ')}"
             fault = f"{where}: {type(error).__name__}: {error}"
             log.debug(fault, exc_info=error)
-            drafts = {part: self._voided(before.output(part), where) for part in before.parts}
-            return Outcome(key, due, drafts, _reads(view, before.reads), fault=fault)
+            outputs = {part: self._voided(before.output(part), where) for part in before.parts}
+            return Outcome(key, due, outputs, _reads(view, before.reads), fault=fault)
 
-        drafts = view._drafts
+        outputs = view._outputs
         for part in before.parts if whole else (WHOLE, *due.parts):
-            if part not in drafts:
-                drafts[part] = Draft()
-        return Outcome(key, due, drafts, _reads(view, [] if whole else before.reads), view._waiting)
+            if part not in outputs:
+                outputs[part] = Output()
+        return Outcome(
+            key, due, outputs, _reads(view, [] if whole else before.reads), view._waiting
+        )
 
     def _has_inputs(self, rule: Rule, book: str) -> bool:
         for table in self._rulebook.drivers[rule]:
@@ -75,12 +77,12 @@ class Runner:
                 return True
         return False
 
-    def _voided(self, old: Output, reason: str) -> Draft:
+    def _voided(self, old: StoredOutput, reason: str) -> Output:
         """What a failed run gave before, with no values: nothing stale may pass as current."""
         gap = missing(reason)
-        return Draft(
+        return Output(
             [
-                Figure.without_values(page, self._pages.get(page)[period].result, (reason,))
+                NewResult.without_values(page, self._pages.get(page)[period].result, (reason,))
                 for page, period in old.results
             ],
             [Post(page, row, None, FIRST_DAY) for page, row in old.posts],

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gridsettle.engine.records import Standing
+from gridsettle.engine.records import StoredFact
 from gridsettle.model.rulebook import Rulebook
 
 NO_EVENT = ""
@@ -10,12 +10,12 @@ NO_EVENT = ""
 
 
 def standing_in(
-    rulebook: Rulebook, key: str, page: dict[str, Standing[Any]]
-) -> list[Standing[Any]]:
+    rulebook: Rulebook, key: str, page: dict[str, StoredFact[Any]]
+) -> list[StoredFact[Any]]:
     """The facts that stand in a page, by row. A retraction uncovers the shipped one, if any."""
     if shipped := rulebook.shipped.get(key):
         page = dict(page)
         for row, (fact, citation) in shipped.items():
             if row not in page or page[row].fact is None:
-                page[row] = Standing(fact, 0, NO_EVENT, citation)
+                page[row] = StoredFact(fact, 0, NO_EVENT, citation)
     return [page[row] for row in sorted(page) if page[row].fact is not None]

@@ -4,7 +4,7 @@ from datetime import date
 from typing import TypeAlias
 
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import PARAMETER_NAMES, Standing
+from gridsettle.engine.records import PARAMETER_NAMES, StoredFact
 from gridsettle.engine.store import Scan
 from gridsettle.model.parameters import Parameter, ParameterEntry
 from gridsettle.model.rulebook import Rulebook
@@ -52,7 +52,7 @@ class Timelines:
         if definition is None:
             raise LookupError(f"no parameter file declares {name}")
         entries = {(entry.subject, entry.valid_from): entry for entry in definition.shipped}
-        page: dict[str, Standing[Parameter]] = self._pages.get(self.prefix + name)
+        page: dict[str, StoredFact[Parameter]] = self._pages.get(self.prefix + name)
         for standing in page.values():
             if fact := standing.fact:
                 entries[fact.subject, fact.valid_from] = ParameterEntry(

@@ -2,7 +2,7 @@
 
 Nothing that the old rules worked out is trusted, or even read: their ledgers and tallies may have
 other names and shapes. All of it is deleted, and the rules run in their order over every book. The
-results stay meanwhile, so the journal publishes just what differs, once. What is left to do is an
+results stay meanwhile, so the reviser publishes just what differs, once. What is left to do is an
 index, shortened by the commit that does the work, so any kill resumes.
 """
 
@@ -12,28 +12,28 @@ from typing import get_args
 
 import msgspec
 
-from gridsettle.engine.agenda import Agenda, table_of
 from gridsettle.engine.closing import statements_of
-from gridsettle.engine.journal import Journal
+from gridsettle.engine.dependents import reader_entry
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.readers import reader_entry
 from gridsettle.engine.records import (
-    AGENDA,
     FAULTS,
+    QUEUE,
     REFUSED,
     RESULTS,
     RUN,
     UPGRADE,
     WAITING,
-    Current,
     Meta,
     Run,
     Stage,
+    StoredResult,
     Upgrade,
     run_key,
 )
-from gridsettle.engine.refiling import Refiling
+from gridsettle.engine.revalidation import Revalidator
+from gridsettle.engine.revisions import Reviser
 from gridsettle.engine.store import Changes, ListableStore, Scan
+from gridsettle.engine.work_queue import WorkQueue, table_of
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.rulebook import Rulebook
 
@@ -74,8 +74,8 @@ class Upgrader:
         self,
         rulebook: Rulebook,
         pages: Pages,
-        agenda: Agenda,
-        journal: Journal,
+        queue: WorkQueue,
+        reviser: Reviser,
         meta: Meta,
         pages_per_commit: int,
     ) -> None:
@@ -83,8 +83,8 @@ class Upgrader:
         self._upgrade = meta.upgrade
         self._rulebook = rulebook
         self._pages = pages
-        self._agenda = agenda
-        self._journal = journal
+        self._queue = queue
+        self._reviser = reviser
         self._meta = meta
         self._at_once = pages_per_commit
         self._unlisted: Iterator[str] | None = None
@@ -111,9 +111,7 @@ class Upgrader:
     # Each stage does a piece of its work, and says whether there was any.
 
     def _clear(self, changes: Changes) -> bool:
-        scans = [
-            Scan(name, limit=self._at_once * 10) for name in (AGENDA, WAITING, FAULTS, UPGRADE)
-        ]
+        scans = [Scan(name, limit=self._at_once * 10) for name in (QUEUE, WAITING, FAULTS, UPGRADE)]
         for scan, entries in zip(scans, self._pages.store.scan(scans), strict=True):
             changes.index.update(((scan.name, entry), False) for entry in entries)
         return bool(changes.index)
@@ -140,7 +138,7 @@ class Upgrader:
     def _check(self, changes: Changes) -> bool:
         keys = self._next(self._at_once)
         rules = self._rulebook.regime.rules
-        for key in Refiling(self._rulebook, self._pages).check(keys, changes):
+        for key in Revalidator(self._rulebook, self._pages).check(keys, changes):
             table = table_of(key)
             for rule in self._rulebook.driven.get(table, ()):
                 book = f"{rules.index(rule):04}{SEPARATOR}{key.removeprefix(table)}"
@@ -148,25 +146,25 @@ class Upgrader:
         return self._strike(keys, changes)
 
     def feed(self, changes: Changes) -> bool:
-        """Put the next books on the agenda, if no earlier rule is due. Call it before each run."""
+        """Put the next books on the queue, if no earlier rule is due. Call it before each run."""
         books = self._next(_BOOKS_PER_FEED) if self._upgrade.stage == "settle" else []
         if not books:
             return False
         position = books[0].partition(SEPARATOR)[0]
         rule = self._rulebook.regime.rules[int(position)]
-        if not self._agenda.has_work_through(rule.name):
+        if not self._queue.has_work_through(rule.name):
             books = [each for each in books if each.startswith(position)]
             for each in books:
-                self._agenda.rerun(run_key(rule.name, each.partition(SEPARATOR)[2]), ())
+                self._queue.rerun(run_key(rule.name, each.partition(SEPARATOR)[2]), ())
             self._strike(books, changes)
         return True
 
     def _withdraw(self, changes: Changes) -> bool:
         keys = self._next(self._at_once)
-        if former := {key.split(SEPARATOR)[1] for key in keys} - self._journal.kinds.keys():
-            self._journal.recall(former, self._stated_kinds())
+        if former := {key.split(SEPARATOR)[1] for key in keys} - self._reviser.kinds.keys():
+            self._reviser.recall(former, self._stated_kinds())
         self._pages.load(keys)
-        results: dict[str, dict[str, Current]] = {key: self._pages.get(key) for key in keys}
+        results: dict[str, dict[str, StoredResult]] = {key: self._pages.get(key) for key in keys}
         runs = {each.run for page in results.values() for each in page.values() if each.run}
         self._pages.load(runs)
         given = {
@@ -177,7 +175,7 @@ class Upgrader:
         }
         for key, page in results.items():
             for period in sorted(period for period in page if (key, period) not in given):
-                self._journal.withdraw(key, period, page[period].run, (), changes)
+                self._reviser.withdraw(key, period, page[period].run, (), changes)
         return self._strike(keys, changes)
 
     def _stated_kinds(self) -> set[str]:

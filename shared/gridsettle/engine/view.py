@@ -5,15 +5,15 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from gridsettle.engine.drafts import Draft, Figure, Post, spell
+from gridsettle.engine.outputs import NewResult, Output, Post, format_values
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import (
     ANY_SUBJECT,
     FIRST_DAY,
     LAST_DAY,
     Addend,
-    Posted,
-    Standing,
+    StoredFact,
+    StoredRow,
     Totals,
     encode,
     results_key,
@@ -56,8 +56,8 @@ class View:
         self._parts = parts
         self._own = [table.prefix + book for table in rulebook.drivers[rule]]
         self._reads: dict[tuple[str, str], tuple[int, int]] = {}
-        self._draft = Draft()
-        self._drafts = {WHOLE: self._draft}
+        self._output = Output()
+        self._outputs = {WHOLE: self._output}
         self._waiting: tuple[int, str] | None = None
         self._tally_pages: dict[tuple[Tally, tuple[KeyPart, ...]], str] = {}
 
@@ -91,14 +91,14 @@ class View:
         table = self._rulebook.facts[fact]
         if table not in self._rulebook.drivers[self._rule]:
             raise TypeError(f"{self._rule.name} does not run for each book of {fact.__name__}")
-        page: dict[str, Standing[F]] = self._pages.get(table.prefix + self._book)
-        parts, drafts = self._parts, self._drafts
+        page: dict[str, StoredFact[F]] = self._pages.get(table.prefix + self._book)
+        parts, outputs = self._parts, self._outputs
         for row, standing in page.items():
             part = part_of(row) if SEPARATOR in row else row
             if standing.fact is not None and (parts is None or part in parts):
-                self._draft = drafts[part] = drafts[part] if part in drafts else Draft()
+                self._output = outputs[part] = outputs[part] if part in outputs else Output()
                 yield self._fact(standing)
-        self._draft = drafts[WHOLE]
+        self._output = outputs[WHOLE]
 
     # Parameters
 
@@ -134,7 +134,7 @@ class View:
 
     def rows(self, ledger: Ledger[T], *book: KeyPart, until: date | None = None) -> list[T]:
         """The rows of one book, by row key. `until` leaves out those with a later `since`."""
-        page: dict[str, Posted[T]] = self._read(self._readable(ledger, book), until)
+        page: dict[str, StoredRow[T]] = self._read(self._readable(ledger, book), until)
         last = LAST_DAY if until is None else until.toordinal()
         return [self._row(ledger, page[row]) for row in sorted(page) if page[row].since <= last]
 
@@ -162,12 +162,12 @@ class View:
 
         A value of None is null without that. The engine publishes a revision only if it differs.
         """
-        texts, reasons = spell(kind, values, awaits)
+        texts, reasons = format_values(kind, values, awaits)
         when = key_text(period)
         whom = subject_text(subject)
         page = results_key(kind.name, whom, when)
         remarks = _in_order(notes) if notes else ()
-        self._draft.figures.append(Figure(page, kind.name, whom, when, texts, reasons, remarks))
+        self._output.figures.append(NewResult(page, kind.name, whom, when, texts, reasons, remarks))
 
     def post(
         self,
@@ -183,7 +183,7 @@ class View:
             raise TypeError(f"{ledger.name} holds {ledger.row_type.__name__} rows")
         encode(value)  # a row that cannot be stored must fail this rule, not the commit
         day = FIRST_DAY if since is None else since.toordinal()
-        self._draft.posts.append(Post(self._writable(ledger, book), join_key(row), value, day))
+        self._output.posts.append(Post(self._writable(ledger, book), join_key(row), value, day))
 
     def add(
         self,
@@ -199,7 +199,7 @@ class View:
         page = self._tally_pages.get((tally, book))
         if page is None:
             page = self._tally_pages[tally, book] = self._writable(tally, book)
-        self._draft.addends.append(Addend(page, amounts, _in_order(notes) if notes else ()))
+        self._output.addends.append(Addend(page, amounts, _in_order(notes) if notes else ()))
 
     def wait(self, facts: int, reason: str) -> None:
         """Show in `status` that so many facts do not count yet. Call it once, outside `each`."""
@@ -207,10 +207,10 @@ class View:
 
     # The seams at which a subclass can watch values go by
 
-    def _fact(self, standing: Standing[Any]) -> Any:
+    def _fact(self, standing: StoredFact[Any]) -> Any:
         return standing.fact
 
-    def _row(self, ledger: Ledger[T], posted: Posted[T]) -> T:
+    def _row(self, ledger: Ledger[T], posted: StoredRow[T]) -> T:
         if posted.value is None:
             raise LookupError(f"the rule that writes {ledger.name} failed")
         return posted.value

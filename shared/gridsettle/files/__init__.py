@@ -1,8 +1,8 @@
 """Reading events, or any table, from files as analysts and operators save them.
 
-Bytes become a grid (`text`, `delimited`, `json_files`, `workbooks`), and the grid a table
-(`headers`, `plans`, `body`). A first pass decides how the whole table is read (`survey`), and a
-second converts its cells (`conversion`). Only the regime's parser says what is valid.
+Bytes become a grid of cells (`formats`). A first pass over each table decides how all of it is
+written (`tables`), and a second turns its rows into events (`events`).
+Only the regime's parser says what is valid.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -11,15 +11,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from gridsettle.errors import GridsettleError
-from gridsettle.files.events import table_events
-from gridsettle.files.json_files import is_json
-from gridsettle.files.logs import is_log, log_events
-from gridsettle.files.opening import Opener, Remarks
-from gridsettle.files.options import ReadOptions
-from gridsettle.files.plans import unknown_fields
-from gridsettle.files.rows import Row, table_rows
-from gridsettle.files.shapes import Shape, all_shapes, shape_asked_for
-from gridsettle.files.sources import (
+from gridsettle.files.events.from_json import is_log, log_events
+from gridsettle.files.events.from_tables import table_events
+from gridsettle.files.events.rows import Row, table_rows
+from gridsettle.files.formats.json_files import is_json
+from gridsettle.files.formats.sources import (
     FAILURES,
     FileError,
     NamedFile,
@@ -29,6 +25,10 @@ from gridsettle.files.sources import (
     opened,
     refusal,
 )
+from gridsettle.files.options import ReadOptions
+from gridsettle.files.tables.finder import Notifier, TableFinder
+from gridsettle.files.tables.plans import unknown_fields
+from gridsettle.files.tables.row_types import RowType, all_row_types, row_type_asked_for
 from gridsettle.model.events import Event
 from gridsettle.model.results import Refusal
 
@@ -48,22 +48,22 @@ def read_events(
     refusals. Raises `GridsettleError` at once for options that could fit no file.
     """
     chosen, tell = options or ReadOptions(), notify or _ignore
-    asked = shape_asked_for(chosen.type) if chosen.type else None
+    asked = row_type_asked_for(chosen.type) if chosen.type else None
 
-    def shapes() -> list[Shape]:
-        return [asked] if asked else all_shapes()
+    def row_types() -> list[RowType]:
+        return [asked] if asked else all_row_types()
 
     def events(source: Source) -> Iterator[Sequence[Event | Refusal]]:
-        opener = Opener(source, chosen, tell, shapes)
-        text = opener.text()
+        finder = TableFinder(source, chosen, tell, row_types)
+        text = finder.text()
         if text and is_json(text) and is_log(text, chosen):
-            yield from log_events(text, asked.name if asked else None, Remarks(source.name, tell))
+            yield from log_events(text, asked.name if asked else None, Notifier(source.name, tell))
             return
-        found = list(opener.tables(text))
+        found = list(finder.tables(text))
         yield [each for each in found if isinstance(each, Refusal)]
         yield from table_events([each for each in found if not isinstance(each, Refusal)])
 
-    _check(chosen, shapes)
+    _check(chosen, row_types)
     return chain.from_iterable(_each_file(paths, events, tell))
 
 
@@ -83,11 +83,11 @@ def read_rows(
     """
     chosen, tell = options or ReadOptions(), notify or _ignore
     key = tuple(name for name in required if columns[name] != "number")
-    shapes = [Shape("this kind of table", dict(columns), tuple(required), key)]
+    row_types = [RowType("this kind of table", dict(columns), tuple(required), key)]
 
     def rows(source: Source) -> Iterator[Sequence[Row | Refusal]]:
-        opener = Opener(source, chosen, tell, lambda: shapes, may_name_types=False)
-        for table in opener.tables(opener.text()):
+        finder = TableFinder(source, chosen, tell, lambda: row_types, may_name_types=False)
+        for table in finder.tables(finder.text()):
             if isinstance(table, Refusal):
                 yield [table]
                 continue
@@ -96,13 +96,13 @@ def read_rows(
             except FileError as error:
                 yield [refusal(table[1].name, error)]
 
-    _check(chosen, lambda: shapes)
+    _check(chosen, lambda: row_types)
     return chain.from_iterable(_each_file([path], rows, tell))
 
 
-def _check(options: ReadOptions, shapes: Callable[[], Sequence[Shape]]) -> None:
+def _check(options: ReadOptions, row_types: Callable[[], Sequence[RowType]]) -> None:
     names_fields = options.map or options.set or options.scale or options.values
-    if names_fields and (problem := unknown_fields(options, shapes())):
+    if names_fields and (problem := unknown_fields(options, row_types())):
         raise GridsettleError(problem)
 
 

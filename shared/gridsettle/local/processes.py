@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from gridsettle.errors import GridsettleError
-from gridsettle.local import tether
+from gridsettle.local import watchdog
 
 
 def spawn(command: Sequence[str], **options: Any) -> subprocess.Popen[bytes]:
-    """Start a tethered child in its own session, so that Ctrl-C reaches only its parent."""
+    """Start a child under a watchdog, in its own session, so that Ctrl-C misses it."""
     return subprocess.Popen(
-        [sys.executable, "-I", "-S", tether.__file__, *command],
+        [sys.executable, "-I", "-S", watchdog.__file__, *command],
         stdin=subprocess.PIPE,
         start_new_session=True,
         **options,
@@ -27,7 +27,7 @@ def stop(*children: subprocess.Popen[bytes]) -> None:
         child.stdin.close()
     for child in children:
         try:
-            child.wait(tether.GRACE_SECONDS + 1)
+            child.wait(watchdog.GRACE_SECONDS + 1)
         except subprocess.TimeoutExpired:
             child.kill()
             child.wait()

@@ -8,13 +8,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from gridsettle import registry
 from gridsettle.client import Client
+from gridsettle.config.address import DEFAULT_GATEWAY_PORT, DEFAULT_REDIS_PORT
+from gridsettle.config.settings import Settings
 from gridsettle.errors import GridsettleError
-from gridsettle.local.address import DEFAULT_GATEWAY_PORT, DEFAULT_REDIS_PORT
 from gridsettle.local.processes import choose_port, spawn, stop
 from gridsettle.local.server import LocalServer
-from gridsettle.settings import Settings
+from gridsettle.regimes import registry
 
 _RESTART_SECONDS = 1
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import msgspec
 
-from gridsettle.engine.journal import entry_order
+from gridsettle.engine.revisions import entry_order
 from gridsettle.errors import GridsettleError
 from gridsettle.streams.archive_files import ArchiveError, Segment, SegmentFile, write_segment
 from gridsettle.streams.connection import Connection, Entry, script, server_errors, stream_info

@@ -8,9 +8,9 @@ from typing import TypeAlias, TypeVar
 import msgspec
 from msgspec import Raw
 
-from gridsettle.engine.journal import closed_period
-from gridsettle.engine.records import Current, results_key
-from gridsettle.maintenance.stored import End, Point
+from gridsettle.engine.records import StoredResult, results_key
+from gridsettle.engine.revisions import closed_period
+from gridsettle.maintenance.stored import Checkpoint, StreamEnd
 from gridsettle.model.amounts import EXACT
 from gridsettle.model.results import Result
 from gridsettle.model.rulebook import Rulebook
@@ -51,7 +51,7 @@ def contrast(found: Sums, wanted: Sums, words: str) -> str:
 
 class Published:
     def __init__(self, connection: Connection, keys: Keys, report: Report) -> None:
-        self.latest: dict[str, dict[str, Current]] = {}
+        self.latest: dict[str, dict[str, StoredResult]] = {}
         """The last revision of each result, by page and period."""
         self.statements: dict[str, dict[int, Statement]] = {}
         self.rejected: set[str] = set()
@@ -64,7 +64,7 @@ class Published:
         self._report = report
         self._positions: dict[str, str] = {}
 
-    def advance(self, point: Point) -> None:
+    def advance(self, point: Checkpoint) -> None:
         keys = self._keys
         for entry, data, result in self._read(keys.results, point.results, Result):
             self._take_revision(entry, data, result)
@@ -80,7 +80,7 @@ class Published:
         rejects = self._read(keys.rejected, point.rejected, Rejected)
         self.rejected.update(each.id for _, _, each in rejects if not _was_counted(each))
 
-    def is_whole(self, stream: str, end: End) -> bool:
+    def is_whole(self, stream: str, end: StreamEnd) -> bool:
         """Whether the stream and its archive still hold all that was ever added to it."""
         return self.counts[stream] == end.added
 
@@ -141,9 +141,9 @@ class Published:
         if sums != values:
             words = f"at revision {result.revision} the deltas bring {{}} to {{}}, but it is {{}}"
             self._report("delta", where, contrast(sums, values, words))
-        page[result.period] = Current(Raw(data), entry, "")
+        page[result.period] = StoredResult(Raw(data), entry, "")
 
-    def _read(self, stream: str, end: End, record: type[T]) -> Iterator[tuple[str, bytes, T]]:
+    def _read(self, stream: str, end: StreamEnd, record: type[T]) -> Iterator[tuple[str, bytes, T]]:
         decode = msgspec.json.Decoder(record).decode
         after = self._positions.get(stream, "0-0")
         for entry_id, fields in Log(self._connection, stream).between(after, end.id):

@@ -12,11 +12,18 @@ from contextlib import suppress
 
 from msgspec import Struct, structs
 
-from gridsettle.engine.drafts import Figure
-from gridsettle.engine.journal import Journal, entry_order
+from gridsettle.engine.listings import faults
+from gridsettle.engine.outputs import NewResult
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import META, Current, Issued, Meta, Upgrade, statement_key
-from gridsettle.engine.standing import faults
+from gridsettle.engine.records import (
+    META,
+    Meta,
+    StoredResult,
+    StoredStatement,
+    Upgrade,
+    statement_key,
+)
+from gridsettle.engine.revisions import Reviser, entry_order
 from gridsettle.engine.store import Changes, MemoryStore
 from gridsettle.errors import GridsettleError, ServerError
 from gridsettle.maintenance.published import Published
@@ -24,20 +31,20 @@ from gridsettle.maintenance.replay import Replay
 from gridsettle.maintenance.stored import (
     RESULT_PAGES,
     STATEMENT_PAGES,
+    Checkpoint,
     PageReader,
-    Point,
     in_chunks,
     listings,
-    read_point,
+    read_checkpoint,
     stored_index,
     stored_pages,
 )
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.rulebook import Rulebook
+from gridsettle.regimes.editions import edition_of
 from gridsettle.streams.batches import Batch
 from gridsettle.streams.commit import Committer
 from gridsettle.streams.connection import Connection
-from gridsettle.streams.editions import edition_of
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.lease import Lease
 from gridsettle.streams.state import read_state
@@ -133,9 +140,9 @@ class Rebuild:
         with suppress(ServerError):
             self._lease.release()
 
-    def _catch_up(self) -> Point:
+    def _catch_up(self) -> Checkpoint:
         """Refuses when the replay would withdraw results only because something is broken."""
-        point = read_point(self._connection, self._keys)
+        point = read_checkpoint(self._connection, self._keys)
         self._replay.advance(point)
         refusal = f"{self._keys.regime} was not rebuilt"
         if shortfall := self._replay.shortfall(point):
@@ -144,7 +151,7 @@ class Rebuild:
             raise GridsettleError(f"{refusal}: {failing[0]}. Correct the rule or its event.")
         return point
 
-    def _new_meta(self, point: Point, stored: set[str], now_ms: int) -> Meta:
+    def _new_meta(self, point: Checkpoint, stored: set[str], now_ms: int) -> Meta:
         closed = {period: max(issued) for period, issued in self._published.statements.items()}
         for key in stored:
             if key.startswith(STATEMENT_PAGES):
@@ -164,50 +171,50 @@ class Rebuild:
             due=int(old.closing is not None),
         )
 
-    def _publish(self, point: Point, stored: set[str], meta: Meta) -> set[tuple[str, str]]:
+    def _publish(self, point: Checkpoint, stored: set[str], meta: Meta) -> set[tuple[str, str]]:
         """Revise every result that differs. Returns the index entries of all pages of results."""
         everything = {*self._published.latest, *self._replay.pages, *stored}
         keys = sorted(key for key in everything if key.startswith(RESULT_PAGES))
         pages = Pages(self._rulebook, MemoryStore(), cache_bytes=0)
         provisional = meta.provisional
-        journal = Journal(self._rulebook, pages, meta)
-        journal.recall({key.split(SEPARATOR)[1] for key in keys}, self._published.stated_kinds())
+        reviser = Reviser(self._rulebook, pages, meta)
+        reviser.recall({key.split(SEPARATOR)[1] for key in keys}, self._published.stated_kinds())
         stream_is_whole = self._published.is_whole(self._keys.results, point.results)
         listed: set[tuple[str, str]] = set()
         for chunk in in_chunks(iter(keys), self._pages_per_commit):
             changes, before = Changes(), dict(zip(chunk, self._store.read(chunk), strict=True))
             for key in chunk:
-                page: dict[str, Current] = pages.edit(key)
+                page: dict[str, StoredResult] = pages.edit(key)
                 page.update(self._last_said(key, None if stream_is_whole else before[key]))
-                self._revise(journal, key, page, changes)
+                self._revise(reviser, key, page, changes)
                 listed.update(listings(key) if page else ())
             changes.pages = {key: new for key, new in pages.flush().items() if new != before[key]}
             self._commit(changes)
-        meta.provisional = provisional  # the replay's count, not the journal's running one
+        meta.provisional = provisional  # the replay's count, not the reviser's running one
         return listed
 
-    def _last_said(self, key: str, stored: bytes | None) -> dict[str, Current]:
+    def _last_said(self, key: str, stored: bytes | None) -> dict[str, StoredResult]:
         """Deltas must follow on from the stream. The store counts only where that has lost some."""
         said = self._published.latest.pop(key, {})
         for period, current in (self._decode(key, stored) or {}).items():
             if period not in said or current.result.revision > said[period].result.revision:
-                said[period] = Current(current.json, current.entry, "")
+                said[period] = StoredResult(current.json, current.entry, "")
         return said
 
     def _revise(
-        self, journal: Journal, key: str, page: dict[str, Current], changes: Changes
+        self, reviser: Reviser, key: str, page: dict[str, StoredResult], changes: Changes
     ) -> None:
         gone = set(page)
         for period, current in self._decode(key, self._replay.pages.get(key)).items():
             new = current.result
             if new.status != "withdrawn":
                 gone.discard(period)
-                figure = Figure(
+                figure = NewResult(
                     key, new.kind, new.subject, period, new.values, new.missing, new.notes
                 )
-                journal.publish(figure, current.run, (), changes)
+                reviser.publish(figure, current.run, (), changes)
         for period in sorted(gone):
-            journal.withdraw(key, period, "", (), changes)
+            reviser.withdraw(key, period, "", (), changes)
 
     def _replace_pages(self, stored: set[str]) -> None:
         """Facts, ledgers, tallies and runs; and a statement only if its copy was damaged."""
@@ -217,7 +224,7 @@ class Rebuild:
         pages = Pages(self._rulebook, MemoryStore())
         for period, issued in self._published.statements.items():
             for number, statement in issued.items():
-                pages.put(statement_key(period, number), Issued(statement))
+                pages.put(statement_key(period, number), StoredStatement(statement))
         wanted |= pages.flush()
         for chunk in in_chunks(iter(wanted), self._pages_per_commit):
             before = zip(chunk, self._store.read(chunk), strict=True)

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from gridsettle.engine.engine import Engine
-from gridsettle.engine.journal import entry_order
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import encode, refused_key
-from gridsettle.engine.refiling import Refiling
+from gridsettle.engine.revalidation import Revalidator
+from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.store import Changes, MemoryStore
 from gridsettle.errors import EventError
 from gridsettle.maintenance.published import Published
-from gridsettle.maintenance.stored import PageReader, Point, in_chunks
+from gridsettle.maintenance.stored import Checkpoint, PageReader, in_chunks
 from gridsettle.model.events import Event, EventParser
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Close
@@ -57,12 +57,12 @@ class Replay:
         self._events = Log(connection, keys.events)
         self._stored = RedisStore(connection, keys)
         self._decode = PageReader(rulebook).decode
-        self._retraction = Refiling(rulebook, Pages(rulebook, self.store)).retraction
+        self._retraction = Revalidator(rulebook, Pages(rulebook, self.store)).retraction
         self._published = published
         self._progress = progress
         self._recount = recount
 
-    def advance(self, point: Point) -> None:
+    def advance(self, point: Checkpoint) -> None:
         """Read what was published up to a point, and settle the log up to it."""
         self._published.advance(point)
         for chunk in in_chunks(self._events.between(self._cursor, point.cursor), _BATCH_ENTRIES):
@@ -83,7 +83,7 @@ class Replay:
             self._progress(len(chunk))
         self._cursor = point.cursor
 
-    def shortfall(self, point: Point) -> str | None:
+    def shortfall(self, point: Checkpoint) -> str | None:
         if self.entries == point.consumed:
             return None
         return (
@@ -100,7 +100,7 @@ class Replay:
         return standing is not None and standing.event == event_id
 
     def _retractions(
-        self, rejects: list[Rejected], chunk: list[Entry], point: Point
+        self, rejects: list[Rejected], chunk: list[Entry], point: Checkpoint
     ) -> Iterator[tuple[str, Event]]:
         published, entries = self._published, dict(chunk)
         all_known = published.is_whole(self._keys.rejected, point.rejected)

@@ -22,35 +22,35 @@ RESULT_PAGES, STATEMENT_PAGES = RESULTS + SEPARATOR, STATEMENT + SEPARATOR
 _SCAN_COUNT = 500
 
 
-class End(NamedTuple):
+class StreamEnd(NamedTuple):
     """Where a stream ended, and how many entries had ever been added to it."""
 
     id: str
     added: int
 
 
-class Point(NamedTuple):
+class Checkpoint(NamedTuple):
     """An instant between two commits."""
 
     cursor: str
     consumed: int
     due: int
-    results: End
-    adjustments: End
-    statements: End
-    rejected: End
+    results: StreamEnd
+    adjustments: StreamEnd
+    statements: StreamEnd
+    rejected: StreamEnd
 
 
-def read_point(connection: Connection, keys: Keys) -> Point:
+def read_checkpoint(connection: Connection, keys: Keys) -> Checkpoint:
     source = (files(__package__) / "point.lua").read_text()
     cursor, consumed, due, *ends = connection.eval_ro(
         source, 5, keys.state, keys.results, keys.adjustments, keys.statements, keys.rejected
     )
-    return Point(
+    return Checkpoint(
         (cursor or b"0-0").decode(),
         int(consumed or 0),
         int(due or 0),
-        *(End(last.decode(), added) for last, added in ends),
+        *(StreamEnd(last.decode(), added) for last, added in ends),
     )
 
 

@@ -6,26 +6,26 @@ from typing import Any
 
 from msgspec import Struct
 
-from gridsettle.engine.journal import entry_order
-from gridsettle.engine.records import META, Current, statement_key
-from gridsettle.engine.standing import faults
+from gridsettle.engine.listings import faults
+from gridsettle.engine.records import META, StoredResult, statement_key
+from gridsettle.engine.revisions import entry_order
 from gridsettle.errors import GridsettleError
 from gridsettle.maintenance.published import Published, identity
 from gridsettle.maintenance.replay import Replay
 from gridsettle.maintenance.stored import (
     RESULT_PAGES,
+    Checkpoint,
     PageReader,
-    Point,
     in_chunks,
     listings,
-    read_point,
+    read_checkpoint,
     stored_pages,
 )
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.results import Result
 from gridsettle.model.rulebook import Rulebook
+from gridsettle.regimes.editions import edition_of
 from gridsettle.streams.connection import Connection
-from gridsettle.streams.editions import edition_of
 from gridsettle.streams.keys import DATA, Keys
 from gridsettle.streams.log import Log
 from gridsettle.streams.state import read_state, unfinished_rebuild
@@ -66,11 +66,11 @@ def verify(
     return _Verifier(rulebook, connection, keys, progress).run()
 
 
-def _settled_point(connection: Connection, keys: Keys) -> Point:
+def _settled_point(connection: Connection, keys: Keys) -> Checkpoint:
     """In the middle of a restatement, results are not yet what the events give."""
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while True:
-        state, point = read_state(connection, keys), read_point(connection, keys)
+        state, point = read_state(connection, keys), read_checkpoint(connection, keys)
         if not point.due and not state.rebuilding:
             return point
         if state.rebuilding and not state.writer:
@@ -177,7 +177,7 @@ class _Verifier:
                 if not moved_on and page.get(row) != fresh.get(row):
                     self._report("stored", f"{key} {row}".strip(), "is not the fact on the log")
 
-    def _check_stored_results(self, key: str, page: dict[str, Current]) -> None:
+    def _check_stored_results(self, key: str, page: dict[str, StoredResult]) -> None:
         """What queries answer against the stream. One revised meanwhile has its own entry there."""
         said = {
             period: (each.entry, bytes(each.json))
@@ -226,7 +226,7 @@ class _Verifier:
                     self._report("stored", where, f"is not in the index {index}")
 
 
-def _standing(page: dict[str, Current]) -> dict[str, Result]:
+def _standing(page: dict[str, StoredResult]) -> dict[str, Result]:
     results = ((period, current.result) for period, current in page.items())
     return {period: result for period, result in results if result.status != "withdrawn"}
 

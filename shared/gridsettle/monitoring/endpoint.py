@@ -14,9 +14,9 @@ from typing import Any
 import prometheus_client
 from prometheus_client import CollectorRegistry, Gauge, Info, MetricsHandler, ProcessCollector
 
+from gridsettle.config.settings import Settings
 from gridsettle.errors import GridsettleError
 from gridsettle.monitoring.health import Health
-from gridsettle.settings import Settings
 
 log = logging.getLogger(__name__)
 

@@ -1,1 +1,1 @@
-"""Redis Streams: the stored layout, the atomic commit, and the service that runs a regime."""
+"""The storage layout on the server: streams, pages, the lease and the atomic commit."""

@@ -16,7 +16,7 @@ from pathlib import Path
 import msgspec
 import zstandard
 
-from gridsettle.engine.journal import entry_order
+from gridsettle.engine.revisions import entry_order
 from gridsettle.errors import GridsettleError
 from gridsettle.streams.connection import Entry
 

@@ -6,8 +6,8 @@ import socket
 
 from gridsettle.engine.records import FORMAT_VERSION
 from gridsettle.errors import GridsettleError, ServerError
+from gridsettle.regimes.editions import ENGINE, edition_of
 from gridsettle.streams.connection import Connection, script, server_errors
-from gridsettle.streams.editions import ENGINE, edition_of
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.state import FormatError, held_upgrade, unfinished_rebuild
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import msgspec
 
-from gridsettle.engine.journal import entry_order
+from gridsettle.engine.revisions import entry_order
 from gridsettle.streams.archive_files import Segment, SegmentFile
 from gridsettle.streams.connection import Connection, Entry, server_errors
 from gridsettle.streams.keys import archive_key

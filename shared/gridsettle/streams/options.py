@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pydantic import Field
 
-from gridsettle.settings import EnvironmentSettings
+from gridsettle.config.settings import EnvironmentSettings
 
 
 class StreamSettings(EnvironmentSettings):

@@ -4,14 +4,14 @@ from typing import Literal
 
 from msgspec import Struct
 
-from gridsettle.engine.journal import entry_order
+from gridsettle.engine.listings import faults, waiting_for
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import META, Meta, Upgrade
-from gridsettle.engine.standing import faults, waiting_for
+from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.upgrade import progress
 from gridsettle.model.rulebook import Rulebook
+from gridsettle.regimes.editions import edition_of
 from gridsettle.streams.connection import Connection, stream_info
-from gridsettle.streams.editions import edition_of
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.state import (
     State,

@@ -1,1 +1,0 @@
-"""Defending a figure: explanations, histories, statements, what-if, reconciliation and export."""

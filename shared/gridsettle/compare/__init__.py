@@ -1,0 +1,1 @@
+"""Current results against something else: tried events, or an operator's statement."""

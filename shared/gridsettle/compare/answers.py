@@ -1,0 +1,49 @@
+"""What a comparison gives. Every number is a plain decimal string, as in a result."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from gridsettle.model.results import Refusal, Result
+
+
+class WhatIf(Struct, frozen=True):
+    """What some events would do."""
+
+    results: list[Result]
+    """Those that would change, each as its next revision, with `delta` against today's."""
+    refused: list[Refusal]
+    """The events that would not be taken, and the rules that would fail."""
+    ignored: int
+    """How many events would change no fact, being repeats or older versions."""
+
+
+class Difference(Struct, frozen=True):
+    """A value that differs from the operator's, or a row that only one side has."""
+
+    type: Literal["differs", "only_in_file", "only_in_results"]
+    regime: str
+    kind: str
+    subject: str
+    period: str
+    value: str
+    """The name of the value. For a row on one side only, the headline if the file has it."""
+    expected: str | None
+    """The file's figure."""
+    actual: str | None
+    """The current result's figure. Null if it is missing, or if there is no such result."""
+    difference: str | None
+    """Actual less expected. Null unless both are there."""
+    where: str | None
+    """The file and line of the row."""
+
+
+class Reconciliation(Struct, frozen=True):
+    """An operator's statement against the current results."""
+
+    compared: int
+    """How many values were compared."""
+    differences: list[Difference]
+    """The values that differ, then the rows on one side only; each the largest first."""
+    refused: list[Refusal]
+    """The rows that could not be read, and so were not compared."""

@@ -1,0 +1,193 @@
+"""Comparing an operator's own statement with the current results."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+from typing import TypeAlias
+
+from gridsettle.compare.answers import Difference, Reconciliation
+from gridsettle.engine.query import Selection, current_results
+from gridsettle.engine.store import Store
+from gridsettle.errors import GridsettleError
+from gridsettle.export.cells import from_text
+from gridsettle.files import NamedFile, ReadOptions, Row, read_rows
+from gridsettle.history.lookup import period_text
+from gridsettle.model.amounts import EXACT, ZERO
+from gridsettle.model.fields import parse_number, shown
+from gridsettle.model.results import Refusal, Result
+from gridsettle.model.rulebook import Rulebook
+from gridsettle.regimes import registry
+from gridsettle.streams.snapshot import Reader
+
+_Identity: TypeAlias = tuple[str, str, str]
+
+_IDENTITY = {"regime": "name", "kind": "name", "subject": "text", "period": "period"}
+_ORDER = ("differs", "only_in_file", "only_in_results")
+_ALSO_EXPORTED = ("revision", "status", "missing", "notes")
+
+
+@dataclass(frozen=True, slots=True)
+class _Line:
+    where: str
+    kind: str
+    subject: str
+    period: str
+    values: dict[str, str]
+
+
+def statement_rows(
+    file: str | Path | NamedFile,
+    options: ReadOptions | None,
+    notify: Callable[[str], object] | None,
+) -> Iterator[Row | Refusal]:
+    kinds = (k for name in registry.regime_names() for k in registry.rulebook(name).kinds.values())
+    values = {name: "number" for kind in kinds for name in kind.values}
+    columns = dict.fromkeys(_ALSO_EXPORTED, "text") | values | _IDENTITY
+    return read_rows(file, columns, required=list(_IDENTITY), options=options, notify=notify)
+
+
+def reconcile(
+    rows: Iterable[Row | Refusal], tolerance: Decimal | str | int, read: Reader
+) -> Reconciliation:
+    allowed = _tolerance(tolerance)
+    refused: list[Refusal] = []
+    by_regime: dict[str, list[_Line]] = {}
+    for row in rows:
+        if isinstance(row, Refusal):
+            refused.append(row)
+            continue
+        try:
+            line = _line(row)
+        except GridsettleError as error:
+            refused.append(Refusal(row.where, str(error)))
+        else:
+            by_regime.setdefault(row.cells["regime"], []).append(line)
+
+    compared = 0
+    differences: list[Difference] = []
+    for regime, lines in sorted(by_regime.items()):
+        rulebook = registry.rulebook(regime)
+        ours = read(regime, partial(_results_for, rulebook, lines))
+        theirs = _merged(_restored(lines, ours), refused.append)
+        compared += sum(len(line.values) for identity, line in theirs.items() if identity in ours)
+        differences += _differences(rulebook, theirs, ours, allowed)
+    if not (compared or differences or refused):
+        raise GridsettleError("the file has no value to compare")
+    return Reconciliation(compared, sorted(differences, key=_rank), refused)
+
+
+def _tolerance(given: Decimal | str | int) -> Decimal:
+    try:
+        tolerance = parse_number(str(given))
+    except ValueError as error:
+        raise GridsettleError(f"tolerance: {error}") from None
+    if tolerance < 0:
+        raise GridsettleError(f"tolerance: {given} is below 0")
+    return tolerance
+
+
+def _line(row: Row) -> _Line:
+    regime, name, subject, period = (row.cells[column] for column in _IDENTITY)
+    registry.regimes_with(regime, name)
+    rulebook = registry.rulebook(regime)
+    known = rulebook.kinds[name].values
+    values = {
+        column: text
+        for column, text in row.cells.items()
+        if column not in _IDENTITY and (column in known or column not in _ALSO_EXPORTED)
+    }
+    if strangers := [column for column in values if column not in known]:
+        raise GridsettleError(f"{strangers[0]}: {name} results have only {', '.join(known)}")
+    if not values and row.cells.get("status") not in ("complete", "provisional"):
+        raise GridsettleError(f"it has no value to compare; {name} results have {', '.join(known)}")
+    return _Line(row.where, name, subject, period_text(rulebook, period), values)
+
+
+def _results_for(rulebook: Rulebook, lines: list[_Line], store: Store) -> dict[_Identity, Result]:
+    """Every result of the file's kinds and periods, and of the months that its days may mean."""
+    periods = {line.period for line in lines}
+    periods |= {month for line in lines if (month := _month_meant(line.period))}
+    return {
+        (result.kind, result.subject, result.period): result
+        for kind in dict.fromkeys(line.kind for line in lines)
+        for day_or_longer in sorted({period[:10] for period in periods})
+        for result in current_results(rulebook, store, Selection(kind, None, day_or_longer))
+        if result.period in periods
+    }
+
+
+def _month_meant(period: str) -> str | None:
+    """A spreadsheet turns 2023-09 into the first of September."""
+    return period[:7] if len(period) == 10 and period.endswith("-01") else None
+
+
+def _restored(lines: list[_Line], ours: Mapping[_Identity, Result]) -> Iterator[_Line]:
+    """Undo what a spreadsheet did to a month, and what `export` did to keep a name text."""
+    subjects = {subject for _, subject, _ in ours}
+    monthly = {(kind, period) for kind, _, period in ours}
+    for line in lines:
+        month = _month_meant(line.period)
+        yield replace(
+            line,
+            subject=line.subject if line.subject in subjects else from_text(line.subject),
+            period=month if month and (line.kind, month) in monthly else line.period,
+        )
+
+
+def _merged(lines: Iterable[_Line], refuse: Callable[[Refusal], object]) -> dict[_Identity, _Line]:
+    """Several rows may give one result, but no value twice: which would be the operator's?"""
+    merged: dict[_Identity, _Line] = {}
+    for line in lines:
+        first = merged.setdefault((line.kind, line.subject, line.period), line)
+        if first is line:
+            continue
+        if repeated := [name for name in line.values if name in first.values]:
+            figure = f"{repeated[0]} of {shown(line.subject)} for {line.period}"
+            refuse(Refusal(line.where, f"{figure} is already in {first.where}"))
+        else:
+            first.values.update(line.values)
+    return merged
+
+
+def _differences(
+    rulebook: Rulebook,
+    theirs: Mapping[_Identity, _Line],
+    ours: Mapping[_Identity, Result],
+    tolerance: Decimal,
+) -> Iterator[Difference]:
+    for identity, line in theirs.items():
+        figure, kind = (rulebook.name, *identity), rulebook.kinds[line.kind]
+        if identity not in ours:
+            name = (
+                kind.headline
+                if kind.headline in line.values
+                else next(iter(line.values), kind.headline)
+            )
+            yield Difference(
+                "only_in_file", *figure, name, line.values.get(name), None, None, line.where
+            )
+            continue
+        for name, expected in line.values.items():
+            actual, difference = ours[identity].values.get(name), None
+            if actual is not None:
+                gap = EXACT.subtract(Decimal(actual), Decimal(expected))
+                if gap.copy_abs() <= tolerance:
+                    continue
+                difference = format(gap, "f")
+            yield Difference("differs", *figure, name, expected, actual, difference, line.where)
+    periods = {period for _, _, period in theirs}
+    for identity, result in ours.items():
+        if identity not in theirs and result.period in periods:
+            name = rulebook.kinds[result.kind].headline
+            actual = result.values.get(name)
+            yield Difference(
+                "only_in_results", rulebook.name, *identity, name, None, actual, None, None
+            )
+
+
+def _rank(each: Difference) -> tuple[int, Decimal]:
+    """Where one side has no figure, the whole of the other's is at stake."""
+    at_stake = each.difference or each.expected or each.actual
+    return _ORDER.index(each.type), Decimal(at_stake or ZERO).copy_abs().copy_negate()

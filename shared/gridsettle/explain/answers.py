@@ -1,0 +1,85 @@
+"""What an explanation holds. Every number is a plain decimal string, as in a result."""
+
+from typing import Literal, TypeAlias
+
+from msgspec import Struct
+
+from gridsettle.history.answers import Origin
+from gridsettle.model.results import Result
+
+NodeType: TypeAlias = Literal[
+    "value", "step", "term", "sum", "group", "test", "fact", "parameter", "result", "repeat"
+]
+
+
+class Citation(Struct, frozen=True):
+    """The entry of a parameter that was in force."""
+
+    name: str
+    subject: str | None
+    valid_from: str
+    valid_to: str | None
+    citation: str
+    """The legal citation of a shipped entry, or the `source` of the event that set it."""
+    event: str | None
+    """The id of that event; null for a shipped entry."""
+    version: int
+
+
+class Link(Struct, frozen=True):
+    """Another result of the same regime, which has its own explanation."""
+
+    kind: str
+    subject: str
+    period: str
+
+
+class Node(Struct, frozen=True, omit_defaults=True):
+    """One line of an explanation, above those that it follows from. Empty fields are left out."""
+
+    type: NodeType
+    """value: one of the result's. step: an article's formula. term: a part of a formula.
+    sum: a sum of many members. group: those of them that share a formula and a price.
+    test: a comparison that chose a branch. fact, parameter: an input. result: another result.
+    repeat: what the node at `same_as` shows."""
+    path: str
+    """Its place in the tree, such as total.2.1."""
+    label: str
+    value: str | None = None
+    """Absent when it is missing, and for a test or a whole fact."""
+    unrounded: str | None = None
+    """The value before it was rounded, if it was."""
+    unit: str = ""
+    formula: str = ""
+    """With names, such as "energy_mwh × price.energy.hydro"."""
+    operands: str = ""
+    """The same formula with numbers. One that ends in … has more digits in its own node."""
+    article: str = ""
+    text: str = ""
+    """What the article says."""
+    awaits: tuple[str, ...] = ()
+    """What a missing value waits for."""
+    fact: Origin | None = None
+    parameter: Citation | None = None
+    result: Link | None = None
+    same_as: str = ""
+    folded: int = 0
+    """How many children are left out. Ask again with `path` in `open` to have them."""
+    children: "tuple[Node, ...]" = ()
+
+
+class Explanation(Struct, frozen=True):
+    """Why a result is what it is, found by running its rules again."""
+
+    result: Result
+    regulation: str
+    """The legal text that the articles belong to."""
+    article: str
+    text: str
+    """What the rule that gave the result does."""
+    values: list[Node]
+    """A tree for each value, the headline first. A withdrawn result has none."""
+    read: list[Node]
+    """What else the rule went by: register entries, declarations, switches and comparisons."""
+    discrepancies: list[str]
+    """Where running the rules again did not give what was published. Empty when all agrees."""

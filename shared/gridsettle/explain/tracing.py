@@ -1,0 +1,285 @@
+"""Running a rule again on the stored facts, with numbers that record what it does to them."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal, localcontext
+from typing import Any, TypeAlias, TypeVar
+
+from msgspec import Struct, structs
+
+from gridsettle.engine.pages import Pages
+from gridsettle.engine.records import StoredFact, StoredRow, Totals, split_run_key
+from gridsettle.engine.timelines import Timelines
+from gridsettle.engine.view import View
+from gridsettle.errors import GridsettleError
+from gridsettle.explain.answers import Link
+from gridsettle.explain.terms import (
+    ColumnSum,
+    Comparison,
+    FactField,
+    ParameterValue,
+    Recorder,
+    RowField,
+    Term,
+    TracedDecimal,
+    carrying,
+    term_of,
+)
+from gridsettle.model.amounts import EXACT, Amount, Missing
+from gridsettle.model.facts import Fact
+from gridsettle.model.parameters import ParameterEntry
+from gridsettle.model.periods import KeyPart, join_key, key_text, subject_text
+from gridsettle.model.regime import Rule
+from gridsettle.model.results import Kind
+from gridsettle.model.rulebook import Rulebook
+from gridsettle.model.steps import tracer
+from gridsettle.model.tables import Ledger, Tally
+
+F = TypeVar("F", bound=Fact)
+T = TypeVar("T")
+Route: TypeAlias = tuple[str | int, ...]
+
+
+@dataclass(slots=True)
+class TracedOutput:
+    """A result, a ledger row or an addend, as a rule gave it."""
+
+    amounts: Any
+    tests: list[Comparison]
+    turn: StoredFact[Any] | None
+    """The fact that the rule was settling, inside `each`."""
+    link: Link | None
+    """The result, or the one that the same turn had given."""
+    awaits: tuple[str, ...] = ()
+
+
+@dataclass(slots=True)
+class Trace:
+    """All that one run read and gave."""
+
+    rule: Rule
+    figures: dict[Link, TracedOutput] = field(default_factory=dict)
+    posts: dict[tuple[str, str], TracedOutput] = field(default_factory=dict)
+    addends: dict[str, list[TracedOutput]] = field(default_factory=dict)
+    context: dict[str, StoredFact[Any]] = field(default_factory=dict)
+    """By event: the facts that steer a rule without being its operands, such as a register's.
+    A shipped fact has no event, and goes by its own text."""
+    fault: str | None = None
+
+
+class Tracing:
+    """Runs rules against one state, each at most once."""
+
+    def __init__(self, rulebook: Rulebook, pages: Pages) -> None:
+        self.rulebook = rulebook
+        self.pages = pages
+        self._timelines = Timelines(rulebook, pages)
+        self._traces: dict[tuple[str, frozenset[str] | None], Trace] = {}
+        self._entries: dict[ParameterEntry, ParameterEntry] = {}
+
+    def prepare(self, runs: Iterable[str]) -> None:
+        """Fetch in one round trip what these runs, already loaded, will read."""
+        keys = []
+        for run in runs:
+            name, book = split_run_key(run)
+            if rule := self.rulebook.rules.get(name):
+                keys += [table.prefix + book for table in self.rulebook.drivers[rule]]
+                keys += [read[0] for read in self.pages.get(run).reads]
+        self.pages.load(keys)
+
+    def trace(self, run: str, parts: frozenset[str] | None = None) -> Trace:
+        if (run, parts) not in self._traces:
+            self.prepare([run])
+            self._traces[run, parts] = self._run(*split_run_key(run), parts)
+        return self._traces[run, parts]
+
+    def _run(self, name: str, book: str, parts: frozenset[str] | None) -> Trace:
+        rule = self.rulebook.rules.get(name)
+        if rule is None:
+            raise GridsettleError(
+                f"this figure comes from a rule, {name}, that this release does not have: "
+                f"run `gridsettle rebuild --regime {self.rulebook.name}`"
+            )
+        view = _TracingView(self.rulebook, self.pages, self._timelines, rule, book, parts)
+        view.start(self._entries)
+        token = tracer.set(view.recorder)
+        try:
+            with localcontext(EXACT):
+                rule.function(view, *rule.arguments(book))
+        except (GridsettleError, MemoryError):
+            raise
+        except Exception as error:
+            return Trace(rule, fault=f"{type(error).__name__}: {error}")
+        finally:
+            tracer.reset(token)
+        return view.trace
+
+
+class _TracingView(View):
+    def start(self, entries: dict[ParameterEntry, ParameterEntry]) -> None:
+        self.recorder = Recorder()
+        self.trace = Trace(self._rule)
+        self._traced_entries = entries
+        self._copies: dict[int, Any] = {}
+        self._standings: dict[int, StoredFact[Any]] = {}
+        self._places: dict[int, tuple[str, str]] = {}
+        self._turn: StoredFact[Any] | None = None
+        self._link: Link | None = None
+
+    # What the rule reads
+
+    def _fact(self, standing: StoredFact[Any]) -> Any:
+        if id(standing) not in self._copies:
+            assert standing.fact is not None
+            table = self._rulebook.facts[type(standing.fact)]
+            fact = _watched(
+                standing.fact, lambda value, at: FactField(value, str(at[0]), table, standing)
+            )
+            self._copies[id(standing)] = fact
+            self._standings[id(fact)] = standing
+        return self._copies[id(standing)]
+
+    def facts(self, fact: type[F], *book: KeyPart, until: date | None = None) -> list[F]:
+        found = super().facts(fact, *book, until=until)
+        for each in found:
+            if "valid_from" in fact.key or not any(
+                isinstance(value, Decimal) for value in structs.astuple(each)
+            ):
+                self._steered_by(each)
+        return found
+
+    def in_force(self, register: type[F], *book: KeyPart, on: date) -> F | None:
+        before = dict(self.trace.context)
+        entry = super().in_force(register, *book, on=on)
+        self.trace.context = before  # the entries that it replaced had no say
+        if entry is not None:
+            self._steered_by(entry)
+        return entry
+
+    def _steered_by(self, fact: Fact) -> None:
+        standing = self._standings[id(fact)]
+        self.trace.context[standing.event or repr(standing.fact)] = standing
+
+    def each(self, fact: type[F]) -> Iterator[F]:
+        for each in super().each(fact):
+            self._turn, self._link = self._standings[id(each)], None
+            yield each
+        self._turn = self._link = None
+
+    def parameter(self, name: str, on: date, subject: str | None = None) -> Amount:
+        if entry := self.parameter_entry(name, on, subject):
+            return entry.value
+        return carrying(ParameterValue(super().parameter(name, on, subject), name, None))
+
+    def parameter_entry(
+        self, name: str, on: date, subject: str | None = None
+    ) -> ParameterEntry | None:
+        entry = super().parameter_entry(name, on, subject)
+        return entry and self._entry(entry)
+
+    def parameter_entries(
+        self, name: str, first: date, last: date, subject: str | None = None
+    ) -> list[ParameterEntry]:
+        return list(map(self._entry, super().parameter_entries(name, first, last, subject)))
+
+    def _entry(self, entry: ParameterEntry) -> ParameterEntry:
+        if entry not in self._traced_entries:
+            value = TracedDecimal.of(ParameterValue(entry.value, entry.name, entry))
+            self._traced_entries[entry] = structs.replace(entry, value=value)
+        return self._traced_entries[entry]
+
+    def rows(self, ledger: Ledger[T], *book: KeyPart, until: date | None = None) -> list[T]:
+        key = ledger.prefix + join_key(book)
+        self._places |= {id(posted): (key, row) for row, posted in self._pages.get(key).items()}
+        return super().rows(ledger, *book, until=until)
+
+    def _row(self, ledger: Ledger[T], posted: StoredRow[T]) -> T:
+        if id(posted) not in self._copies:
+            page, row = self._places[id(posted)]
+            self._copies[id(posted)] = _watched(
+                super()._row(ledger, posted),
+                lambda value, route: RowField(value, posted.run, page, row, route),
+            )
+        return self._copies[id(posted)]  # type: ignore[no-any-return]
+
+    def totals(self, tally: Tally, *book: KeyPart) -> Totals:
+        return _WatchedTotals(super().totals(tally, *book), tally.prefix + join_key(book))  # type: ignore[return-value]
+
+    # What it gives, of which nothing goes to the engine
+
+    def publish(
+        self,
+        kind: Kind,
+        subject: str | tuple[str, ...],
+        period: KeyPart,
+        values: Mapping[str, Amount | None],
+        *,
+        awaits: Iterable[str] = (),
+        notes: Iterable[str] = (),
+    ) -> None:
+        self._link = link = Link(kind.name, subject_text(subject), key_text(period))
+        self.trace.figures[link] = self._given(dict(values), tuple(awaits))
+
+    def post(
+        self,
+        ledger: Ledger[T],
+        book: tuple[KeyPart, ...],
+        value: T,
+        *,
+        row: tuple[KeyPart, ...] = (),
+        since: date | None = None,
+    ) -> None:
+        self.trace.posts[ledger.prefix + join_key(book), join_key(row)] = self._given(value)
+
+    def add(
+        self,
+        tally: Tally,
+        book: tuple[KeyPart, ...],
+        amounts: Mapping[str, Amount],
+        *,
+        notes: Iterable[str] = (),
+    ) -> None:
+        page = tally.prefix + join_key(book)
+        self.trace.addends.setdefault(page, []).append(self._given(dict(amounts)))
+
+    def _given(self, amounts: object, awaits: tuple[str, ...] = ()) -> TracedOutput:
+        return TracedOutput(amounts, self.recorder.take_tests(), self._turn, self._link, awaits)
+
+
+class _WatchedTotals:
+    def __init__(self, totals: Totals, page: str) -> None:
+        self._totals = totals
+        self._page = page
+        self._sums: dict[str, Amount] = {}
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._totals, name)
+
+    def __len__(self) -> int:
+        return len(self._totals)
+
+    def sum(self, column: str) -> Amount:
+        if column not in self._sums:
+            self._sums[column] = carrying(ColumnSum(self._totals.sum(column), self._page, column))
+        return self._sums[column]
+
+
+def _watched(value: Any, term: Callable[[Amount, Route], Term], route: Route = ()) -> Any:
+    """A copy of a fact or a row in which each amount carries a term."""
+    if isinstance(value, Decimal | Missing):
+        return carrying(term(value, route))
+    if isinstance(value, Struct):
+        return type(value)(**_watched(structs.asdict(value), term, route))
+    if isinstance(value, dict):
+        return {name: _watched(each, term, (*route, name)) for name, each in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(_watched(each, term, (*route, n)) for n, each in enumerate(value))
+    return value
+
+
+def term_at(row: Any, route: Route) -> Term:
+    """The term of the amount that a route from `_watched` leads to."""
+    for key in route:
+        row = getattr(row, str(key)) if isinstance(row, Struct) else row[key]
+    return term_of(row)

@@ -1,0 +1,1 @@
+"""Results and statements as files for spreadsheets."""

@@ -1,0 +1,26 @@
+"""What the cells of an export hold, in any format."""
+
+from collections.abc import Mapping
+
+from gridsettle.model.results import Result
+
+# What makes a spreadsheet take a cell for a formula, and the mark that says it is text.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_TEXT_MARK = "'"
+
+
+def deltas_of(line: Result) -> Mapping[str, str]:
+    """A value that did not move has a delta of 0. One that is missing and always was has none."""
+    return {name: "0" for name, text in line.values.items() if text is not None} | line.delta
+
+
+def as_text(text: str) -> str:
+    """A CSV cell that no spreadsheet will calculate."""
+    risky = text.lstrip(f" {_TEXT_MARK}").startswith(_FORMULA_STARTS)
+    return _TEXT_MARK + text if risky else text
+
+
+def from_text(cell: str) -> str:
+    """The text that `as_text` was given."""
+    unmarked = cell.removeprefix(_TEXT_MARK)
+    return unmarked if as_text(unmarked) == cell else cell

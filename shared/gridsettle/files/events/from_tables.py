@@ -1,0 +1,222 @@
+"""The events in a file's tables."""
+
+from collections import deque
+from collections.abc import Container, Iterator, Sequence
+from contextlib import ExitStack
+from functools import partial
+from itertools import compress, count, repeat
+from operator import itemgetter, setitem
+from typing import Any, TypeAlias
+
+from gridsettle.errors import EventError
+from gridsettle.files.events.repeats import Conflict, KeyHashes, Place, conflicts
+from gridsettle.files.formats.cells import BadCell, Memo
+from gridsettle.files.formats.grids import BrokenRow
+from gridsettle.files.formats.sources import FileError, refusal
+from gridsettle.files.tables.conversion import Conventions, converters
+from gridsettle.files.tables.finder import Notifier
+from gridsettle.files.tables.first_pass import survey
+from gridsettle.files.tables.plans import Plan
+from gridsettle.files.tables.table import Batch, Table, Untyped, first_bad
+from gridsettle.files.tables.times import Calendar
+from gridsettle.model.events import Event
+from gridsettle.model.fields import Field
+from gridsettle.model.results import Refusal
+from gridsettle.regimes import registry
+
+Outcome: TypeAlias = Event | Refusal
+
+
+class _Parser:
+    """Turns the batches of one plan into events."""
+
+    def __init__(self, conventions: Conventions, remarks: Notifier, plan: Plan) -> None:
+        row_type = self._row_type = plan.row_type
+        self._remarks = remarks
+        self._converters = converters(plan, conventions)
+        could_be_long = any(row_type.kinds[name] == "text" for name in self._converters)
+        parser = registry.parser(row_type.name.rpartition(".")[0])
+        self._parse = registry.parse_event if could_be_long else parser.parse
+        self._identities = {
+            name: Memo(partial(_identity, row_type.fields[name]))
+            for name in (*row_type.key, "version")
+        }
+
+    def key_hashes(self, batch: Batch) -> list[int]:
+        """Equal for equal keys and versions, however they are spelled."""
+        size = len(batch.lines)
+        parts = [
+            map(identities.__getitem__, self._converters[name](batch.cells))
+            if name in self._converters
+            else repeat(identities[""], size)
+            for name, identities in self._identities.items()
+        ]
+        return list(map(hash, zip(repeat(self._row_type.name, size), *parts, strict=True)))
+
+    def events(self, batch: Batch) -> list[Outcome]:
+        blank: dict[str, str | BadCell] = {"type": self._row_type.name}
+        rows = list(map(dict.copy, repeat(blank, len(batch.lines))))
+        for name, convert in self._converters.items():
+            if any(texts := convert(batch.cells)):
+                deque(map(setitem, rows, repeat(name), texts), maxlen=0)  # a loop, but in C
+        parse = self._parse
+        outcomes: list[Outcome] = []
+        for fields in rows:
+            try:
+                outcomes.append(parse(fields))
+            except EventError as error:
+                reason = batch.explain(len(outcomes), first_bad(fields) or str(error))
+                outcomes.append(Refusal(self._remarks.where(batch.lines[len(outcomes)]), reason))
+        return outcomes
+
+
+def _identity(field: Field, text: str | BadCell) -> int:
+    try:
+        value: Any = field.parse(text) if text else None
+    except ValueError:
+        value = text
+    return hash(value or 0)  # no version is version 0
+
+
+class _Reading:
+    """A table, with the conventions that its survey finds."""
+
+    def __init__(self, number: int, table: Table, remarks: Notifier, hashes: KeyHashes) -> None:
+        self.number, self.table, self.remarks = number, table, remarks
+        # To spare a pass, keys are hashed during the survey as if it found the usual conventions.
+        options = table.options
+        order = options.date_order or "dmy"
+        self._assume(Conventions(options.decimal or "point", Calendar(order, options.hours)))
+        assumed = self._parsers
+        found = survey(table, remarks, lambda batch: hashes.add(self._key_hashes(batch)))
+        self._assume(found)
+        figures = any(
+            "number" in map(plan.row_type.kinds.get, plan.row_type.key) for plan in assumed
+        )
+        self.hashed = found.calendar.order == order and not figures
+
+    def _assume(self, conventions: Conventions) -> None:
+        self._parsers = Memo(partial(_Parser, conventions, self.remarks))
+
+    def _key_hashes(self, batch: Batch) -> list[int]:
+        return self._parsers[batch.plan].key_hashes(batch)
+
+    def key_hashes(self) -> Iterator[list[int]]:
+        for parts in self.table.read(_silence):
+            if not isinstance(parts, BrokenRow):
+                yield from (self._key_hashes(part) for part in parts if isinstance(part, Batch))
+
+    def suspects(self, hashes: Container[int]) -> Iterator[tuple[Place, Event]]:
+        """The events whose keys have these hashes."""
+        done = 0
+        for parts in self.table.read(_silence):
+            for batch in () if isinstance(parts, BrokenRow) else parts:
+                if isinstance(batch, Batch):
+                    chosen = [each in hashes for each in self._key_hashes(batch)]
+                    if any(chosen):
+                        for place, event in compress(self._placed(batch, done), chosen):
+                            if isinstance(event, Event):
+                                yield place, event
+                    done += len(batch.lines)
+
+    def _placed(self, batch: Batch, done: int) -> Iterator[tuple[Place, Outcome]]:
+        places = map(Place, repeat(self.number), count(done), batch.lines)
+        return zip(places, self._parsers[batch.plan].events(batch), strict=True)
+
+    def outcomes(self, resolver: "_ConflictResolver | None") -> Iterator[Sequence[Outcome]]:
+        done = 0
+        for parts in self.table.read(self.remarks):
+            if isinstance(parts, BrokenRow):
+                yield [Refusal(self.remarks.where(parts.line), parts.reason)]
+                continue
+            if len(parts) == 1 and isinstance(parts[0], Batch) and not resolver:
+                yield self._parsers[parts[0].plan].events(parts[0])
+                continue
+            lined: list[tuple[int, Outcome | None]] = []
+            for part in parts:
+                if isinstance(part, Batch):
+                    for place, each in self._placed(part, done):
+                        lined.append((place.line, resolver(place, each) if resolver else each))
+                    done += len(part.lines)
+                else:
+                    lined.append((part.line, Refusal(self.remarks.where(part.line), _why(part))))
+            yield [each for _, each in sorted(lined, key=itemgetter(0)) if each is not None]
+        self.remarks.close()
+
+
+def _silence(line: int, text: str) -> None:
+    """Only the last pass over a table remarks on its rows."""
+
+
+def _why(row: Untyped) -> str:
+    try:
+        registry.parse_event({"type": row.type})
+    except EventError as error:
+        return str(error)
+    raise AssertionError(f"{row.type} has no row type")
+
+
+class _ConflictResolver:
+    """Decides what becomes of rows that contradict each other. It is shown every row in order."""
+
+    def __init__(self, found: Iterator[Conflict], readings: dict[int, _Reading]) -> None:
+        self._found = found
+        self._next = next(found, None)
+        self._readings = readings
+
+    def __bool__(self) -> bool:
+        return self._next is not None
+
+    def __call__(self, place: Place, outcome: Outcome) -> Outcome | None:
+        conflict = self._next
+        if conflict is None or conflict.place != place:
+            return outcome
+        self._next = next(self._found, None)
+        table, remarks = self._readings[place.table].table, self._readings[place.table].remarks
+        choice = table.options.on_conflict or ("last" if table.header.grid.records else "refuse")
+        if choice == "refuse":
+            other = conflict.last if place == conflict.first else conflict.first
+            more = f" and {conflict.rows - 2:,} more" if conflict.rows > 2 else ""
+            return Refusal(
+                remarks.where(place.line),
+                f"{conflict.key} is repeated on {self._name(other, place)}{more} with the same "
+                "version and different values, so none of them is taken: remove the wrong one, "
+                "give each a version, or choose with --where or --on-conflict",
+            )
+        kept = conflict.first if choice == "first" else conflict.last
+        if place == kept:
+            return outcome
+        remarks(
+            place.line,
+            f"{conflict.key} gives way to {self._name(kept, place)}, "
+            "which has the same version and different values",
+        )
+        # An earlier row of a log still goes out, since a period may be closed before the later.
+        return outcome if table.header.grid.records and choice == "last" else None
+
+    def _name(self, other: Place, seen_from: Place) -> str:
+        if other.table == seen_from.table:
+            return f"line {other.line}"
+        return self._readings[other.table].remarks.where(other.line)
+
+
+def table_events(tables: Sequence[tuple[Table, Notifier]]) -> Iterator[Sequence[Outcome]]:
+    """The events of all the tables of one file, some hundreds at a time."""
+    with ExitStack() as cleanup:
+        hashes, readings = KeyHashes(cleanup), {}
+        for number, (table, remarks) in enumerate(tables):
+            try:
+                readings[number] = _Reading(number, table, remarks, hashes)
+            except FileError as error:
+                yield [refusal(remarks.name, error)]
+        if not all(reading.hashed for reading in readings.values()):
+            hashes = KeyHashes(cleanup)
+            for reading in readings.values():
+                for some in reading.key_hashes():
+                    hashes.add(some)
+        resolver = None
+        if readings and (repeated := hashes.repeated()):
+            suspects = (each for one in readings.values() for each in one.suspects(repeated))
+            resolver = _ConflictResolver(conflicts(suspects, cleanup), readings)
+        for reading in readings.values():
+            yield from reading.outcomes(resolver)

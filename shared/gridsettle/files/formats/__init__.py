@@ -1,0 +1,1 @@
+"""Opening formats: from bytes to a grid of cells."""

@@ -1,0 +1,1 @@
+"""Working out how a table is written: its header, its columns, its numbers and dates."""

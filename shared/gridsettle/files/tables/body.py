@@ -1,0 +1,183 @@
+"""The rows under a header, less those that are not data: blanks, units, totals and footnotes."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+
+from gridsettle.files.formats.cells import Cell, Memo, folded, is_absent, is_blank, plain
+from gridsettle.files.formats.grids import Block, BrokenRow, Columns
+from gridsettle.files.formats.sources import FileError
+from gridsettle.files.tables.dates import read_stamp
+from gridsettle.files.tables.headers import Header
+from gridsettle.files.tables.numbers import looks_numeric
+from gridsettle.model.fields import shown
+
+_TOTAL_WORD = r"(?:(?:gran |grand |sub-? ?)?(?:total|totale|totales|totali|totals)|suma|somma|sum)"
+_TOTAL = re.compile(rf"{_TOTAL_WORD}(?: general| generale| complessivo)? ?:?").fullmatch
+_STARTS_AS_TOTAL = re.compile(rf"{_TOTAL_WORD}\b").match
+_FOOTNOTE = re.compile(r"[*#(`]|(?:fuente|fonte|source|nota|note|elaboracion)s?\b").match
+_UNIT = re.compile(r"[kmg]?(?:wh?|varh)").fullmatch
+_MOST_SUBHEADINGS = 3
+
+Row = Sequence[Cell]
+
+
+class Body:
+    """One reading of the rows. `anchors` are the columns that every row of data fills."""
+
+    def __init__(
+        self,
+        header: Header,
+        anchors: Collection[int],
+        *,
+        typed: bool,
+        total_is_a_name: bool,
+        remark: Callable[[int, str], object],
+    ) -> None:
+        self._header = header
+        self._width = len(header.cells)
+        self._names = [folded(name) for name in header.cells]
+        self._anchors = sorted(anchors)
+        self._watched = self._anchors if typed else sorted({0, *anchors})
+        self._typed = typed
+        self._total_is_a_name = total_is_a_name
+        self._remark = remark
+        self._unremarkable = Memo(self._is_unremarkable)
+        self._subheadings_left = _MOST_SUBHEADINGS
+        self._after_gap = self._has_short_rows = False
+
+    def __iter__(self) -> Iterator[Columns | BrokenRow]:
+        for block in self._header.grid.blocks():
+            if isinstance(block, BrokenRow):
+                if block.line > self._header.line:
+                    yield block
+            elif columns := self._if_all_data(block):
+                self._after_gap = False
+                yield columns
+            else:
+                yield from self._sift(block)
+
+    def _if_all_data(self, block: Columns | Block) -> Columns | None:
+        if isinstance(block, Block):
+            if len(set(map(len, block.rows))) > 1:
+                return None
+            block = Columns(block.lines, list(zip(*block.rows, strict=True)))
+        if self._subheadings_left or len(block.cells) != self._width:
+            return None
+        watched = (set(block.cells[at]) for at in self._watched)
+        return block if all(self._unremarkable[c] for cells in watched for c in cells) else None
+
+    def _is_unremarkable(self, cell: Cell) -> bool:
+        text = plain(cell)
+        odd = _STARTS_AS_TOTAL(text) or _FOOTNOTE(text) or folded(text) in self._names
+        return bool(text) and not odd
+
+    def _sift(self, block: Columns | Block) -> Iterator[Columns | BrokenRow]:
+        cut_line = block.lines[-1] if isinstance(block, Block) and block.cut else None
+        lines: list[int] = []
+        rows: list[Row] = []
+        for line, row in zip(block.lines, block.rows, strict=True):
+            if line <= self._header.line:
+                continue
+            whole = [*row[: self._width], *[""] * (self._width - len(row))]
+            if not self._is_data(line, whole):
+                continue
+            if reason := self._misshapen(line, row, cut=line == cut_line):
+                if rows:
+                    yield Columns(lines, list(zip(*rows, strict=True)))
+                    lines, rows = [], []
+                yield BrokenRow(line, reason)
+            else:
+                lines.append(line)
+                rows.append(whole)
+        if rows:
+            yield Columns(lines, list(zip(*rows, strict=True)))
+
+    def _is_data(self, line: int, row: Row) -> bool:
+        filled = [cell for cell in row if not is_blank(cell)]
+        if not filled:
+            self._after_gap = True
+            return False
+        if self._header.grid.records:
+            self._subheadings_left = 0
+            return True
+        if self._subheadings_left and self._is_subheading(row, filled):
+            self._subheadings_left -= 1
+            self._check_units(line, row)
+            self._remark(line, "skipped a row of headings with no figure in it")
+            return False
+        self._subheadings_left = 0
+        if self._is_totals(row, filled):
+            self._remark(line, "skipped a totals row")
+            return False
+        keyed = self._anchors and not any(is_blank(row[at]) for at in self._anchors)
+        if (
+            len(filled) == 1 < self._width
+            and (self._typed or not keyed)
+            and self._is_footnote(filled[0])
+        ):
+            self._remark(line, "skipped a note")
+            return False
+        self._after_gap = False
+        return not self._repeats_header(line, row)
+
+    def _is_subheading(self, row: Row, filled: Row) -> bool:
+        if self._header.line < 0:  # a file's own headings, under the ones that the user gave
+            return not any(looks_numeric(cell) or read_stamp(cell, "dmy") for cell in filled)
+        anchors = [row[at] for at in self._anchors]
+        unanchored = all(is_absent(cell) or plain(cell)[0] in "([" for cell in anchors)
+        return bool(anchors) and unanchored and not any(map(looks_numeric, filled))
+
+    def _check_units(self, line: int, row: Row) -> None:
+        for name, cell in zip(self._header.cells, row, strict=True):
+            unit, stated = re.split("[^a-z]+", plain(name).rstrip(")]"))[-1], folded(cell)
+            if _UNIT(unit) and _UNIT(stated) and unit.rstrip("h") != stated.rstrip("h"):
+                raise FileError(
+                    f"the column {shown(name)} is said to be in {shown(cell)}: correct the unit, "
+                    "or remove this row and give --scale",
+                    line,
+                )
+
+    def _is_totals(self, row: Row, filled: Row) -> bool:
+        """Agents are called Total too, so a longer label counts only in a row that lacks a key."""
+        anchors = [row[at] for at in self._anchors]
+        if self._typed:
+            return not any("." in str(cell) for cell in anchors) and any(
+                _STARTS_AS_TOTAL(plain(cell)) for cell in (filled[0], *anchors)
+            )
+        if not self._total_is_a_name and any(_TOTAL(plain(cell)) for cell in anchors):
+            return True
+        labelled = any(_STARTS_AS_TOTAL(plain(cell)) for cell in (filled[0], *anchors))
+        return labelled and any(map(is_blank, anchors))
+
+    def _is_footnote(self, cell: Cell) -> bool:
+        text = plain(cell)
+        worded = self._after_gap and " " in text and not looks_numeric(cell)
+        return worded or bool(_FOOTNOTE(text))
+
+    def _repeats_header(self, line: int, row: Row) -> bool:
+        if not any(self._names[at] == folded(row[at]) != "" for at in self._watched):
+            return False
+        if (names := [folded(cell) for cell in row]) == self._names:
+            return True
+        if self._typed or len(set(names) & set(self._names) - {""}) > 1:
+            raise FileError("a second table starts here: give each its own file or sheet", line)
+        return False
+
+    def _misshapen(self, line: int, row: Row, *, cut: bool) -> str | None:
+        counts = f"the row has {len(row)} cells and the header {self._width}"
+        if len(row) < self._width:
+            if cut:
+                return f"{counts}: the file may be cut short"
+            if not self._has_short_rows:
+                self._has_short_rows = True
+                self._remark(line, f"{counts}; in every such row the last ones count as empty")
+        elif len(row) > self._width:
+            # An unquoted 12,5 makes two cells, and moves all that follow it.
+            split = self._header.grid.delimiter == "," and re.search(
+                r"(?:^|\t)-?[0-9.]+\t[0-9]+(?:\t|$)", "\t".join(map(str, row))
+            )
+            if split:
+                return f"{counts}: a number with a comma in it needs quotes"
+            if not all(map(is_blank, row[self._width :])):
+                return counts
+        return None

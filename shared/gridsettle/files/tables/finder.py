@@ -1,0 +1,102 @@
+"""From a file to its tables, whatever its format."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from gridsettle.files.formats.delimited import delimited_grids
+from gridsettle.files.formats.grids import Grid
+from gridsettle.files.formats.json_files import is_json, json_grid
+from gridsettle.files.formats.sources import FileError, Notify, Source, refusal
+from gridsettle.files.formats.text import Text, open_text
+from gridsettle.files.options import ReadOptions
+from gridsettle.files.tables.headers import CONVINCING, find_header
+from gridsettle.files.tables.row_types import RowType
+from gridsettle.files.tables.table import Table
+from gridsettle.model.fields import shown
+from gridsettle.model.results import Refusal
+
+GUIDE_SHEET = "About these columns"
+"""The sheet of a template that explains the other."""
+
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
+_MOST_REMARKS = 50
+
+
+class Notifier:
+    """Passes remarks on with their place. A file with thousands of subtotals gets only some."""
+
+    def __init__(self, name: str, notify: Notify) -> None:
+        self.name = name
+        self._notify = notify
+        self._count = 0
+
+    def __call__(self, line: int, text: str) -> None:
+        self._count += 1
+        if self._count <= _MOST_REMARKS:
+            self._notify(f"{self.where(line)}: {text}")
+
+    def where(self, line: int) -> str:
+        return f"{self.name}:{line}" if line else self.name
+
+    def close(self) -> None:
+        if self._count > _MOST_REMARKS:
+            self._notify(f"{self.name}: and {self._count - _MOST_REMARKS:,} more such remarks")
+
+
+@dataclass(frozen=True)
+class TableFinder:
+    source: Source
+    options: ReadOptions
+    notify: Notify
+    row_types: Callable[[], Sequence[RowType]]
+    may_name_types: bool = True
+
+    def text(self) -> Text | None:
+        """None for a workbook."""
+        if self.source.head(4) in _WORKBOOK_SIGNATURES:
+            return None
+        return open_text(self.source, self.options.encoding, self.notify)
+
+    def tables(self, text: Text | None) -> Iterator[tuple[Table, Notifier] | Refusal]:
+        if text is None:
+            yield from self._sheets()
+        else:
+            grids = [json_grid(text)] if is_json(text) else delimited_grids(text)
+            yield self._table(grids), Notifier(self.source.name, self.notify)
+
+    def _table(self, grids: Sequence[Grid]) -> Table:
+        header = find_header(grids, self.options, self.row_types)
+        return Table(header, self.options, self.row_types, may_name_types=self.may_name_types)
+
+    def _sheets(self) -> Iterator[tuple[Table, Notifier] | Refusal]:
+        """Every sheet with a known header. Its name is in messages only if there are several."""
+        from gridsettle.files.formats.workbooks import workbook_grids  # calamine is slow to import
+
+        name = self.source.name
+        grids = workbook_grids(self.source, self.options.sheet, self.notify)
+        grids = [grid for grid in grids if grid.sheet != GUIDE_SHEET] or grids
+        if len(grids) > 1 and self.options.columns:
+            raise FileError("--columns needs --sheet, as the workbook has several")
+        found: list[tuple[Grid, Table | FileError]] = []
+        unknown: list[tuple[Grid, FileError]] = []
+        for grid in grids:
+            try:
+                found.append((grid, self._table([grid])))
+            except FileError as error:
+                (found if self._looks_like_data(grid) else unknown).append((grid, error))
+        if not found:
+            found, unknown = list(unknown), []
+        for grid, _ in unknown:
+            self.notify(f"{name}: skipped the sheet {shown(grid.sheet)}, with no known header")
+        for grid, table in found:
+            where = f"{name}[{grid.sheet}]" if len(found) > 1 else name
+            if isinstance(table, FileError):
+                yield refusal(where, table)
+            else:
+                yield table, Notifier(where, self.notify)
+
+    def _looks_like_data(self, grid: Grid) -> bool:
+        try:
+            return find_header([grid], self.options, self.row_types).known >= CONVINCING - 1
+        except FileError:
+            return False

@@ -1,0 +1,122 @@
+"""The first pass over a table, which decides how all of it is read."""
+
+import unicodedata
+from collections.abc import Callable
+from decimal import Decimal
+
+from gridsettle.files.formats.cells import Cell, is_absent, is_blank, tidy
+from gridsettle.files.formats.grids import BrokenRow
+from gridsettle.files.formats.sources import FileError
+from gridsettle.files.tables.conversion import Conventions, one_percent
+from gridsettle.files.tables.numbers import DecimalEvidence
+from gridsettle.files.tables.plans import Plan, check_plan
+from gridsettle.files.tables.row_types import HOUR
+from gridsettle.files.tables.spellings import Spellings
+from gridsettle.files.tables.table import Batch, Remark, Table
+from gridsettle.files.tables.times import OPERATORS_HABIT, TimeEvidence
+
+
+def survey(
+    table: Table, remark: Remark, watch: Callable[[Batch], object] | None = None
+) -> Conventions:
+    """Raises `FileError` before a single row is taken. `watch` is shown every batch."""
+    findings, has_rows = _Findings(table, remark), False
+    for parts in table.read(lambda *_: None):
+        has_rows = True
+        for part in () if isinstance(parts, BrokenRow) else parts:
+            if isinstance(part, Batch):
+                findings.add(part)
+                if watch:
+                    watch(part)
+    if not has_rows and table.options.where:
+        raise FileError("no row passes --where")
+    conventions = findings.conclude(remark)
+    if not has_rows:
+        remark(0, "the table has a header but no rows")
+    return conventions
+
+
+def _name(cell: Cell) -> str:
+    return "" if is_absent(cell) else unicodedata.normalize("NFC", tidy(cell))
+
+
+class _Findings:
+    def __init__(self, table: Table, remark: Remark) -> None:
+        self._spellings = Spellings(remark)
+        self._table = table
+        self._line = max(table.header.line, 0)
+        self._decimals = DecimalEvidence(comma_separated=table.header.grid.delimiter == ",")
+        self._times = TimeEvidence()
+        self._filled: dict[Plan, set[int]] = {}
+        self._largest_percentages: dict[str, Decimal] = {}
+
+    def add(self, batch: Batch) -> None:
+        plan, options = batch.plan, self._table.options
+        filled = self._filled.get(plan)
+        if filled is None:
+            filled = self._filled[plan] = set()
+            check_plan(plan, self._line, filled)
+        for at in plan.extra:
+            column = batch.rows.cells[at]
+            if at not in filled and any(column) and not all(map(is_blank, column)):
+                filled.add(at)
+        for name, cells in batch.cells.items():
+            kind = plan.row_type.reading(name)
+            if kind in ("number", "integer") and name not in plan.constants:
+                if options.decimal is None:
+                    self._decimals.add(cells, batch.lines)
+                if self._table.header.grid.hides_percent_signs:
+                    self._add_percentages(batch, name)
+            elif kind == "hour" and HOUR in batch.cells:
+                self._times.add("day", cells, batch.lines)
+            elif kind == "minute" and plan.row_type.clocks[name] in batch.cells:
+                self._times.add("day", cells, batch.lines)
+                self._times.add(
+                    "minute clock", batch.cells[plan.row_type.clocks[name]], batch.lines
+                )
+            elif kind in ("day", "day or month", "month", "hour", "minute", "period"):
+                self._times.add(kind, cells, batch.lines)
+            elif kind == "name" and name not in plan.row_type.private:
+                self._spellings.add(name, cells, batch.lines, _name)
+            elif name == HOUR and not plan.wide:
+                self._times.add("clock", cells, batch.lines)
+
+    def _add_percentages(self, batch: Batch, name: str) -> None:
+        plan = batch.plan
+        if one_percent(name, plan.row_type.fields.get(name)) == 1 and name not in plan.scales:
+            figures = [cell for cell in batch.cells[name] if isinstance(cell, Decimal)]
+            before = self._largest_percentages.get(name, Decimal(0))
+            self._largest_percentages[name] = max([before, *figures])
+
+    def conclude(self, remark: Remark) -> Conventions:
+        header, options = self._table.header, self._table.options
+        for plan, filled in self._filled.items():
+            check_plan(plan, self._line, filled)
+        for name, largest in self._largest_percentages.items():
+            if 0 < largest <= 1:
+                raise FileError(
+                    f"no {name} is over 1, so the cells may be formatted as percentages, which "
+                    f"this format hides: give --scale {name}=100, or --scale {name}=1 if not"
+                )
+        self._remark_on_columns(remark)
+        decimal = options.decimal or self._decimals.decide(remark)
+        because = None
+        if decimal == "comma" or header.grid.delimiter == ";":
+            because = "the file was saved where decimals take a comma"
+        elif any(plan.day_first for plan in self._filled):
+            because = OPERATORS_HABIT
+        calendar = self._times.decide(options.date_order, options.hours, because, remark)
+        return Conventions(decimal, calendar)
+
+    def _remark_on_columns(self, remark: Remark) -> None:
+        if self._table.header.titles:
+            remark(self._line, "this is the header, and the rows above it are skipped")
+        remarks = [*self._table.absent_columns]
+        for plan, filled in self._filled.items():
+            remarks += plan.remarks
+            if filled:
+                titles = [plan.title(at) for at in sorted(filled)]
+                listed = ", ".join(titles[:30]) + (", ..." if len(titles) > 30 else "")
+                remarks.append(f"ignored {listed}, which {plan.row_type.name} does not have")
+        for text in dict.fromkeys(remarks):
+            remark(0, text)

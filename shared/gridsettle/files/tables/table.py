@@ -1,0 +1,213 @@
+"""A table: a header, the rows under it, and what the whole of it shows about how to read them."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from itertools import chain, compress
+from typing import NamedTuple
+
+from gridsettle.files.formats.cells import (
+    BadCell,
+    Cell,
+    Memo,
+    folded,
+    is_absent,
+    is_blank,
+    plain,
+    tidy,
+)
+from gridsettle.files.formats.grids import BrokenRow, Columns
+from gridsettle.files.formats.sources import FileError
+from gridsettle.files.options import ReadOptions
+from gridsettle.files.tables.body import Body
+from gridsettle.files.tables.headers import Header, check_cadence
+from gridsettle.files.tables.plans import Plan, choose_plan, make_plan
+from gridsettle.files.tables.row_types import RowType, shape_named
+from gridsettle.model.events import suggestion
+from gridsettle.model.fields import shown
+
+Remark = Callable[[int, str], object]
+
+
+class Batch(NamedTuple):
+    """Rows of one type. A wide table's cells have each become a row."""
+
+    plan: Plan
+    lines: Sequence[int]
+    cells: dict[str, Sequence[Cell]]
+    """By field."""
+    origins: Sequence[int] | None
+    """For a wide table: the column that each came from."""
+    rows: Columns
+
+    def explain(self, position: int, reason: str) -> str:
+        """A refusal's reason, with the column of a wide table that it is about."""
+        if self.origins is None:
+            return reason
+        return f"column {self.plan.title(self.origins[position])}: {reason}"
+
+
+class Untyped(NamedTuple):
+    """A row whose type is not known."""
+
+    line: int
+    type: str
+
+
+def first_bad(fields: dict[str, str | BadCell]) -> str | None:
+    bad = (f"{name}: {cell.reason}" for name, cell in fields.items() if isinstance(cell, BadCell))
+    return next(bad, None)
+
+
+class Table:
+    def __init__(
+        self,
+        header: Header,
+        options: ReadOptions,
+        row_types: Callable[[], Sequence[RowType]],
+        *,
+        may_name_types: bool,
+    ) -> None:
+        """`row_types` gives what a row that names no type may be. Raises `FileError`."""
+        self.header = header
+        self.options = options
+        self._row_types = row_types
+        self._may_name_types = may_name_types
+        names = [folded(cell) for cell in header.cells]
+        ignored = {folded(column) for column in options.ignore}
+        mapped = {folded(column): name for column, name in options.map.items()}
+        types = (
+            at
+            for at, name in enumerate(names)
+            if mapped.get(name, name) == "type" and name not in ignored
+        )
+        self._type_column = next(types, None) if may_name_types else None
+        if options.type and self._type_column is not None:
+            below = self._sample(self._type_column)
+            if any(below) and not any("." in each for each in below):  # a type of plant, say
+                self._type_column = None
+        self._plan_of = Memo(self._plan_for)
+        self._plans: dict[RowType, Plan] = {}
+        self.absent_columns = [
+            f"{flag} names {shown(column)}, which is not a column of this file"
+            for flag, columns in (("--map", options.map), ("--where", options.where))
+            for column in columns
+            if folded(column) not in names
+        ]
+        self._filters = [
+            (names.index(folded(column)), _matcher(text, keep=not column.endswith("!")))
+            for column, text in options.where.items()
+            if folded(column) in names
+        ]
+        if self._type_column is not None:
+            self._anchors = [self._type_column]
+            return
+        try:
+            plan = self._plan_of[""] = self._default_plan()
+        except FileError:
+            self._check_cadence()
+            raise
+        for column in options.where:
+            if folded(column) not in names:
+                advice = suggestion(column, map(tidy, header.cells))
+                raise FileError(f"--where: there is no column {shown(column)}; {advice}")
+        keys = [name for name in plan.row_type.key if name in plan.row_type.required]
+        self._anchors = [plan.columns[name] for name in keys if name in plan.columns]
+
+    def _sample(self, column: int) -> list[str]:
+        return [plain(row[column]) for row in self.header.sample if column < len(row)]
+
+    def _check_cadence(self) -> None:
+        """Times within the hour are no fault in a table whose type takes them."""
+        plans = [
+            make_plan(row_type, self.header.cells, self.options) for row_type in self._row_types()
+        ]
+        likely = [each for each in plans if each.is_telling or len(plans) == 1]
+        if likely and max(likely, key=lambda each: each.fit).row_type.clocks:
+            return
+        could_be_finer = any(each.row_type.clocks for each in plans)
+        advice = "; if these are not hourly readings, give --type" if could_be_finer else ""
+        check_cadence(self.header.grid, advice)
+
+    def _default_plan(self) -> Plan:
+        header = self.header
+        hint = header.grid.sheet or ""
+        plan = choose_plan(self._row_types(), header.cells, self.options, max(header.line, 0), hint)
+        if (at := plan.columns.get("version")) is not None:
+            versions = self._sample(at)
+            if versions and all(each[:1].isalpha() for each in versions):  # XM's TX1, TX2, TXF
+                del plan.columns["version"]
+                plan.remarks.append(
+                    f"{plan.title(at)} holds names, which have no order, so it is ignored; "
+                    "--where picks one"
+                )
+        return plan
+
+    def _plan_for(self, type_cell: Cell) -> Plan | None:
+        row_type = shape_named(type_cell)
+        if is_blank(type_cell) and self.options.type:
+            (row_type,) = self._row_types()
+        if row_type and row_type not in self._plans:
+            cells = self.header.cells
+            self._plans[row_type] = make_plan(row_type, cells, self.options, self._type_column)
+        return self._plans[row_type] if row_type else None
+
+    def read(self, remark: Remark) -> Iterator[list[Batch | Untyped] | BrokenRow]:
+        """Some hundreds of rows at a time, parted by type."""
+        typed = self._type_column is not None
+        # A statement may have a row for each value of a result, and one of those is its total.
+        statement = not self._may_name_types and len(self._anchors) > 1
+        body = Body(
+            self.header, self._anchors, typed=typed, total_is_a_name=statement, remark=remark
+        )
+        for rows in body:
+            if isinstance(rows, BrokenRow):
+                yield rows
+                continue
+            for at, matches in self._filters:
+                rows = _selected(rows, list(map(matches.__getitem__, rows.cells[at])))
+            if rows.lines:
+                yield list(self._by_type(rows))
+
+    def _by_type(self, rows: Columns) -> Iterator[Batch | Untyped]:
+        if self._type_column is None:
+            types: Sequence[Cell] = [""]
+        else:
+            types = rows.cells[self._type_column]
+        if types.count(types[0]) == len(types) and (plan := self._plan_of[types[0]]):
+            yield _batch(plan, rows)
+            return
+        plans = list(map(self._plan_of.__getitem__, types))
+        for plan in filter(None, dict.fromkeys(plans)):
+            yield _batch(plan, _selected(rows, [each is plan for each in plans]))
+        for line, plan, cell in zip(rows.lines, plans, types, strict=True):
+            if plan is None:
+                yield Untyped(line, tidy(cell))
+
+
+def _matcher(pattern: str, *, keep: bool) -> Memo[Cell, bool]:
+    regex = re.compile(".*".join(map(re.escape, plain(pattern).split("*"))))
+    return Memo(lambda cell: bool(regex.fullmatch(plain(cell))) == keep)
+
+
+def _selected(rows: Columns, chosen: list[bool]) -> Columns:
+    return Columns(
+        list(compress(rows.lines, chosen)), [list(compress(each, chosen)) for each in rows.cells]
+    )
+
+
+def _batch(plan: Plan, rows: Columns) -> Batch:
+    lines, origins = rows.lines, None
+    cells = {name: rows.cells[at] for name, at in plan.columns.items()}
+    if plan.wide and plan.wide_field:
+        labels = plan.wide.labels
+        values = list(chain.from_iterable(zip(*(rows.cells[at] for at in labels), strict=True)))
+        filled = [isinstance(cell, Decimal) or not is_absent(cell) for cell in values]
+        sources = list(compress((at for at in range(len(lines)) for _ in labels), filled))
+        origins = list(compress(list(labels) * len(lines), filled))
+        lines = [lines[at] for at in sources]
+        cells = {name: [column[at] for at in sources] for name, column in cells.items()}
+        cells[plan.wide.across] = [labels[at] for at in origins]
+        cells[plan.wide_field] = list(compress(values, filled))
+    cells |= {name: [value] * len(lines) for name, value in plan.constants.items()}
+    return Batch(plan, lines, cells, origins, rows)

@@ -1,0 +1,323 @@
+"""The columns that say when: their text in an event, and the evidence for how to read them."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from gridsettle.files.formats.cells import BadCell, Cell, is_absent, plain, tidy
+from gridsettle.files.formats.sources import FileError
+from gridsettle.files.options import DateOrder, HourLabel
+from gridsettle.files.tables.dates import DAY, HOUR, MONTHS, DateParts, read_clock, read_stamp
+from gridsettle.files.tables.evidence import Evidence
+from gridsettle.model.fields import shown
+
+_NUMERIC_DATE = re.compile(r"([0-9]{1,2})([-/. ])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?![0-9])")
+_HOUR_NUMBER = re.compile(r"h?([0-9]{1,2})(?:[.,]0+)?")
+_ORDERS: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_MOST_REMEMBERED = 200_000
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Writes dates as events hold them. What it cannot read goes on to the field's own check."""
+
+    order: DateOrder = "dmy"
+    hours: HourLabel | None = None
+    bare_days_are_midnight: bool = True
+    """Among timed cells, a spreadsheet drops the 00:00. With none, the rows are days."""
+    minutes_are_timed: bool = True
+    """The same, for the fields that are finer than hours."""
+
+    def day(self, cell: Cell) -> str | BadCell:
+        stamp = read_stamp(cell, self.order)
+        if stamp and stamp.whole_month:
+            return BadCell(
+                f"{shown(cell)} is a month, where a day belongs: write it like 2023-09-01"
+            )
+        return self.day_or_month(cell)
+
+    def day_or_month(self, cell: Cell) -> str | BadCell:
+        """A month stands for its first day."""
+        stamp = read_stamp(cell, self.order)
+        if stamp and stamp.time:
+            return BadCell(f"{shown(cell)} has a time of day, where only a day belongs")
+        return stamp.day.isoformat() if stamp else self._unread(cell)
+
+    def month(self, cell: Cell) -> str | BadCell:
+        stamp = read_stamp(cell, self.order)
+        if stamp and not stamp.names_a_month:
+            return BadCell(f"{shown(cell)} is a day within a month: write the month like 2023-09")
+        return stamp.day.isoformat()[:7] if stamp else self._unread(cell)
+
+    def month_of_year(self, cells: tuple[Cell, Cell]) -> str | BadCell:
+        name, year = plain(cells[0]).rstrip("."), plain(cells[1])
+        if year and (name in MONTHS or re.fullmatch("[0-9]{1,2}", name)):
+            return f"{year}-{MONTHS.get(name) or int(name):02}"
+        return self.month(cells[0])
+
+    def start(self, cell: Cell) -> str | BadCell:
+        stamp = read_stamp(cell, self.order)
+        if stamp is None:
+            if self.hours == "end" and not is_absent(cell):
+                return BadCell(f"{shown(cell)} is not a time: write it like 2023-09-01T18:00")
+            return self._unread(cell)
+        if stamp.whole_month or (stamp.time is None and not self.bare_days_are_midnight):
+            return BadCell(f"{shown(cell)} has no time of day: readings are hourly")
+        return _iso(stamp.moment - HOUR * (self.hours == "end"), stamp.offset)
+
+    def start_on_day(self, cells: tuple[Cell, Cell]) -> str | BadCell:
+        """From a day and an hour in columns of their own."""
+        stamp, time = read_stamp(cells[0], self.order), self._since_midnight(cells[1])
+        if isinstance(time, BadCell):
+            return time
+        return self._on_day(stamp, time, cells)
+
+    def minute(self, cell: Cell) -> str | BadCell:
+        """A time finer than hours, which is never shifted."""
+        stamp = read_stamp(cell, self.order)
+        if stamp is None:
+            if read_clock(cell) is not None:
+                return BadCell(f"{shown(cell)} has no day: write it like 2023-09-01 18:30")
+            return self._unread(cell)
+        if stamp.whole_month or (stamp.time is None and not self.minutes_are_timed):
+            return BadCell(f"{shown(cell)} has no time of day: write it like 2023-09-01 18:30")
+        return _iso(stamp.moment, stamp.offset)
+
+    def minute_on_day(self, cells: tuple[Cell, Cell]) -> str | BadCell:
+        """From a day and a time of day in columns of their own. A number is no time of day."""
+        day, clock = cells
+        stamp, time = read_stamp(day, self.order), read_clock(clock)
+        if is_absent(clock):
+            if stamp and not stamp.time:
+                return BadCell(f"{shown(day)} has no time of day beside it: write one like 18:30")
+            return self.minute(day)
+        if time is None:
+            return BadCell(f"{shown(clock)} is not a time of day: write it like 18:30")
+        return self._on_day(stamp, time, cells) or BadCell(f"{shown(clock)} has no day beside it")
+
+    def _on_day(
+        self, stamp: DateParts | None, time: timedelta, cells: tuple[Cell, Cell]
+    ) -> str | BadCell:
+        if stamp is None or stamp.whole_month:
+            unread = self._unread(cells[0])
+            if isinstance(unread, BadCell) or not unread:
+                return unread
+            return BadCell(f"{shown(cells[0])} is not a day: write it like 2023-09-01")
+        if stamp.time and stamp.time != time:
+            return BadCell(f"{shown(cells[0])} and the hour {shown(cells[1])} are different times")
+        return _iso(stamp._replace(time=time).moment, stamp.offset)
+
+    def hour_number(self, cell: Cell) -> str | BadCell:
+        time = self._since_midnight(cell)
+        if isinstance(time, BadCell):
+            return time
+        if time % HOUR:
+            return BadCell(f"{shown(cell)} is not on the hour: readings are hourly")
+        return str(time // HOUR + 1)
+
+    def period(self, cell: Cell) -> str | BadCell:
+        """A month, a day or an hour if the cell is one; else its text, such as 2022-2026."""
+        stamp = read_stamp(cell, self.order)
+        if stamp is None:
+            return self._unread(cell)
+        if stamp.time is None or isinstance(cell, date):
+            return stamp.day.isoformat()[: 7 if stamp.whole_month else 10]
+        return _iso(stamp.moment, stamp.offset)
+
+    def _since_midnight(self, cell: Cell) -> timedelta | BadCell:
+        if (time := read_clock(cell)) is not None:
+            return time - HOUR * (self.hours == "end")
+        first = 0 if self.hours == "start" else 1
+        if (found := _HOUR_NUMBER.fullmatch(plain(cell))) and 0 <= int(found[1]) - first < 24:
+            return HOUR * (int(found[1]) - first)
+        return BadCell(f"{shown(cell)} is not an hour from {first} to {first + 23}")
+
+    def _unread(self, cell: Cell) -> str | BadCell:
+        if _NUMERIC_DATE.match(plain(cell)):
+            return BadCell(
+                f"{shown(cell)} is not a date when read {_ORDERS[self.order]}; "
+                "--date-order sets the order"
+            )
+        return "" if is_absent(cell) else tidy(cell)
+
+
+def _iso(moment: datetime, offset: str) -> str:
+    return (
+        moment.isoformat(timespec="auto" if moment.second or moment.microsecond else "minutes")
+        + offset
+    )
+
+
+class SamplingCheck:
+    """Tells a file of samples within the hour from an hourly file with a slip in it."""
+
+    def __init__(self) -> None:
+        self._on_the_hour = 0
+        self._within: dict[object, set[timedelta]] = {}
+        self._first: tuple[int, Cell] | None = None
+
+    def add(self, day: date | None, time: timedelta, line: int, cell: Cell) -> None:
+        if not time % HOUR:
+            self._on_the_hour += 1
+        elif len(self._within) < 10_000:
+            times = self._within.setdefault((day, time // HOUR), set())
+            if len(times) < 2:
+                times.add(time)
+            self._first = self._first or (line, cell)
+
+    def check(self, advice: str = "") -> None:
+        half_hourly = len(self._within) >= max(2, 0.9 * self._on_the_hour)
+        if self._first and (half_hourly or any(len(each) > 1 for each in self._within.values())):
+            raise FileError(
+                f"{shown(self._first[1])} is not on the hour, and the file has several rows an "
+                f"hour: readings are hourly, so give one row with the whole of each hour{advice}",
+                self._first[0],
+            )
+
+
+class TimeEvidence:
+    """What a table's dates and hours show."""
+
+    def __init__(self) -> None:
+        self._evidence = Evidence()
+        self._sampling = SamplingCheck()
+        self._seen: dict[str, set[Cell]] = {}
+
+    def add(self, kind: str, cells: Sequence[Cell], lines: Sequence[int]) -> None:
+        """`kind` is one of `RowType.reading`, or "clock" or "minute clock" if it has no day."""
+        seen = self._seen.setdefault(kind, set())
+        if seen.issuperset(cells):
+            return
+        if len(seen) > _MOST_REMEMBERED:
+            seen.clear()
+        for cell, line in zip(cells, lines, strict=True):
+            if cell not in seen:
+                seen.add(cell)
+                if kind == "clock":
+                    self._add_clock(cell, line)
+                elif kind == "minute clock":
+                    if read_clock(cell) == DAY:
+                        self._evidence.add("minute 24:00", line, str(cell))
+                else:
+                    self._add_date(kind, cell, line)
+
+    def _add_clock(self, cell: Cell, line: int) -> None:
+        if (time := read_clock(cell)) is not None:
+            self._add_time(None, time, line, cell)
+        elif (found := _HOUR_NUMBER.fullmatch(plain(cell))) and int(found[1]) in (0, 24):
+            self._evidence.add(f"hour {int(found[1])}", line, str(cell))
+
+    def _add_time(self, day: date | None, time: timedelta, line: int, cell: Cell) -> None:
+        self._sampling.add(day, time, line, cell)
+        self._evidence.add(
+            "24:00" if time == DAY else "timed" if time else "00:00", line, str(cell)
+        )
+
+    def _add_date(self, kind: str, cell: Cell, line: int) -> None:
+        day_first = month_first = read_stamp(cell, "dmy")
+        if found := _NUMERIC_DATE.match(plain(cell)):
+            month_first = read_stamp(cell, "mdy")
+            if sign := _sign(found, day_first, month_first, kind):
+                self._evidence.add(sign, line, str(cell))
+        stamp = day_first or month_first
+        if stamp and kind == "hour":
+            if stamp.time is None:
+                self._evidence.add("bare day", line, str(cell))
+            elif len(stamp.offset) < 5 or stamp.offset.endswith("00"):  # 01:30+05:30 is on the hour
+                self._add_time(stamp.day, stamp.time, line, cell)
+        elif stamp and kind == "minute":
+            if stamp.time is not None:
+                self._evidence.add("minute timed", line, str(cell))
+            if stamp.time is None or isinstance(cell, date):
+                self._evidence.add("minute bare day", line, str(cell))
+            elif stamp.time == DAY:
+                self._evidence.add("minute 24:00", line, str(cell))
+        elif stamp and kind == "day or month" and stamp.whole_month:
+            self._evidence.add("month for day", line, str(cell))
+
+    def decide(
+        self,
+        order: DateOrder | None,
+        hours: HourLabel | None,
+        day_first_because: str | None,
+        remark: Callable[[int, str], object],
+    ) -> Calendar:
+        """How to read the dates. Raises `FileError` if some cell depends on a guess."""
+        evidence, counts = self._evidence, self._evidence.counts
+        self._sampling.check()
+        if hours is None and counts["hour 0"] and not counts["hour 24"]:
+            raise FileError(
+                "hours count from 1, which starts at 00:00, but this one is 0: "
+                "if they run from 0 to 23, give --hours start",
+                evidence.first("hour 0")[0],
+            )
+        if hours is None and counts["24:00"]:
+            remark(
+                evidence.first("24:00")[0],
+                "24:00 is read as the start of the next day's first hour; "
+                "if each time marks the end of its hour, give --hours end",
+            )
+        if counts["00:00"] > 2 and not counts["timed"]:
+            remark(
+                evidence.first("00:00")[0], "every time is 00:00: each row is one hour, not a day"
+            )
+        if counts["month for day"]:
+            line, text = evidence.first("month for day")
+            remark(line, f"a month such as {shown(text)} is read as its first day")
+        if counts["minute 24:00"]:
+            remark(evidence.first("minute 24:00")[0], "24:00 is read as 00:00 of the next day")
+        timed, minutes = bool(counts["timed"] or counts["00:00"]), bool(counts["minute timed"])
+        for bare, is_midnight in (("bare day", timed), ("minute bare day", minutes)):
+            if is_midnight and counts[bare]:
+                line, text = evidence.first(bare)
+                remark(line, f"a day with no time, such as {shown(text)}, is read as its 00:00")
+        return Calendar(order or self._order(day_first_because, remark), hours, timed, minutes)
+
+    def _order(self, because: str | None, remark: Callable[[int, str], object]) -> DateOrder:
+        evidence, counts = self._evidence, self._evidence.counts
+        doubtful = [sign for sign in ("either", "day-like", "month-like") if counts[sign]]
+        if winner := evidence.winner("dmy", "mdy", doubts=len(doubtful)):
+            return "dmy" if winner == "dmy" else "mdy"
+        advice = "give --date-order dmy or --date-order mdy"
+        if counts["dmy"]:
+            raise FileError(
+                f"the dates mix orders, as {evidence.example('dmy')} and "
+                f"{evidence.example('mdy')} do: correct them, or {advice}"
+            )
+        if not doubtful:
+            return "dmy"
+        line, text = evidence.first(*doubtful)
+        if counts["day-like"]:
+            because = because or "only day-first formats write a date so"
+        if not because or (counts["month-like"] and because == OPERATORS_HABIT):
+            raise FileError(
+                f"{shown(text)} can be read in more than one order, and no other date in the "
+                f"file shows which: {advice}",
+                line,
+            )
+        remark(line, f"{shown(text)} is read day first, because {because}; --date-order overrides")
+        return "dmy"
+
+
+OPERATORS_HABIT = "the operator writes this column so"
+
+
+def _sign(
+    found: re.Match[str], day_first: DateParts | None, month_first: DateParts | None, kind: str
+) -> str | None:
+    """What a date of three numbers says about their order."""
+    first, mark, second, year = found.groups()
+    if mark == "-" and len(year) == 2:  # 23-09-13 may just as well start with its year
+        return "either"
+    if kind == "month":
+        day_first, month_first = (
+            each if each and each.names_a_month else None for each in (day_first, month_first)
+        )
+    if day_first == month_first:
+        return None
+    if not (day_first and month_first):
+        return "dmy" if day_first else "mdy"
+    if mark == "." or (len(first) < len(second) and second[0] == "0"):
+        return "day-like"
+    return "month-like" if len(second) == 1 else "either"

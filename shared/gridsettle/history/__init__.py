@@ -1,0 +1,1 @@
+"""The record of the past: revisions, the events behind them, and statements."""

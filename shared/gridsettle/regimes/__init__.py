@@ -1,0 +1,1 @@
+"""The installed regimes: finding and loading them, and checking events against them."""

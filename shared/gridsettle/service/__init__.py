@@ -1,0 +1,1 @@
+"""The running service of one regime: it subscribes, settles and commits."""
