@@ -25,6 +25,8 @@ def _away_from_the_users_own_server(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("GRIDSETTLE_")]:
             patch.delenv(name)
+        # Tests start hundreds of processes, which must not each compile the source.
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
         patch.setenv("XDG_STATE_HOME", str(home / "state"))
         patch.setenv("XDG_DATA_HOME", str(home / "data"))
         yield
