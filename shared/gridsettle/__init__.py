@@ -30,10 +30,12 @@ if TYPE_CHECKING:
     from gridsettle.history.answers import History as History
     from gridsettle.history.answers import HistoryEntry as HistoryEntry
     from gridsettle.history.answers import Origin as Origin
+    from gridsettle.model.messages import Coded as Coded
     from gridsettle.model.results import Refusal as Refusal
     from gridsettle.model.results import Result as Result
     from gridsettle.model.statements import Adjustment as Adjustment
     from gridsettle.model.statements import Statement as Statement
+    from gridsettle.regimes.translations import Translator as Translator
     from gridsettle.settlement import Settlement as Settlement
     from gridsettle.settlement import settle as settle
 
@@ -43,6 +45,7 @@ _HOMES = {
     "Citation": "explain.answers",
     "Client": "client",
     "ClosingRefusedError": "errors",
+    "Coded": "model.messages",
     "Difference": "compare.answers",
     "Explanation": "explain.answers",
     "GridsettleError": "errors",
@@ -61,6 +64,7 @@ _HOMES = {
     "ServerError": "errors",
     "Settlement": "settlement",
     "Statement": "model.statements",
+    "Translator": "regimes.translations",
     "UnknownFigureError": "errors",
     "WhatIf": "compare.answers",
     "export_results": "export.exports",

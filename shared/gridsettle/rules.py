@@ -18,7 +18,9 @@ from gridsettle.model.amounts import (
 )
 from gridsettle.model.facts import Fact, Record
 from gridsettle.model.fields import Aliases, Between, Every, Pattern, Percent, Quantity, Text, Year
+from gridsettle.model.messages import Message, message, plural
 from gridsettle.model.parameter_steps import ParameterStep
+from gridsettle.model.parameter_types import Family, Parameter
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.periods import Month, hours_between
 from gridsettle.model.regime import Regime, rule
@@ -35,10 +37,13 @@ __all__ = [
     "Between",
     "Every",
     "Fact",
+    "Family",
     "Kind",
     "Ledger",
+    "Message",
     "Missing",
     "Month",
+    "Parameter",
     "ParameterEntry",
     "ParameterStep",
     "Pattern",
@@ -56,7 +61,9 @@ __all__ = [
     "given",
     "hours_between",
     "known",
+    "message",
     "missing",
+    "plural",
     "priced",
     "rounded",
     "rule",

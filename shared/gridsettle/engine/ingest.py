@@ -11,7 +11,7 @@ from gridsettle.engine.timelines import Timelines
 from gridsettle.engine.work_queue import WorkQueue
 from gridsettle.model.events import Event
 from gridsettle.model.facts import part_of
-from gridsettle.model.parameters import Parameter
+from gridsettle.model.parameters import ParameterFact
 from gridsettle.model.rulebook import Rulebook
 
 
@@ -59,7 +59,7 @@ class Ingester:
             parts.setdefault(part_of(event.row), []).append(event_id)
             if dated:
                 self._dependents.tell(key, (event_id,), self._scope(event, before))
-        if table.fact is Parameter:
+        if table.fact is ParameterFact:
             name = arrivals[0][1].book
             self._timelines.forget(name)
             changes.move(PARAMETER_NAMES, None, name)
@@ -71,7 +71,7 @@ class Ingester:
 
     def _scope(self, event: Event, before: Any) -> Scope:
         start = event.values["valid_from"]
-        if event.table.fact is not Parameter:
+        if event.table.fact is not ParameterFact:
             return Scope("", start.toordinal())
         subject = event.values.get("subject")
         definition = self._catalogue.find(event.book)

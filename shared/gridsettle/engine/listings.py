@@ -7,6 +7,7 @@ from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import FAULTS, WAITING
 from gridsettle.engine.store import Scan, Store
 from gridsettle.engine.timelines import Timelines
+from gridsettle.model.messages import from_key
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.rulebook import Rulebook
@@ -14,10 +15,15 @@ from gridsettle.model.rulebook import Rulebook
 
 def waiting_for(store: Store, books: int | None = None) -> dict[str, int]:
     """How many facts wait for each thing, over at most so many books."""
+    return {str(reason): facts for reason, facts in waiting_reasons(store, books).items()}
+
+
+def waiting_reasons(store: Store, books: int | None = None) -> dict[str, int]:
+    """The same, by messages that have their codes."""
     counts: Counter[str] = Counter()
     for entry in store.scan([Scan(WAITING, limit=books)])[0]:
         reason, facts, _ = entry.split(SEPARATOR, 2)
-        counts[reason] += int(facts)
+        counts[from_key(reason)] += int(facts)
     return dict(counts)
 
 

@@ -20,6 +20,7 @@ from gridsettle.engine.records import (
     StoredRow,
     StoredStatement,
     Totals,
+    decode_other,
     encode,
 )
 from gridsettle.engine.store import Store
@@ -54,7 +55,7 @@ class Pages:
             is_ledger = isinstance(table, Ledger)
             types[table.prefix[:-1]] = _rows_of(StoredRow, table.row_type) if is_ledger else Totals  # type: ignore[union-attr]
         self._decoders: dict[str, Callable[[bytes], Any]] = {
-            family: msgspec.json.Decoder(page_type, dec_hook=lambda cls, text: cls(text)).decode
+            family: msgspec.json.Decoder(page_type, dec_hook=decode_other).decode
             for family, page_type in types.items()
         }
         self._compress = zstandard.ZstdCompressor(level=-1).compress

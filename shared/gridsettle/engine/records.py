@@ -4,12 +4,13 @@ import threading
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 import msgspec
 from msgspec import Raw, Struct
 
 from gridsettle.model.amounts import ZERO, Amount, Missing, missing
+from gridsettle.model.messages import Message, as_key, from_keys, from_stored, to_stored
 from gridsettle.model.periods import SEPARATOR, Month
 from gridsettle.model.results import Result
 from gridsettle.model.statements import Statement
@@ -89,6 +90,7 @@ class Addend(Struct, array_like=True, gc=False):
     page: str
     amounts: Mapping[str, Amount]
     notes: tuple[str, ...]
+    """As keys, with their codes."""
 
 
 class Totals(Struct, omit_defaults=True):
@@ -119,11 +121,11 @@ class Totals(Struct, omit_defaults=True):
 
     def gaps(self, *columns: str) -> list[str]:
         """What the missing amounts in these columns await."""
-        return sorted({reason for column in columns for reason in self._gaps.get(column, ())})
+        return from_keys({reason for column in columns for reason in self._gaps.get(column, ())})
 
     @property
     def notes(self) -> list[str]:
-        return sorted(self._notes)
+        return from_keys(self._notes)
 
 
 def tally_runs(totals: Totals) -> list[str]:
@@ -159,7 +161,7 @@ def _note_gaps(
     gaps = totals._gaps.setdefault(column, {})
     for gap in amounts:
         for reason in gap.reasons if isinstance(gap, Missing) else ():
-            _count(gaps, reason, sign)
+            _count(gaps, as_key(reason), sign)
     if not gaps:
         del totals._gaps[column]
     known = [amount for amount in amounts if not isinstance(amount, Missing)]
@@ -190,6 +192,7 @@ class Run(Struct, omit_defaults=True):
     parts: dict[str, Raw] = {}
     """Each part's `StoredOutput`. Most are never looked at again, so they stay encoded."""
     waiting: tuple[int, str] | None = None
+    """How many facts, and the key of the message that says what for."""
     fault: str | None = None
 
     def output(self, part: str) -> StoredOutput:
@@ -288,7 +291,14 @@ class Meta(Struct):
     """The tables that have readers on record. No other change needs to look for any."""
 
 
-def _encode_other(value: object) -> str:
+def decode_other(cls: type, stored: Any) -> object:
+    """The `dec_hook` for what `encode` writes."""
+    return from_stored(stored) if cls is Message else cls(stored)
+
+
+def _encode_other(value: object) -> object:
+    if isinstance(value, Message):
+        return to_stored(value)
     if isinstance(value, Month):
         return str(value)
     raise TypeError(f"a {type(value).__name__} cannot be stored")
@@ -309,4 +319,4 @@ def encode(value: object) -> bytes:
 
 
 decode_result = msgspec.json.Decoder(Result).decode
-_decode_output = msgspec.json.Decoder(StoredOutput).decode
+_decode_output = msgspec.json.Decoder(StoredOutput, dec_hook=decode_other).decode

@@ -12,7 +12,7 @@ from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.store import Changes
 from gridsettle.errors import EventError
 from gridsettle.model.events import Event, EventParser
-from gridsettle.model.parameters import Parameter
+from gridsettle.model.parameters import ParameterFact
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.results import Refusal
 from gridsettle.model.rulebook import Rulebook
@@ -96,7 +96,7 @@ class Revalidator:
 
     def _save(self, changes: Changes) -> list[str]:
         books, self._books = self._books, {}
-        parameters = self._rulebook.facts[Parameter].prefix
+        parameters = self._rulebook.facts[ParameterFact].prefix
         for key, book in books.items():
             if key.startswith(parameters):
                 name = key.removeprefix(parameters)

@@ -11,6 +11,7 @@ from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT, Meta, StoredResult, encode
 from gridsettle.engine.store import Changes, Revision
 from gridsettle.model.amounts import EXACT, plain
+from gridsettle.model.messages import parted
 from gridsettle.model.periods import SEPARATOR, within
 from gridsettle.model.results import Kind, Result, Status
 from gridsettle.model.rulebook import Rulebook
@@ -19,6 +20,7 @@ from gridsettle.model.statements import Adjustment
 MAX_CAUSES = 100
 BY_UPGRADE = "upgrade:"
 """In a revision's trail, before the edition that restated it."""
+_NO_MESSAGES = parted(())
 _ZEROS = frozenset(["0", *(f"0.{'0' * places}" for places in range(1, 41))])
 
 
@@ -119,6 +121,8 @@ class Reviser:
             meta.provisional -= old.status == "provisional"
         meta.provisional += status == "provisional"
 
+        missing, missing_codes = parted(figure.missing) if figure.missing else _NO_MESSAGES
+        notes, note_codes = parted(figure.notes) if figure.notes else _NO_MESSAGES
         result = Result(
             self._rulebook.name,
             figure.kind,
@@ -128,9 +132,11 @@ class Reviser:
             status,
             values,
             change,
-            figure.missing,
-            figure.notes,
+            missing,
+            notes,
             meta.cause,
+            missing_codes=missing_codes,
+            note_codes=note_codes,
         )
         entry, json = self.next_id(), encode(result)
         page[figure.period] = StoredResult(Raw(json), entry, run)

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import PARAMETER_NAMES, StoredFact
 from gridsettle.engine.store import Scan
-from gridsettle.model.parameters import Parameter, ParameterEntry
+from gridsettle.model.parameters import ParameterEntry, ParameterFact
 from gridsettle.model.rulebook import Rulebook
 
 Timeline: TypeAlias = dict[str | None, list[ParameterEntry]]
@@ -15,7 +15,7 @@ Timeline: TypeAlias = dict[str | None, list[ParameterEntry]]
 
 class Timelines:
     def __init__(self, rulebook: Rulebook, pages: Pages) -> None:
-        self.prefix = rulebook.facts[Parameter].prefix
+        self.prefix = rulebook.facts[ParameterFact].prefix
         self._catalogue = rulebook.catalogue
         self._pages = pages
         self._known: dict[str, Timeline] = {}
@@ -50,9 +50,9 @@ class Timelines:
     def _merge(self, name: str) -> Timeline:
         definition = self._catalogue.find(name)
         if definition is None:
-            raise LookupError(f"no parameter file declares {name}")
+            raise LookupError(f"{name} is not among the regime's parameters")
         entries = {(entry.subject, entry.valid_from): entry for entry in definition.shipped}
-        page: dict[str, StoredFact[Parameter]] = self._pages.get(self.prefix + name)
+        page: dict[str, StoredFact[ParameterFact]] = self._pages.get(self.prefix + name)
         for standing in page.values():
             if fact := standing.fact:
                 entries[fact.subject, fact.valid_from] = ParameterEntry(

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from gridsettle.engine.outputs import NewResult, Output, Post, format_values
@@ -15,13 +16,15 @@ from gridsettle.engine.records import (
     StoredFact,
     StoredRow,
     Totals,
-    encode,
     results_key,
 )
+from gridsettle.engine.rows import as_stored
 from gridsettle.engine.shipped import standing_in
 from gridsettle.engine.timelines import Timelines
 from gridsettle.model.amounts import Amount, Missing, missing
 from gridsettle.model.facts import Fact, part_of
+from gridsettle.model.messages import as_key, message
+from gridsettle.model.parameter_types import Parameter
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.periods import SEPARATOR, KeyPart, join_key, key_text, subject_text
 from gridsettle.model.regime import Derived, Rule
@@ -102,24 +105,24 @@ class View:
 
     # Parameters
 
-    def parameter(self, name: str, on: date, subject: str | None = None) -> Amount:
+    def parameter(self, name: Parameter | str, on: date, subject: str | None = None) -> Amount:
         """The value in force on a day; missing when there is none."""
         entry = self.parameter_entry(name, on, subject)
-        return missing(f"parameter {name}") if entry is None else entry.value
+        return _absent_parameter(str(name)) if entry is None else entry.value
 
     def parameter_entry(
-        self, name: str, on: date, subject: str | None = None
+        self, name: Parameter | str, on: date, subject: str | None = None
     ) -> ParameterEntry | None:
         """The entry in force on a day, with its dates and origin."""
-        day = on.toordinal()
+        name, day = str(name), on.toordinal()
         self._note(self._timelines.prefix + name, subject or "", day, day)
         return self._timelines.in_force(name, on, subject)
 
     def parameter_entries(
-        self, name: str, first: date, last: date, subject: str | None = None
+        self, name: Parameter | str, first: date, last: date, subject: str | None = None
     ) -> list[ParameterEntry]:
         """The entries that cover any of these days: a subject's and the general ones, or all."""
-        scope = ANY_SUBJECT if subject is None else subject
+        name, scope = str(name), ANY_SUBJECT if subject is None else subject
         self._note(self._timelines.prefix + name, scope, first.toordinal(), last.toordinal())
         found = [
             entry
@@ -179,9 +182,7 @@ class View:
         since: date | None = None,
     ) -> None:
         """Put a row in a ledger's book. Rows that share a book need different `row` keys."""
-        if not isinstance(value, ledger.row_type):
-            raise TypeError(f"{ledger.name} holds {ledger.row_type.__name__} rows")
-        encode(value)  # a row that cannot be stored must fail this rule, not the commit
+        value = as_stored(ledger, value)
         day = FIRST_DAY if since is None else since.toordinal()
         self._output.posts.append(Post(self._writable(ledger, book), join_key(row), value, day))
 
@@ -199,11 +200,12 @@ class View:
         page = self._tally_pages.get((tally, book))
         if page is None:
             page = self._tally_pages[tally, book] = self._writable(tally, book)
-        self._output.addends.append(Addend(page, amounts, _in_order(notes) if notes else ()))
+        keys = _in_order(map(as_key, notes)) if notes else ()
+        self._output.addends.append(Addend(page, amounts, keys))
 
     def wait(self, facts: int, reason: str) -> None:
         """Show in `status` that so many facts do not count yet. Call it once, outside `each`."""
-        self._waiting = (facts, reason) if facts else None
+        self._waiting = (facts, as_key(reason)) if facts else None
 
     # The seams at which a subclass can watch values go by
 
@@ -237,6 +239,11 @@ class View:
 
 
 _AMOUNTS = frozenset((Decimal, Missing))
+
+
+@lru_cache(maxsize=1024)
+def _absent_parameter(name: str) -> Missing:
+    return missing(message("parameter", "parameter {name}", name=name))
 
 
 def _in_order(notes: Iterable[str]) -> tuple[str, ...]:

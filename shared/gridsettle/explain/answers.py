@@ -2,9 +2,10 @@
 
 from typing import Literal, TypeAlias
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from gridsettle.history.answers import Origin
+from gridsettle.model.messages import Coded, parted
 from gridsettle.model.results import Result
 
 NodeType: TypeAlias = Literal[
@@ -66,6 +67,14 @@ class Node(Struct, frozen=True, omit_defaults=True):
     folded: int = 0
     """How many children are left out. Ask again with `path` in `open` to have them."""
     children: "tuple[Node, ...]" = ()
+    awaits_codes: tuple[Coded, ...] = ()
+    """For each of `awaits`, its code and arguments."""
+
+    def __post_init__(self) -> None:
+        if self.awaits and not self.awaits_codes:
+            texts, codes = parted(self.awaits)
+            structs.force_setattr(self, "awaits", texts)
+            structs.force_setattr(self, "awaits_codes", codes)
 
 
 class Explanation(Struct, frozen=True):

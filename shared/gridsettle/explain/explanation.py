@@ -22,7 +22,7 @@ from gridsettle.history import lookup
 from gridsettle.model.amounts import EXACT, Amount, Missing, plain
 from gridsettle.model.events import suggestion
 from gridsettle.model.fields import shown
-from gridsettle.model.results import Kind, Result
+from gridsettle.model.results import Kind, Result, missing_of
 from gridsettle.model.rulebook import Rulebook
 
 _RESTATING = "a restatement is under way, and this figure is about to be revised"
@@ -69,7 +69,10 @@ def explain(
             tree.discrepancies += _disagreements(kind, result, given)
             values, read = _values(tree, kind, given.amounts, names), _read(tree, trace, given)
         else:
-            values, read = [Node("value", name, name, awaits=result.missing) for name in names], []
+            values, read = (
+                [Node("value", name, name, awaits=missing_of(result)) for name in names],
+                [],
+            )
             if not (trace.fault and run.fault):
                 outcome = f"fails with {trace.fault}" if trace.fault else "gives no such result"
                 tree.discrepancies.append(f"the rule now {outcome}")

@@ -28,6 +28,7 @@ from gridsettle.explain.terms import (
 )
 from gridsettle.model.amounts import EXACT, Amount, Missing
 from gridsettle.model.facts import Fact
+from gridsettle.model.parameter_types import Parameter
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.periods import KeyPart, join_key, key_text, subject_text
 from gridsettle.model.regime import Rule
@@ -167,19 +168,19 @@ class _TracingView(View):
             yield each
         self._turn = self._link = None
 
-    def parameter(self, name: str, on: date, subject: str | None = None) -> Amount:
+    def parameter(self, name: Parameter | str, on: date, subject: str | None = None) -> Amount:
         if entry := self.parameter_entry(name, on, subject):
             return entry.value
-        return carrying(ParameterValue(super().parameter(name, on, subject), name, None))
+        return carrying(ParameterValue(super().parameter(name, on, subject), str(name), None))
 
     def parameter_entry(
-        self, name: str, on: date, subject: str | None = None
+        self, name: Parameter | str, on: date, subject: str | None = None
     ) -> ParameterEntry | None:
         entry = super().parameter_entry(name, on, subject)
         return entry and self._entry(entry)
 
     def parameter_entries(
-        self, name: str, first: date, last: date, subject: str | None = None
+        self, name: Parameter | str, first: date, last: date, subject: str | None = None
     ) -> list[ParameterEntry]:
         return list(map(self._entry, super().parameter_entries(name, first, last, subject)))
 

@@ -40,6 +40,7 @@ from gridsettle.maintenance.stored import (
     stored_pages,
 )
 from gridsettle.model.periods import SEPARATOR
+from gridsettle.model.results import missing_of, notes_of
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes.editions import edition_of
 from gridsettle.streams.batches import Batch
@@ -210,7 +211,7 @@ class Rebuild:
             if new.status != "withdrawn":
                 gone.discard(period)
                 figure = NewResult(
-                    key, new.kind, new.subject, period, new.values, new.missing, new.notes
+                    key, new.kind, new.subject, period, new.values, missing_of(new), notes_of(new)
                 )
                 reviser.publish(figure, current.run, (), changes)
         for period in sorted(gone):

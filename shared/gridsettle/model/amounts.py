@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
-from typing import TypeAlias, overload
+from functools import lru_cache
+from typing import TYPE_CHECKING, TypeAlias, overload
 
 from msgspec import Struct
 
+from gridsettle.model.messages import Message, message
 from gridsettle.model.steps import tracer
 
 # Wide enough that sums and products of the longest inputs allowed are exact: only a division or a
@@ -23,7 +25,10 @@ HUNDRED = Decimal(100)
 class Missing(Struct, frozen=True):
     """An amount that cannot be known yet. Arithmetic on it stays missing and keeps the reasons."""
 
-    reasons: tuple[str, ...]
+    if TYPE_CHECKING:
+        reasons: tuple[str, ...]
+    else:  # so that they come back from storage with their codes
+        reasons: tuple[Message, ...]
 
     def _absorb(self, other: "Amount | int") -> "Missing":
         if isinstance(other, Missing) and other != self:
@@ -47,7 +52,12 @@ def missing(reason: str) -> Missing:
 
 def given(value: Decimal | None, name: str) -> Amount:
     """An optional field as an amount: missing, under `name`, when it is absent."""
-    return Missing((name,)) if value is None else value
+    return _absent_field(name) if value is None else value
+
+
+@lru_cache(maxsize=1024)
+def _absent_field(name: str) -> Missing:
+    return missing(name if isinstance(name, Message) else message("field", "{name}", name=name))
 
 
 def known(amount: Amount) -> Decimal | None:

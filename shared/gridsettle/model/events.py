@@ -9,7 +9,7 @@ import msgspec
 from gridsettle.errors import EventError
 from gridsettle.model.facts import Fact, FactTable
 from gridsettle.model.fields import Field, Parser, Text, field_of, shown
-from gridsettle.model.parameters import Parameter
+from gridsettle.model.parameters import ParameterFact
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Close
 
@@ -134,7 +134,7 @@ class EventParser:
             self._require(table, table.fact.key, values)
         else:
             fact = self._fact(table, values)
-        if table.fact is Parameter:
+        if table.fact is ParameterFact:
             self._check_parameter(values)
         return Event(
             table, table.book_of(values), table.row_of(values), values, fact, version, source

@@ -49,8 +49,8 @@ class Fact(Record, frozen=True):
 class FactTable(Table):
     """One type of fact in one regime: its fields, and where each fact is filed."""
 
-    def __init__(self, regime: str, fact: type[Fact], zone: tzinfo) -> None:
-        super().__init__("fact", re.sub("(?<!^)(?=[A-Z])", "_", fact.__name__).lower())
+    def __init__(self, regime: str, fact: type[Fact], zone: tzinfo, name: str = "") -> None:
+        super().__init__("fact", name or re.sub("(?<!^)(?=[A-Z])", "_", fact.__name__).lower())
         self.fact = fact
         self.regime = regime
         self.event_type = f"{regime}.{self.name}"

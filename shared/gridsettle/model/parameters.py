@@ -7,10 +7,10 @@ from decimal import Decimal
 from fnmatch import fnmatchcase
 
 from gridsettle.model.facts import Fact, Record
-from gridsettle.model.fields import Between
+from gridsettle.model.parameter_types import Parameter
 
 
-class Parameter(Fact, frozen=True, kw_only=True):
+class ParameterFact(Fact, frozen=True, kw_only=True):
     """A price, factor or threshold. Give its legal citation as the event's `source`."""
 
     key = ("name", "subject", "valid_from")
@@ -55,18 +55,11 @@ class ParameterEntry(Record, frozen=True, omit_defaults=False):
         return self.valid_from <= day and (self.valid_to is None or day <= self.valid_to)
 
 
-@dataclass(frozen=True, slots=True)
-class Definition:
-    """A parameter that a regime knows. A `*` in the name stands for any text."""
+@dataclass(frozen=True, kw_only=True)
+class Definition(Parameter):
+    """A parameter with the values that ship. A `*` in the name stands for any text."""
 
-    name: str
-    unit: str
-    description: str
-    bounds: Between
-    integer: bool
-    shipped: tuple[ParameterEntry, ...]
-    subjects: bool = True
-    """False for one that holds for everyone alike, so that no rule would read a subject's entry."""
+    shipped: tuple[ParameterEntry, ...] = ()
 
     def check_subject(self, subject: str | None) -> None:
         if subject is not None and not self.subjects:

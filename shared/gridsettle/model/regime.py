@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, TypeAlias, get_type_hints
 
 from gridsettle.model.facts import Fact
+from gridsettle.model.parameter_types import Declarations
 from gridsettle.model.periods import SEPARATOR, Month
 from gridsettle.model.results import Kind
 from gridsettle.model.steps import Step
@@ -78,3 +79,5 @@ class Regime:
     reference_data: Callable[[], Iterable[object]] = tuple
     """What the rules take from a library and can move a figure, such as the dates of holidays. It
     is part of the edition, as text and in this order, so a change in it restates the results."""
+    parameters: Declarations = ()
+    """Its `Parameter` and `Family` objects, or the module that holds them."""

@@ -6,6 +6,8 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
+from gridsettle.model.messages import Coded, Message, joined, keep_code
+
 Status: TypeAlias = Literal["complete", "provisional", "withdrawn"]
 
 
@@ -31,7 +33,16 @@ class Kind:
     """False for detail, such as hours, that tables leave out unless asked."""
 
 
-class Result(Struct, frozen=True, gc=False):
+class _Codes(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
+    """Apart, so that they come last in every subclass, and are left out when empty."""
+
+    missing_codes: tuple[Coded, ...] = ()
+    """For each of `missing`, its code and arguments. Absent if none of them has any."""
+    note_codes: tuple[Coded, ...] = ()
+    """The same for `notes`."""
+
+
+class Result(_Codes, frozen=True, gc=False):
     """One revision of one figure, identified by regime, kind, subject and period."""
 
     regime: str
@@ -52,11 +63,33 @@ class Result(Struct, frozen=True, gc=False):
     """The stream id of the last event counted."""
 
 
-class Refusal(Struct, frozen=True):
+def missing_of(result: Result) -> tuple[Message, ...]:
+    return joined(result.missing, result.missing_codes)
+
+
+def notes_of(result: Result) -> tuple[Message, ...]:
+    return joined(result.notes, result.note_codes)
+
+
+class Refusal(Struct, frozen=True, omit_defaults=True, eq=False):
     """An event that was not taken: where it was, and why."""
 
     where: str
     reason: str
+    reason_code: Coded | None = None
+    """The reason's code and arguments, if it has any."""
+
+    def __post_init__(self) -> None:
+        keep_code(self, "reason", "reason_code")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Refusal) and (self.where, self.reason) == (
+            other.where,
+            other.reason,
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.where, self.reason))
 
     def __str__(self) -> str:
         return f"{self.where}: {self.reason}"

@@ -1,7 +1,7 @@
 """A regime made ready to run: its tables, its parameters, and the order of its rules."""
 
 from gridsettle.model.facts import Fact, FactTable
-from gridsettle.model.parameters import Catalogue, Parameter
+from gridsettle.model.parameters import Catalogue, ParameterFact
 from gridsettle.model.regime import Derived, Regime, Rule
 from gridsettle.model.statements import Close
 from gridsettle.model.tables import Table
@@ -16,8 +16,11 @@ class Rulebook:
         self.catalogue = catalogue
         self.kinds = {kind.name: kind for kind in regime.kinds}
         self.rules = {rule.name: rule for rule in regime.rules}
-        facts: list[type[Fact]] = [*regime.facts, Parameter, Close]
-        self.facts = {fact: FactTable(regime.name, fact, regime.zone) for fact in facts}
+        names = dict.fromkeys([*regime.facts, ParameterFact, Close], "")
+        names[ParameterFact] = "parameter"
+        self.facts: dict[type[Fact], FactTable] = {
+            fact: FactTable(regime.name, fact, regime.zone, name) for fact, name in names.items()
+        }
         self.derived: set[Derived] = {table for rule in regime.rules for table in rule.writes}
         self.drivers: dict[Rule, list[Table]] = {}
         self.driven: dict[str, list[Rule]] = {}

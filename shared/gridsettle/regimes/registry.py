@@ -51,7 +51,7 @@ def rulebook(name: str) -> Rulebook:
     regime = _installed()[name].load()
     if regime.name != name:
         raise GridsettleError(f"the entry point {name} gives a regime named {regime.name}")
-    made = Rulebook(regime, load_catalogue(regime.package))
+    made = Rulebook(regime, load_catalogue(regime))
     load_shipped_facts(made)
     return made
 
