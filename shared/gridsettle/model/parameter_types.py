@@ -99,10 +99,10 @@ Declarations: TypeAlias = Iterable[Parameter | Family[*tuple[Any, ...]]] | Modul
 
 def declared_in(declarations: Declarations) -> list[Parameter]:
     """The parameters of a list or of a module, with each family's members."""
+    held: Any = declarations
     if isinstance(declarations, ModuleType):
-        held = vars(declarations).values()
-        declarations = [each for each in held if isinstance(each, Parameter | Family)]
+        held = [each for each in vars(held).values() if isinstance(each, Parameter | Family)]
     found: list[Parameter] = []
-    for each in declarations:
+    for each in held:
         found += each if isinstance(each, Family) else [each]
     return list(dict.fromkeys(found))

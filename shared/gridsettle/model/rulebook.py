@@ -16,8 +16,8 @@ class Rulebook:
         self.catalogue = catalogue
         self.kinds = {kind.name: kind for kind in regime.kinds}
         self.rules = {rule.name: rule for rule in regime.rules}
-        names = dict.fromkeys([*regime.facts, ParameterFact, Close], "")
-        names[ParameterFact] = "parameter"
+        facts: list[type[Fact]] = [*regime.facts, ParameterFact, Close]
+        names = dict.fromkeys(facts, "") | {ParameterFact: "parameter"}
         self.facts: dict[type[Fact], FactTable] = {
             fact: FactTable(regime.name, fact, regime.zone, name) for fact, name in names.items()
         }
