@@ -2,6 +2,7 @@
 
 from gridsettle.engine.records import Totals
 from gridsettle.engine.view import View
+from gridsettle.model.allocation import allocate
 from gridsettle.model.amounts import (
     HUNDRED,
     ONE,
@@ -57,6 +58,7 @@ __all__ = [
     "Value",
     "View",
     "Year",
+    "allocate",
     "awaited",
     "given",
     "hours_between",

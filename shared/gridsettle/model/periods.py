@@ -63,13 +63,14 @@ def key_text(part: KeyPart) -> str:
     if type(part) is str:
         return part
     if isinstance(part, datetime):
-        return _hour_text(part, part.tzinfo)
+        return _time_text(part, part.tzinfo, part.fold)
     return str(part)
 
 
 @lru_cache(maxsize=16384)
-def _hour_text(start: datetime, _zone: tzinfo | None) -> str:
-    # The zone is in the cache key because one instant is equal to itself in any zone.
+def _time_text(start: datetime, _zone: tzinfo | None, _fold: int) -> str:
+    # Equal times may be spelled differently: an instant is equal to itself in any zone, and the
+    # two passes of a repeated hour are equal within theirs.
     return start.isoformat(timespec="minutes")
 
 
