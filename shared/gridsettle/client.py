@@ -258,7 +258,7 @@ class Client:
 
         rulebook = lookup.rulebook_with(regime, kind)
         work = partial(explain, rulebook, Link(kind, subject, period), value=value, opened=open)
-        return once_settled(lambda: self._rerun(regime, work, checks_itself=True))
+        return once_settled(lambda: self._rerun(regime, work, lambda it: not it.discrepancies))
 
     def history(
         self,
@@ -305,7 +305,11 @@ class Client:
         receipt = self.publish([order])
         if receipt.refused:
             raise EventError(receipt.refused[0].reason)
-        self.wait(receipt, timeout=timeout)
+        try:
+            self.wait(receipt, timeout=timeout)
+        except ServerError as error:
+            advice = f"The order stands: {period} will be closed when the service gets to it."
+            raise ServerError(f"{str(error).rstrip('.')}. {advice}") from error
         issued = self.statements(name, period)
         return statements.outcome(receipt.last_ids[name], issued, self._log(rejected), before)
 
@@ -357,9 +361,11 @@ class Client:
         self._store(regime)
         return consistently(self._connection, self._keys(regime), work)
 
-    def _rerun(self, regime: str, work: Callable[[Store], T], *, checks_itself: bool = False) -> T:
+    def _rerun(
+        self, regime: str, work: Callable[[Store], T], agrees: Callable[[T], bool] | None = None
+    ) -> T:
         self._store(regime)
-        return rerun(self._connection, self._keys(regime), work, checks_itself=checks_itself)
+        return rerun(self._connection, self._keys(regime), work, agrees)
 
     def _log(self, stream: str) -> Log:
         return Log(self._connection, stream)

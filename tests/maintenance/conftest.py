@@ -28,7 +28,7 @@ class Settled:
     def send(self, *events, commits=None, **options):
         for event in events:
             self.redis.xadd(self.keys.events, {"__data__": json.dumps(event)})
-        lease = Lease(self.redis, self.keys, 60)
+        lease = Lease(self.redis, self.keys, 60, edition_of(REGIME))
         assert lease.take()
         state = read_state(self.redis, self.keys)
         committer = Committer(self.redis, self.keys, lease.token, state)

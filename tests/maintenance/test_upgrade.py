@@ -10,6 +10,7 @@ import pytest
 from gridsettle import ServerError, settle
 from gridsettle.maintenance.verify import verify
 from gridsettle.regimes import editions, registry
+from gridsettle.streams.alerts import AlertKeys
 from gridsettle.streams.lease import Lease
 from gridsettle.streams.state import FormatError, read_state
 from tests.maintenance.fees import sale
@@ -51,6 +52,30 @@ def test_new_rules_replace_a_running_service_and_its_standby(market):
     assert history.count("Caused by the upgrade to edition") == 1
 
 
+def test_going_back_takes_a_rebuild_and_leaves_the_alerts_service_able_to_run(market):
+    live, alerts = market.live, AlertKeys(market.keys).state
+
+    def watch(name):
+        service = live.serve("alerts", env=market.release(name))
+        eventually(
+            lambda: f":{service.pid}:".encode() in (live.redis.hget(alerts, "writer") or b"")
+        )
+        service.terminate()
+        assert service.wait() == 0
+
+    watch("MISTAKEN")
+    upgrade(market, "CORRECTED")
+    watch("CORRECTED")
+    assert market.run("MISTAKEN", "serve", "fees").returncode == 1
+    live.serve("fees", env=market.release("MISTAKEN") | HOLD)
+    watch("MISTAKEN")
+
+    assert market.run("MISTAKEN", "rebuild").returncode == 0
+
+    market.settle(sale("a", 70))
+    assert market.read(market.keys.results)[-1]["values"] == {"fee": "57.00"}
+
+
 def test_a_held_service_changes_nothing_until_a_rebuild(market):
     live, keys = market.live, market.keys
 
@@ -68,6 +93,9 @@ def test_a_held_service_changes_nothing_until_a_rebuild(market):
     assert status["upgrade"]["state"] == "held"
     assert "gridsettle rebuild --regime fees" in status["upgrade"]["summary"]
     assert "recomputed as 40.00" in market.run("CORRECTED", "verify").stdout
+    assert (
+        "by other rules" in market.run("CORRECTED", "explain", "fees", "fee", "b", "2024-01").stderr
+    )
     assert everything() == before
 
     assert market.run("CORRECTED", "rebuild").returncode == 0
@@ -116,7 +144,7 @@ def test_an_earlier_engine_is_refused_even_if_it_has_never_written(settled):
     settled.redis.hdel(settled.keys.state, f"edition:{editions.edition_of(REGIME)}")
 
     with pytest.raises(FormatError):
-        Lease(settled.redis, settled.keys, 1).take()
+        Lease(settled.redis, settled.keys, 1, editions.edition_of(REGIME)).take()
 
 
 def test_what_if_does_not_mix_editions(settled):

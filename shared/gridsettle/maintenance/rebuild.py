@@ -83,8 +83,8 @@ class Rebuild:
         self._keys = keys
         self._progress = progress
         self._pages_per_commit = pages_per_commit
-        self._lease = Lease(connection, keys, _LEASE_SECONDS)
         self._edition = edition_of(keys.regime)
+        self._lease = Lease(connection, keys, _LEASE_SECONDS, self._edition)
         self._published = Published(connection, keys, report=lambda *_: None)
         self._replay = Replay(
             rulebook, connection, keys, self._published, self._advanced, recount=True

@@ -13,6 +13,7 @@ from gridsettle.config.settings import Settings
 from gridsettle.errors import ServerError
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.monitoring.logs import QuietLog
+from gridsettle.regimes.editions import edition_of
 from gridsettle.service.metrics import RegimeMonitor
 from gridsettle.service.subscription import broker_for, subscribed
 from gridsettle.service.writer import Writer
@@ -32,6 +33,7 @@ class RegimeService:
         self._url = url
         self._settings = settings
         self._keys = Keys(settings.namespace, rulebook.name)
+        self._edition = edition_of(rulebook.name)
         self._connection = connect(url)
         self.broker = broker_for(url)
         self._stopping = asyncio.Event()
@@ -48,7 +50,7 @@ class RegimeService:
         last_term: Lease | None = None
         while not self._stopping.is_set():
             self.monitor.health.turned()
-            lease = Lease(self._connection, self._keys, self._settings.lease_seconds)
+            lease = Lease(self._connection, self._keys, self._settings.lease_seconds, self._edition)
             try:
                 if last_term:  # its server may have been away when it ended
                     await asyncio.to_thread(last_term.release)

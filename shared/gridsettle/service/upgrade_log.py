@@ -9,11 +9,11 @@ from gridsettle.engine.upgrade import progress
 
 log = logging.getLogger(__name__)
 
-_EVERY_SECONDS = 5
+_EVERY_SECONDS = 10
 
 
 class UpgradeLog:
-    """The start and the end are warnings, so that `up` shows them: figures may move."""
+    """Most of it is warnings, so that `up` shows it: figures may move, and events wait."""
 
     def __init__(self, meta: Meta) -> None:
         self._meta = meta
@@ -38,7 +38,10 @@ class UpgradeLog:
                 self._revisions,
                 self._adjustments,
             )
-        elif upgrade.stage != self._stage or time.monotonic() - self._said > _EVERY_SECONDS:
-            self._stage, self._said = upgrade.stage, time.monotonic()
+        elif time.monotonic() - self._said > _EVERY_SECONDS:
+            self._said = time.monotonic()
+            log.warning("upgrading: %s", progress(upgrade))
+        elif upgrade.stage != self._stage:
             log.info("upgrading: %s", progress(upgrade))
+        self._stage = upgrade.stage if upgrade else ""
         return upgrade is None

@@ -6,7 +6,7 @@ import socket
 
 from gridsettle.engine.records import FORMAT_VERSION
 from gridsettle.errors import GridsettleError, ServerError
-from gridsettle.regimes.editions import ENGINE, edition_of
+from gridsettle.regimes.editions import ENGINE
 from gridsettle.streams.connection import Connection, script, server_errors
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.state import FormatError, held_upgrade, unfinished_rebuild
@@ -19,13 +19,18 @@ class HeldError(GridsettleError):
 
 
 class Lease:
-    """One claim to write. No two share a token, so a writer that was replaced stays fenced off."""
+    """One claim to write. No two share a token, so a writer that was replaced stays fenced off.
 
-    def __init__(self, connection: Connection, keys: Keys, seconds: float) -> None:
+    A claim to settle gives the `edition` of its rules. One that gives none is never retired.
+    """
+
+    def __init__(
+        self, connection: Connection, keys: Keys, seconds: float, edition: str = ""
+    ) -> None:
         self.token = f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(4)}"
         self.seconds = seconds
         self._keys = keys
-        self._edition = edition_of(keys.regime)
+        self._edition = edition
         self._script = script(connection, "lease", replicated=False)
 
     def take(self, *, upgrade: bool = True) -> bool:

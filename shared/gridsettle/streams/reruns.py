@@ -21,16 +21,19 @@ T = TypeVar("T")
 
 
 def rerun(
-    connection: Connection, keys: Keys, work: Callable[[Store], T], *, checks_itself: bool
+    connection: Connection,
+    keys: Keys,
+    work: Callable[[Store], T],
+    agrees: Callable[[T], bool] | None = None,
 ) -> T:
     """What `work` gives for one consistent state, unless that would mix two editions.
 
-    Work that `checks_itself` against the published figures may try another edition's state.
+    On another edition's state an answer stands only if it `agrees` with the published figures.
     """
     with server_errors():
         state = read_state(connection, keys)
     foreign = state.commits and state.is_of_another(edition_of(keys.regime))
-    if foreign and not checks_itself:
+    if foreign and agrees is None:
         raise ServerError(other_edition(keys))
 
     def unless_upgrading(store: Store) -> T:
@@ -39,8 +42,11 @@ def rerun(
         return work(store)
 
     try:
-        return consistently(connection, keys, unless_upgrading)
+        answer = consistently(connection, keys, unless_upgrading)
     except (LookupError, msgspec.ValidationError):
         if foreign:  # its ledgers and tallies have other names or shapes
             raise ServerError(other_edition(keys)) from None
         raise
+    if foreign and agrees and not agrees(answer):
+        raise ServerError(other_edition(keys))
+    return answer
