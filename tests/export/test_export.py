@@ -3,8 +3,9 @@ import io
 
 import openpyxl
 import pytest
+from msgspec import structs
 
-from gridsettle import export_results, export_statement, settle
+from gridsettle import Statement, export_results, export_statement, settle
 from gridsettle.export import workbook
 from tests.support.events import REGIME, reading, unit
 
@@ -105,3 +106,37 @@ def test_an_export_that_fails_leaves_the_earlier_file_alone(live, tmp_path):
 
     assert (failed.returncode, file.read_text(), list(tmp_path.iterdir())) == (1, "earlier", [file])
     assert "cannot write" in nowhere.stderr
+
+
+def statement_of(lines):
+    return Statement(REGIME, "2023-09", 2, "1700000000000-0", "1-0", None, True, lines)
+
+
+@pytest.mark.parametrize("file_format", ["csv", "xlsx"])
+@pytest.mark.parametrize("kind", ["unit-month", "retired"])
+def test_a_kind_or_a_value_that_the_rules_no_longer_give_is_exported(kind, file_format):
+    (line,) = results_of(["U1"])
+    old = structs.replace(line, kind=kind, values={"bonus": "7.50"}, delta={"bonus": "2.50"})
+
+    written = exported(export_statement, statement_of([line, old]), file_format)
+
+    if file_format == "csv":
+        assert (written[-1]["bonus"], written[-1]["bonus_delta"]) == ("7.50", "2.50")
+    else:
+        row = cells(written[kind])[-1]
+        assert (row["bonus"].value, row["bonus_delta"].value) == (7.5, 2.5)
+
+
+def test_a_workbook_in_spanish_has_a_spanish_cover_and_reconciles(live, tmp_path):
+    live.serve(REGIME)
+    live.client.wait(live.client.publish([unit(), reading()]))
+    path = tmp_path / "statement.xlsx"
+    with path.open("wb") as file:
+        issued = live.client.close(REGIME, "2023-09", force=True)
+        export_statement(issued, file, "xlsx", language="es")
+
+    cover = dict(openpyxl.load_workbook(path)["liquidación"].values)
+    assert cover["Forzada"] == "sí, sobre resultados provisionales"
+    found = live.client.reconcile(path)
+    assert found.compared
+    assert (found.differences, found.refused) == ([], [])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from gridsettle.model.results import Result
+from gridsettle.regimes.translations import Translator
 
 # What makes a spreadsheet take a cell for a formula, and the mark that says it is text.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -12,6 +13,11 @@ _TEXT_MARK = "'"
 def deltas_of(line: Result) -> Mapping[str, str]:
     """A value that did not move has a delta of 0. One that is missing and always was has none."""
     return {name: "0" for name, text in line.values.items() if text is not None} | line.delta
+
+
+def remarks_of(result: Result, translator: Translator) -> tuple[str, str]:
+    """The cells `missing` and `notes`."""
+    return "; ".join(translator.missing(result)), " ".join(translator.notes(result))
 
 
 def as_text(text: str) -> str:

@@ -8,11 +8,14 @@ from typing import IO, Any
 
 from xlsxwriter import Workbook
 
-from gridsettle.export.cells import deltas_of
+from gridsettle.export.cells import deltas_of, remarks_of
 from gridsettle.history.revisions import time_of
-from gridsettle.model.results import Kind, Result
+from gridsettle.model.messages import message
+from gridsettle.model.results import Result
 from gridsettle.model.statements import Statement
 from gridsettle.regimes import registry
+from gridsettle.regimes.kinds import kind_of
+from gridsettle.regimes.translations import ENGLISH, Translator
 
 ROWS_A_SHEET = 1_048_575
 _NAME_LENGTH = 31
@@ -22,21 +25,22 @@ _TRAILING = {"missing": 40, "notes": 60}
 _NUMBER_WIDTH = 20
 
 
-def write_workbook(results: Iterable[Result], statement: Statement | None, file: IO[bytes]) -> int:
+def write_workbook(
+    results: Iterable[Result], statement: Statement | None, file: IO[bytes], translator: Translator
+) -> int:
     count = 0
     with Workbook(file, {"constant_memory": True}) as book:
         styles = _Styles(book)
         sheets: dict[tuple[str, str], _Sheet] = {}
         for result in results:
             sheet = sheets.get((result.regime, result.kind))
-            if sheet is None or sheet.rows == ROWS_A_SHEET:
-                kind = registry.rulebook(result.regime).kinds[result.kind]
-                sheet = _Sheet(book, styles, kind, with_deltas=statement is not None)
+            if sheet is None or not sheet.has_room_for(result):
+                sheet = _Sheet(book, styles, translator, result, statement)
                 sheets[result.regime, result.kind] = sheet
             sheet.append(result)
             count += 1
         if statement:
-            _write_cover(book, styles, statement)
+            _write_cover(book, styles, translator, statement)
     return count
 
 
@@ -53,12 +57,25 @@ class _Styles:
 class _Sheet:
     """Its headers are the names that `reconcile` reads. A note on each gives its label and unit."""
 
-    def __init__(self, book: Workbook, styles: _Styles, kind: Kind, *, with_deltas: bool) -> None:
+    def __init__(
+        self,
+        book: Workbook,
+        styles: _Styles,
+        translator: Translator,
+        first: Result,
+        statement: Statement | None,
+    ) -> None:
+        lines = statement.lines if statement else [first]
+        kind = kind_of([each for each in lines if each.kind == first.kind])
         self.rows = 0
+        self._translator = translator
         self._styles = styles
         self._names = list(kind.values)
-        self._with_deltas = with_deltas
-        self._sheet = sheet = book.add_worksheet(_free_name(book, kind.name))
+        self._columns = set(kind.values)
+        self._with_deltas = with_deltas = statement is not None
+        in_english = translator.language == ENGLISH
+        title = kind.name if in_english else translator.label(kind.title, first.regime)
+        self._sheet = sheet = book.add_worksheet(_free_name(book, title))
         numbers = self._names + [f"{name}_delta" for name in self._names if with_deltas]
         widths = (
             _LEADING | {name: max(_NUMBER_WIDTH, len(name) + 4) for name in numbers} | _TRAILING
@@ -67,9 +84,13 @@ class _Sheet:
             sheet.set_column(column, column, width)
             sheet.write_string(0, column, name, styles.header)
             if value := kind.values.get(name):
-                sheet.write_comment(0, column, ", ".join(filter(None, (value.label, value.unit))))
+                words = (translator.label(w, first.regime) for w in (value.label, value.unit) if w)
+                sheet.write_comment(0, column, ", ".join(words))
         sheet.freeze_panes(1, 3)
         self._last_column = len(widths) - 1
+
+    def has_room_for(self, result: Result) -> bool:
+        return self.rows < ROWS_A_SHEET and self._columns.issuperset(result.values)
 
     def append(self, result: Result) -> None:
         self.rows = row = self.rows + 1
@@ -85,7 +106,7 @@ class _Sheet:
         for column, number in enumerate(numbers, start=len(_LEADING)):
             if number is not None:
                 self._write_number(column, number)
-        remarks = "; ".join(result.missing), " ".join(result.notes)
+        remarks = remarks_of(result, self._translator)
         for column, text in enumerate(remarks, start=self._last_column - 1):
             _write_text(sheet, row, column, text, styles.text)
 
@@ -93,27 +114,38 @@ class _Sheet:
         places = min(len(text.partition(".")[2]), _DIGITS_A_CELL_HOLDS)
         self._sheet.write_number(self.rows, column, Decimal(text), self._styles.number(places))
         if len(text.replace(".", "").strip("-0")) > _DIGITS_A_CELL_HOLDS:
-            self._sheet.write_comment(self.rows, column, f"Exactly {text}")
+            exactly = message("export-exactly", "Exactly {number}", number=text)
+            self._sheet.write_comment(self.rows, column, self._translator.text(exactly))
 
 
-def _write_cover(book: Workbook, styles: _Styles, statement: Statement) -> None:
+def _write_cover(
+    book: Workbook, styles: _Styles, translator: Translator, statement: Statement
+) -> None:
     regime = registry.rulebook(statement.regime).regime
-    sheet = book.add_worksheet(_free_name(book, "statement"))
+    title = translator.text(message("export-cover", "statement"))
+    sheet = book.add_worksheet(_free_name(book, title))
     sheet.set_column(0, 0, 24)
     sheet.set_column(1, 1, 60)
+    again = message("export-re-settlement", "{number}, a re-settlement", number=statement.number)
+    issued = time_of(statement.id, regime.zone).isoformat(" ", "seconds")
+    forced = message("export-was-forced", "yes, over provisional results")
     facts = {
-        "Statement": f"{statement.number}{', a re-settlement' if statement.number > 1 else ''}",
-        "Of": f"{regime.title}, {statement.period}",
-        "Under": regime.regulation,
-        "Issued": time_of(statement.id, regime.zone).isoformat(" ", "seconds"),
-        "Id": statement.id,
-        "Closing event": statement.cause,
-        "Source": statement.source or "",
-        "Forced": "yes, over provisional results" if statement.forced else "no",
+        message("export-statement", "Statement"): again if statement.number > 1 else "1",
+        message(
+            "export-of", "Of"
+        ): f"{translator.label(regime.title, regime.name)}, {statement.period}",
+        message("export-under", "Under"): regime.regulation,
+        message("export-issued", "Issued"): issued,
+        message("export-id", "Id"): statement.id,
+        message("export-closing-event", "Closing event"): statement.cause,
+        message("export-source", "Source"): statement.source or "",
+        message("export-forced", "Forced"): forced
+        if statement.forced
+        else message("export-not-forced", "no"),
     }
     for row, (name, text) in enumerate(facts.items()):
-        sheet.write_string(row, 0, name, styles.header)
-        _write_text(sheet, row, 1, text, styles.text)
+        sheet.write_string(row, 0, translator.text(name), styles.header)
+        _write_text(sheet, row, 1, translator.text(text), styles.text)
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
@@ -125,7 +157,7 @@ def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> Non
 
 def _free_name(book: Workbook, wanted: str) -> str:
     taken = {sheet.name.lower() for sheet in book.worksheets()}
-    stem = re.sub(r"[^\w -]", "_", wanted)
+    stem = re.sub(r"[^\w ,’-]", "_", wanted.replace("'", "’"))
     name, number = stem[:_NAME_LENGTH], 1
     while name.lower() in taken:
         number += 1

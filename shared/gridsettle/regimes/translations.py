@@ -104,10 +104,10 @@ class Translator:
 
     def missing(self, result: Result) -> list[str]:
         """What a result awaits."""
-        return list(map(self.text, missing_of(result)))
+        return list(map(self.text, missing_of(result))) if result.missing else []
 
     def notes(self, result: Result) -> list[str]:
-        return list(map(self.text, notes_of(result)))
+        return list(map(self.text, notes_of(result))) if result.notes else []
 
     def label(self, english: str, regime: str = CORE) -> str:
         """A title, a label or a unit: a regime's own, or else gridsettle's."""
