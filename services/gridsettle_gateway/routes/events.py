@@ -15,7 +15,7 @@ from gridsettle_gateway.metrics import Metrics
 from gridsettle_gateway.routes.parameters import described
 
 
-class Ingester(Struct, frozen=True):
+class Intake(Struct, frozen=True):
     """What became of the events in a request."""
 
     taken: int
@@ -37,7 +37,7 @@ async def publish(
     metrics: Injected[Metrics],
     options: Injected[ReadOptions],
     check: Annotated[bool, described("Only check them: store nothing.")] = False,
-) -> Ingester:
+) -> Intake:
     """Takes a JSON array, JSON Lines or files, and answers once the good events are stored."""
     async with bodies.receive(request, options) as body:
         intake = await backend.run(lambda: _take(body, backend, check))
@@ -47,7 +47,7 @@ async def publish(
     return intake
 
 
-def _take(body: Body, backend: Backend, check: bool) -> Ingester:
+def _take(body: Body, backend: Backend, check: bool) -> Intake:
     types: Counter[str] = Counter()
 
     def counted() -> Iterator[Event]:
@@ -56,9 +56,9 @@ def _take(body: Body, backend: Backend, check: bool) -> Ingester:
             yield event
 
     if check:
-        return Ingester(sum(1 for _ in counted()), body.refused, types, body.notes, {})
+        return Intake(sum(1 for _ in counted()), body.refused, types, body.notes, {})
     receipt = backend.publish(counted())
-    return Ingester(receipt.taken, body.refused, types, body.notes, receipt.last_ids)
+    return Intake(receipt.taken, body.refused, types, body.notes, receipt.last_ids)
 
 
 ROUTES = [publish]
