@@ -1,7 +1,7 @@
 """Italian distributors' equalisation: Allegato A on articles 33-35 of the TIT."""
 
 from gridsettle.rules import Regime
-from gridsettle_it_equalisation import facts, kinds, waiting
+from gridsettle_it_equalisation import facts, kinds, parameters, waiting
 from gridsettle_it_equalisation.distribution import distribution_year
 from gridsettle_it_equalisation.domestic import domestic_year
 from gridsettle_it_equalisation.transmission import transmission_year
@@ -30,6 +30,7 @@ REGIME = Regime(
         facts.DomesticBlock,
         facts.AdvancePaid,
     ],
+    parameters=parameters,
     kinds=[kinds.DISTRIBUTION, kinds.DOMESTIC, kinds.TRANSMISSION, kinds.ADVANCE],
     rules=[
         distribution_year,

@@ -2,7 +2,18 @@
 
 from collections.abc import Iterable
 
-from gridsettle.rules import ZERO, Amount, Missing, View, missing, priced, rounded, rule, step
+from gridsettle.rules import (
+    ZERO,
+    Amount,
+    Missing,
+    View,
+    message,
+    missing,
+    priced,
+    rounded,
+    rule,
+    step,
+)
 from gridsettle_it_equalisation.facts import (
     BIMESTERS,
     Declaration,
@@ -24,6 +35,13 @@ from gridsettle_it_equalisation.instalments import (
     until_submitted,
 )
 from gridsettle_it_equalisation.kinds import CENTS, DISTRIBUTION
+from gridsettle_it_equalisation.parameters import (
+    DISTRIBUTION_ADVANCE_SHARE,
+    REACTIVE,
+    REACTIVE_SHARE,
+    SMALL_ADVANCE_SHARE,
+    SURCHARGE,
+)
 from gridsettle_it_equalisation.tariffs import (
     Tariffs,
     in_euro,
@@ -35,6 +53,12 @@ from gridsettle_it_equalisation.volumes import actual_volumes
 # §2.4: the advances of the first year expect the revenue of this earlier one.
 FIRST_YEAR, FIRST_YEARS_BASE = 2016, 2014
 SURCHARGED_LETTERS = "bcdefghi"
+
+_NO_REACTIVE_REVENUE = missing(
+    message(
+        "it-equalisation.reactive-revenue", "the reactive revenue of {year}", year=FIRST_YEARS_BASE
+    )
+)
 
 
 @step
@@ -48,10 +72,30 @@ def allowed_revenue(
     cents = []
     for each in volumes:
         tariff = by_contract.get(each.contract) or by_contract.get(letter_of(each.contract))
-        gap = missing(f"the {stage} reference tariff of {each.year + 1} for {each.contract}")
-        q1, q3 = (tariff.q1, tariff.q3) if tariff else (gap, gap)
+        q1, q3 = (tariff.q1, tariff.q3) if tariff else (_no_reference_tariff(stage, each),) * 2
         cents.append(priced(each.points, q1) + priced(each.energy_kwh, q3))
     return in_euro(cents)
+
+
+def _no_reference_tariff(stage: Stage, volume: RabVolume) -> Missing:
+    year, contract = volume.year + 1, volume.contract
+    if stage == "final":
+        return missing(
+            message(
+                "it-equalisation.final-reference-tariff",
+                "the final reference tariff of {year} for {contract}",
+                year=year,
+                contract=contract,
+            )
+        )
+    return missing(
+        message(
+            "it-equalisation.provisional-reference-tariff",
+            "the provisional reference tariff of {year} for {contract}",
+            year=year,
+            contract=contract,
+        )
+    )
 
 
 @step
@@ -60,7 +104,7 @@ def quality_surcharges(tariffs: Tariffs, volumes: Iterable[Volume] | Missing) ->
     if isinstance(volumes, Missing):
         return volumes
     return in_euro(
-        priced(each.points, tariffs.of_contract("surcharge", each.contract))
+        priced(each.points, tariffs.of_contract(SURCHARGE, each.contract))
         for each in volumes
         if letter_of(each.contract) in SURCHARGED_LETTERS
     )
@@ -70,7 +114,7 @@ def quality_surcharges(tariffs: Tariffs, volumes: Iterable[Volume] | Missing) ->
 def reactive_charges(tariffs: Tariffs, volumes: Iterable[Reactive]) -> Amount:
     """§4.3: the tariffs of TIT article 24 on reactive energy, by time band and tier."""
     return in_euro(
-        priced(each.kvarh, tariffs.of_contract(f"reactive.{each.band}.{each.tier}", each.contract))
+        priced(each.kvarh, tariffs.of_contract(REACTIVE(each.band, each.tier), each.contract))
         for each in volumes
     )
 
@@ -78,7 +122,7 @@ def reactive_charges(tariffs: Tariffs, volumes: Iterable[Reactive]) -> Amount:
 @step
 def counted_reactive(tariffs: Tariffs, reactive_eur: Amount) -> Amount:
     """§2.3, §2.4 and §4.3: only a share of the reactive charges counts as revenue."""
-    return priced(reactive_eur, tariffs.general("reactive.share"))
+    return priced(reactive_eur, tariffs.general(REACTIVE_SHARE))
 
 
 @step
@@ -127,7 +171,9 @@ def small_distributor_advance(advance_of_2016: Amount, share: Amount) -> Amount:
 
 
 def _preliminary(view: View, distributor: str, year: int) -> list[RabVolume] | Missing:
-    return view.facts(RabVolume, distributor, year) or missing(f"the RAB volumes of {year}")
+    return view.facts(RabVolume, distributor, year) or missing(
+        message("it-equalisation.rab-volumes", "the RAB volumes of {year}", year=year)
+    )
 
 
 def _by_formula(view: View, distributor: str, year: int) -> Advance:
@@ -139,15 +185,14 @@ def _by_formula(view: View, distributor: str, year: int) -> Advance:
         volumes, awaits = actual_volumes(view, distributor, FIRST_YEARS_BASE)
         obligatory = obligatory_charges(tariffs, volumes)
         paid = view.fact(ReactiveRevenue, distributor, FIRST_YEARS_BASE)
-        gap = missing(f"the reactive revenue of {FIRST_YEARS_BASE}")
-        reactive = paid.amount_eur if paid else gap
+        reactive = paid.amount_eur if paid else _NO_REACTIVE_REVENUE
         years_read = [FIRST_YEARS_BASE, year - 1]
     else:
         obligatory = obligatory_charges(tariffs, preliminary)
         reactive = reactive_charges(tariffs, view.facts(Reactive, distributor, year - 1))
         awaits, years_read = [], [year - 1]
     re = expected_revenue(obligatory, counted_reactive(tariffs, reactive))
-    advance = distribution_advance(ra, re, tariffs.general("advance.distribution.share"))
+    advance = distribution_advance(ra, re, tariffs.general(DISTRIBUTION_ADVANCE_SHARE))
     return Advance(advance, awaits, notes_on_years_read(view, distributor, years_read))
 
 
@@ -156,7 +201,7 @@ def _advance(view: View, declaration: Declaration) -> Advance:
         return Advance(declined_advance())
     if declaration.distribution_advances == "small":
         amount, awaits, notes = _by_formula(view, declaration.distributor, FIRST_YEAR)
-        share = Tariffs(view, FIRST_YEAR).general("advance.small.share")
+        share = Tariffs(view, FIRST_YEAR).general(SMALL_ADVANCE_SHARE)
         amount = small_distributor_advance(amount, share)
     else:
         amount, awaits, notes = _by_formula(view, declaration.distributor, declaration.year)

@@ -1,11 +1,23 @@
 """Article 34: what households would pay at the target tariff D1, less what D2 and D3 charged."""
 
 from collections.abc import Sequence
+from typing import cast
 
-from gridsettle.rules import ZERO, Amount, View, priced, rounded, rule, step
+from gridsettle.rules import ZERO, Amount, Parameter, View, priced, rounded, rule, step
 from gridsettle_it_equalisation.facts import Declaration, DomesticBlock, DomesticVolume
 from gridsettle_it_equalisation.instalments import until_submitted
 from gridsettle_it_equalisation.kinds import CENTS, DOMESTIC
+from gridsettle_it_equalisation.parameters import (
+    D1_ENERGY,
+    D1_FIXED,
+    D1_POWER,
+    DOMESTIC_ENERGY,
+    DOMESTIC_FIXED,
+    DOMESTIC_POWER,
+    DOMESTIC_SURCHARGE,
+    DOMESTIC_SURCHARGE_SIGN,
+    Block,
+)
 from gridsettle_it_equalisation.tariffs import Tariffs, in_euro
 
 
@@ -16,9 +28,9 @@ def revenue_at_d1(
     """§4.4: the allowed revenue is tariff D1 on the points, power and energy of D2 and D3."""
     return in_euro(
         [
-            priced(sum((each.points for each in volumes), ZERO), tariffs.general("d1.fixed")),
-            priced(sum((each.power_kw for each in volumes), ZERO), tariffs.general("d1.power")),
-            priced(sum((each.energy_kwh for each in blocks), ZERO), tariffs.general("d1.energy")),
+            priced(sum((each.points for each in volumes), ZERO), tariffs.general(D1_FIXED)),
+            priced(sum((each.power_kw for each in volumes), ZERO), tariffs.general(D1_POWER)),
+            priced(sum((each.energy_kwh for each in blocks), ZERO), tariffs.general(D1_ENERGY)),
         ]
     )
 
@@ -27,8 +39,8 @@ def revenue_at_d1(
 def standing_charges(tariffs: Tariffs, volumes: Sequence[DomesticVolume]) -> Amount:
     """§4.4: D2 and D3 on points and power, once a tariff and not once a block."""
     return in_euro(
-        priced(each.points, tariffs.of_domestic("domestic.fixed", each.tariff))
-        + priced(each.power_kw, tariffs.of_domestic("domestic.power", each.tariff))
+        priced(each.points, tariffs.of_domestic(DOMESTIC_FIXED, each.tariff))
+        + priced(each.power_kw, tariffs.of_domestic(DOMESTIC_POWER, each.tariff))
         for each in volumes
     )
 
@@ -37,15 +49,19 @@ def standing_charges(tariffs: Tariffs, volumes: Sequence[DomesticVolume]) -> Amo
 def block_charges(tariffs: Tariffs, blocks: Sequence[DomesticBlock]) -> Amount:
     """§4.4: D2 and D3 on the energy of each consumption block."""
     return in_euro(
-        priced(each.energy_kwh, tariffs.of_domestic(f"domestic.energy.{each.block}", each.tariff))
+        priced(each.energy_kwh, tariffs.of_domestic(_energy_tariff(each), each.tariff))
         for each in blocks
     )
+
+
+def _energy_tariff(volume: DomesticBlock) -> Parameter:
+    return DOMESTIC_ENERGY(cast(Block, volume.block))  # the field's bounds allow no other
 
 
 @step
 def domestic_surcharges(tariffs: Tariffs, volumes: Sequence[DomesticVolume]) -> Amount:
     """§4.4: the surcharge of TIQE 56.1 a) on domestic points, with its sign."""
-    cents = tariffs.general("domestic.surcharge_sign") * tariffs.general("domestic.surcharge")
+    cents = tariffs.general(DOMESTIC_SURCHARGE_SIGN) * tariffs.general(DOMESTIC_SURCHARGE)
     return in_euro(priced(each.points, cents) for each in volumes)
 
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Annotated, Literal, TypeAlias
 from zoneinfo import ZoneInfo
 
-from gridsettle.rules import Between, Fact, Month, Pattern, Quantity, Year
+from gridsettle.rules import Between, Fact, Month, Pattern, Quantity, Year, message
 
 ZONE = ZoneInfo("Europe/Rome")
 BIMESTERS = 6
@@ -18,6 +18,8 @@ ReactiveContract: TypeAlias = Annotated[
     str, Pattern(f"[b-f]{_SUBCLASS}", "a letter from b to f, with a subclass if any, like d.bta1")
 ]
 Mechanism: TypeAlias = Literal["distribution", "transmission"]
+Band: TypeAlias = Literal["F1", "F2", "F3"]
+Tier: TypeAlias = Literal["33-75", "over-75"]
 Stage: TypeAlias = Literal["provisional", "final"]
 
 
@@ -61,8 +63,12 @@ class Declaration(_OfYear, frozen=True):
     def check(self) -> None:
         if self.distribution_advances == "small" and self.year not in SMALL_ADVANCE_YEARS:
             raise ValueError(
-                f"distribution_advances: small is for 2016 and 2017, not {self.year}; "
-                "for a sum paid at once, send none and one advance_paid"
+                message(
+                    "it-equalisation.small-advances-year",
+                    "distribution_advances: small is for 2016 and 2017, not {year}; "
+                    "for a sum paid at once, send none and one advance_paid",
+                    year=self.year,
+                )
             )
 
 
@@ -134,9 +140,9 @@ class Reactive(_OfYear, frozen=True):
 
     contract: ReactiveContract
     """The contract type, b to f, with a subclass if any."""
-    band: Literal["F1", "F2", "F3"]
+    band: Band
     """The time band."""
-    tier: Literal["33-75", "over-75"]
+    tier: Tier
     """Reactive energy as a percentage of active energy."""
     kvarh: Quantity
     """Reactive energy. In low voltage, only that of customers above 16.5 kW."""

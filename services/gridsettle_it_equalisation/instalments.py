@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from gridsettle.rules import ZERO, Amount, View, rounded, step
+from gridsettle.rules import ZERO, Amount, View, message, rounded, step
 from gridsettle_it_equalisation.facts import BIMESTERS, AdvancePaid, Declaration, Mechanism
 from gridsettle_it_equalisation.kinds import ADVANCE, CENTS
 
@@ -18,13 +18,26 @@ class Advance(NamedTuple):
 
 def until_submitted(declaration: Declaration) -> list[str]:
     """What keeps a year's annual results provisional, whatever their values."""
-    return [] if declaration.submitted else [f"the submitted declaration of {declaration.year}"]
+    if declaration.submitted:
+        return []
+    return [
+        message(
+            "it-equalisation.submitted-declaration",
+            "the submitted declaration of {year}",
+            year=declaration.year,
+        )
+    ]
 
 
 def notes_on_years_read(view: View, distributor: str, years: Iterable[int]) -> list[str]:
     """An empty list counts as nothing, so an advance says when a year it read may not be whole."""
     return [
-        f"The advance reads {year}, which has no submitted declaration: its lists may not be whole."
+        message(
+            "it-equalisation.year-read-unsubmitted",
+            "The advance reads {year}, which has no submitted declaration: "
+            "its lists may not be whole.",
+            year=year,
+        )
         for year in years
         if not ((found := view.fact(Declaration, distributor, year)) and found.submitted)
     ]

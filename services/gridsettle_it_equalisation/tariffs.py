@@ -6,8 +6,29 @@ Tariffs are in euro cents, as the TIT prints them. Every step here and elsewhere
 from collections.abc import Iterable
 from datetime import date
 
-from gridsettle.rules import HUNDRED, ZERO, Amount, Missing, View, missing, priced, step
+from gridsettle.rules import (
+    HUNDRED,
+    ZERO,
+    Amount,
+    Missing,
+    Parameter,
+    View,
+    message,
+    missing,
+    priced,
+    step,
+)
 from gridsettle_it_equalisation.facts import Exchange, Quantities, letter_of
+from gridsettle_it_equalisation.parameters import (
+    D1_ENERGY_DIS,
+    D1_FIXED_COT,
+    D1_POWER,
+    TARIFF_ENERGY,
+    TARIFF_FIXED,
+    TARIFF_POWER,
+    TRAS_ENERGY,
+    TRAS_POWER,
+)
 
 DOMESTIC_LETTER = "a"
 
@@ -19,20 +40,31 @@ class Tariffs:
         self._view = view
         self._day = date(year, 1, 1)
 
-    def general(self, name: str) -> Amount:
-        return self._view.parameter(name, self._day)
+    def general(self, parameter: Parameter) -> Amount:
+        return self._view.parameter(parameter, self._day)
 
-    def of_contract(self, name: str, contract: str) -> Amount:
+    def of_contract(self, parameter: Parameter, contract: str) -> Amount:
         """The subclass's entry, else its letter's, else a general one."""
-        entry = self._view.parameter_entry(name, self._day, contract)
+        entry = self._view.parameter_entry(parameter, self._day, contract)
         if entry is None or entry.subject is None:
-            entry = self._view.parameter_entry(name, self._day, letter_of(contract))
-        return missing(f"parameter {name} for {contract}") if entry is None else entry.value
+            entry = self._view.parameter_entry(parameter, self._day, letter_of(contract))
+        return _absent(parameter, contract) if entry is None else entry.value
 
-    def of_domestic(self, name: str, tariff: str) -> Amount:
+    def of_domestic(self, parameter: Parameter, tariff: str) -> Amount:
         """The entry for d2 or d3, else a general one."""
-        entry = self._view.parameter_entry(name, self._day, tariff)
-        return missing(f"parameter {name} for {tariff}") if entry is None else entry.value
+        entry = self._view.parameter_entry(parameter, self._day, tariff)
+        return _absent(parameter, tariff) if entry is None else entry.value
+
+
+def _absent(parameter: Parameter, subject: str) -> Missing:
+    return missing(
+        message(
+            "it-equalisation.parameter-for",
+            "parameter {name} for {subject}",
+            name=parameter,
+            subject=subject,
+        )
+    )
 
 
 def in_euro(cents: Iterable[Amount]) -> Amount:
@@ -50,10 +82,10 @@ def obligatory_charges(tariffs: Tariffs, volumes: Iterable[Quantities] | Missing
 
 def _obligatory_cents(tariffs: Tariffs, volume: Quantities) -> Amount:
     if letter_of(volume.contract) == DOMESTIC_LETTER:
-        fixed, power, energy = map(tariffs.general, ("d1.fixed_cot", "d1.power", "d1.energy_dis"))
+        fixed, power, energy = map(tariffs.general, (D1_FIXED_COT, D1_POWER, D1_ENERGY_DIS))
     else:
-        names = ("tariff.fixed", "tariff.power", "tariff.energy")
-        fixed, power, energy = (tariffs.of_contract(name, volume.contract) for name in names)
+        parts = (TARIFF_FIXED, TARIFF_POWER, TARIFF_ENERGY)
+        fixed, power, energy = (tariffs.of_contract(part, volume.contract) for part in parts)
     return (
         priced(volume.points, fixed)
         + priced(volume.power_kw, power)
@@ -69,7 +101,7 @@ def transmission_charges(
     if isinstance(volumes, Missing):
         return volumes
     return in_euro(
-        priced(each.power_kw, tariffs.of_contract("tras.power", each.contract))
-        + priced(each.energy_kwh, tariffs.of_contract("tras.energy", each.contract))
+        priced(each.power_kw, tariffs.of_contract(TRAS_POWER, each.contract))
+        + priced(each.energy_kwh, tariffs.of_contract(TRAS_ENERGY, each.contract))
         for each in volumes
     )

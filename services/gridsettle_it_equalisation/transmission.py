@@ -1,6 +1,17 @@
 """Article 35: what transmission cost the distributor, less what it charged for it."""
 
-from gridsettle.rules import ZERO, Amount, Missing, View, missing, priced, rounded, rule, step
+from gridsettle.rules import (
+    ZERO,
+    Amount,
+    Missing,
+    View,
+    message,
+    missing,
+    priced,
+    rounded,
+    rule,
+    step,
+)
 from gridsettle_it_equalisation.facts import (
     BIMESTERS,
     Declaration,
@@ -16,6 +27,7 @@ from gridsettle_it_equalisation.instalments import (
     until_submitted,
 )
 from gridsettle_it_equalisation.kinds import CENTS, TRANSMISSION
+from gridsettle_it_equalisation.parameters import CTR_ENERGY, CTR_POWER, TRANSMISSION_ADVANCE_SHARE
 from gridsettle_it_equalisation.tariffs import Tariffs, in_euro, transmission_charges
 from gridsettle_it_equalisation.volumes import actual_volumes
 
@@ -27,8 +39,8 @@ def grid_charges(tariffs: Tariffs, power_kw: Amount, energy_kwh: Amount) -> Amou
     """§4.5: the tariff CTR on the power and the net energy withdrawn from the RTN."""
     return in_euro(
         [
-            priced(power_kw, tariffs.general("ctr.power")),
-            priced(energy_kwh, tariffs.general("ctr.energy")),
+            priced(power_kw, tariffs.general(CTR_POWER)),
+            priced(energy_kwh, tariffs.general(CTR_ENERGY)),
         ]
     )
 
@@ -70,7 +82,14 @@ def _withdrawn(view: View, declaration: Declaration, field: str, year: int) -> A
     if quantity is not None:
         return quantity
     if declaration.rtn_connected:
-        return missing(f"{field} of the grid withdrawal of {year}")
+        return missing(
+            message(
+                "it-equalisation.grid-withdrawal",
+                "{field} of the grid withdrawal of {year}",
+                field=field,
+                year=year,
+            )
+        )
     return ZERO
 
 
@@ -102,7 +121,7 @@ def _advance(view: View, declaration: Declaration) -> Advance:
     base_year = year - ADVANCE_LAG_YEARS
     volumes, absent_months = actual_volumes(view, distributor, base_year)
     cost, revenue = _cost_and_revenue(view, declaration, volumes, base_year)
-    share = Tariffs(view, year).general("advance.transmission.share")
+    share = Tariffs(view, year).general(TRANSMISSION_ADVANCE_SHARE)
     advance = rounded(transmission_advance(cost, revenue, share), CENTS)
     return Advance(advance, absent_months, notes_on_years_read(view, distributor, [base_year]))
 

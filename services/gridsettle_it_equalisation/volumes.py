@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from gridsettle.rules import ZERO, Missing, View, missing, step
+from gridsettle.rules import ZERO, Missing, View, message, missing, step
 from gridsettle_it_equalisation.facts import MonthVolume, Volume
 
 MONTHS = 12
@@ -25,14 +25,26 @@ def actual_volumes(view: View, distributor: str, year: int) -> ActualVolumes:
         if each.contract not in declared:
             by_contract.setdefault(each.contract, []).append(each)
 
-    awaits = []
+    awaits: list[str] = []
     for contract, months in sorted(by_contract.items()):
         points = _mean(year, [m.points for m in months], [m.point_days for m in months])
         power_kw = _mean(year, [m.power_kw for m in months], [m.kw_days for m in months])
         volumes.append(Volume(distributor, year, contract, points, power_kw, annual_energy(months)))
         if absent := MONTHS - len(months):
-            awaits.append(f"{absent} of {MONTHS} monthly volumes of {year} for {contract}")
-    return ActualVolumes(volumes or missing(f"the volumes of {year}"), awaits)
+            awaits.append(
+                message(
+                    "it-equalisation.monthly-volumes",
+                    "{absent} of {expected} monthly volumes of {year} for {contract}",
+                    absent=absent,
+                    expected=MONTHS,
+                    year=year,
+                    contract=contract,
+                )
+            )
+    contracts = volumes or missing(
+        message("it-equalisation.volumes", "the volumes of {year}", year=year)
+    )
+    return ActualVolumes(contracts, awaits)
 
 
 def _mean(year: int, month_ends: list[Decimal], by_days: list[Decimal | None]) -> Decimal:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gridsettle.rules import Fact, View, rule
+from gridsettle.rules import Fact, Message, View, message, rule
 from gridsettle_it_equalisation.distribution import FIRST_YEAR, FIRST_YEARS_BASE
 from gridsettle_it_equalisation.facts import (
     SMALL_ADVANCE_YEARS,
@@ -47,7 +47,24 @@ def _wait_for_a_declaration(
         read = _READ_BY_SMALL if _takes_small_advances(view, distributor) else ()
         unread = [fact for fact in facts if (fact, year) not in read]
         count = sum(len(view.facts(fact, distributor, year)) for fact in unread)
-        view.wait(count, f"the declaration of {distributor} for {' or '.join(map(str, read_by))}")
+        view.wait(count, _declaration_awaited(distributor, *read_by))
+
+
+def _declaration_awaited(distributor: str, year: int, later_year: int | None = None) -> Message:
+    if later_year is None:
+        return message(
+            "it-equalisation.declaration",
+            "the declaration of {distributor} for {year}",
+            distributor=distributor,
+            year=year,
+        )
+    return message(
+        "it-equalisation.either-declaration",
+        "the declaration of {distributor} for {year} or {later_year}",
+        distributor=distributor,
+        year=year,
+        later_year=later_year,
+    )
 
 
 @rule(*_OWN_YEAR_ONLY)
@@ -90,4 +107,10 @@ def domestic_blocks(view: View, distributor: str, year: int) -> None:
         _wait_for_a_declaration(view, [DomesticBlock], distributor, year, [year])
     else:
         blocks = view.facts(DomesticBlock, distributor, year)
-        view.wait(len(blocks), f"a domestic volume of {distributor} for {year}")
+        reason = message(
+            "it-equalisation.domestic-volume",
+            "a domestic volume of {distributor} for {year}",
+            distributor=distributor,
+            year=year,
+        )
+        view.wait(len(blocks), reason)
