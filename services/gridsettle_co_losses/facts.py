@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Annotated, Literal, TypeAlias
 from zoneinfo import ZoneInfo
 
-from gridsettle.rules import Between, Fact, Month, Quantity, Text
+from gridsettle.rules import Between, Fact, Month, Quantity, Text, message
 
 ZONE = ZoneInfo("America/Bogota")
 PERIODS = 24
@@ -80,7 +80,12 @@ class BranchLoss(Fact, frozen=True):
 
     def check(self) -> None:
         if self.loss_mw is None and self.in_service and None in (self.p_from_mw, self.p_to_mw):
-            raise ValueError("loss_mw: give it, or p_from_mw and p_to_mw, or in_service: false")
+            raise ValueError(
+                message(
+                    "co-losses.no-loss",
+                    "loss_mw: give it, or p_from_mw and p_to_mw, or in_service: false",
+                )
+            )
 
 
 class Demand(Fact, frozen=True):

@@ -2,8 +2,21 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime, time
+from functools import cache, lru_cache
 
-from gridsettle.rules import ZERO, Amount, Missing, Month, View, known, missing, rule, step
+from gridsettle.rules import (
+    ZERO,
+    Amount,
+    Message,
+    Missing,
+    Month,
+    View,
+    known,
+    message,
+    missing,
+    rule,
+    step,
+)
 from gridsettle_co_losses.facts import PERIODS, ZONE, MethodChange, SelectedDay
 from gridsettle_co_losses.kinds import (
     FLOWS,
@@ -17,24 +30,54 @@ from gridsettle_co_losses.kinds import (
 )
 from gridsettle_co_losses.ratios import mean, percent_of, shortfall, with_an_index
 
-_ELEMENTS = {
-    "str_loss_mw": "level-4 branch losses",
-    "sdl_loss_mw": "lower-level branch losses",
-    "demand_mw": "bus demands",
-    "inflow_mw": "border flows",
-}
+_COLUMNS = ("str_loss_mw", "sdl_loss_mw", "demand_mw", "inflow_mw")
+_NO_DEMAND = message("co-losses.demand-above-zero", "demand plus losses above 0")
+_NO_INFLOW = message("co-losses.inflow-above-zero", "entering flows above 0")
+_NO_PERIOD = message("co-losses.any-period", "the index of any period")
+
+
+@lru_cache(maxsize=4096)
+def _unmeasured(column: str, absent: int, expected: int) -> Message:
+    counts = {"absent": absent, "expected": expected}
+    match column:
+        case "str_loss_mw":
+            return message(
+                "co-losses.level-4-losses", "{absent} of {expected} level-4 branch losses", **counts
+            )
+        case "sdl_loss_mw":
+            return message(
+                "co-losses.lower-level-losses",
+                "{absent} of {expected} lower-level branch losses",
+                **counts,
+            )
+        case "demand_mw":
+            return message("co-losses.bus-demands", "{absent} of {expected} bus demands", **counts)
+        case _:
+            return message(
+                "co-losses.border-flows", "{absent} of {expected} border flows", **counts
+            )
+
+
+@cache
+def _incomplete_periods(absent: int) -> Message:
+    return message(
+        "co-losses.complete-periods",
+        "{absent} of {expected} complete periods",
+        absent=absent,
+        expected=PERIODS,
+    )
 
 
 @step
 def period_ratio(str_loss_mw: Amount, sdl_loss_mw: Amount, demand_mw: Amount) -> Amount:
     """CNO Annex 1 §1: level-4 losses over demand plus the losses at level 4 and below."""
-    return percent_of(str_loss_mw, demand_mw + str_loss_mw + sdl_loss_mw, "demand plus losses")
+    return percent_of(str_loss_mw, demand_mw + str_loss_mw + sdl_loss_mw, _NO_DEMAND)
 
 
 @step
 def exporter_ratio(str_loss_mw: Amount, inflow_mw: Amount) -> Amount:
     """CNO Annex 1 §2: for a net exporter, level-4 losses over the flows that enter its market."""
-    return percent_of(str_loss_mw, inflow_mw, "entering flows")
+    return percent_of(str_loss_mw, inflow_mw, _NO_INFLOW)
 
 
 def is_net_exporter(change: MethodChange | None, day: date) -> bool:
@@ -52,10 +95,10 @@ def operator_hour(view: View, operator: str, day: date, period: int) -> None:
     registered = view.rows(SIZES, operator, until=day)[-1].elements
     sums: dict[str, Amount] = {}
     unmeasured: dict[str, str] = {}
-    for column, elements in _ELEMENTS.items():
+    for column in _COLUMNS:
         expected, measured = registered.get(column, 0), flows.count(column)
         if measured < expected:
-            unmeasured[column] = f"{expected - measured} of {expected} {elements}"
+            unmeasured[column] = _unmeasured(column, expected - measured, expected)
         if measured:
             sums[column] = flows.sum(column)
         else:
@@ -79,14 +122,15 @@ def operator_hour(view: View, operator: str, day: date, period: int) -> None:
 @step
 def mean_index(ratios: Sequence[Index]) -> Amount:
     """CNO Annex 1: the mean of the ratios that are known, not the ratio of their sums."""
-    return mean(ratios, "period")
+    return mean(ratios, _NO_PERIOD)
 
 
 @rule(RATIOS, writes=[MONTH_DAYS])
 def operator_day(view: View, operator: str, day: date) -> None:
     """CNO Annex 1: a day's index is the mean of its 24 period ratios."""
     ratios = view.rows(RATIOS, operator, day)
-    percent, awaits = mean_index(ratios), shortfall(ratios, PERIODS, "periods")
+    percent, absent = mean_index(ratios), shortfall(ratios, PERIODS)
+    awaits = [_incomplete_periods(absent)] if absent else []
     values = {"percent": percent, "periods": with_an_index(ratios)}
     view.publish(OPERATOR_DAY, operator, day, values, awaits=awaits)
     month = Month.of(day)

@@ -1,11 +1,23 @@
 """The loss index of a month and of a year, from the load flows of the selected days."""
 
 from calendar import FRIDAY, MONDAY, SATURDAY, SUNDAY
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
-from gridsettle.rules import ONE, ZERO, Amount, Missing, Month, View, missing, rule, step, total
+from gridsettle.rules import (
+    ONE,
+    ZERO,
+    Amount,
+    Missing,
+    Month,
+    View,
+    message,
+    missing,
+    rule,
+    step,
+    total,
+)
 from gridsettle_co_losses.day_types import Calendar, DayType
 from gridsettle_co_losses.facts import CalendarDay, Observation, SelectedDay
 from gridsettle_co_losses.kinds import (
@@ -18,9 +30,9 @@ from gridsettle_co_losses.kinds import (
     MonthIndex,
 )
 from gridsettle_co_losses.ratios import mean, shortfall, with_an_index
+from gridsettle_co_losses.selection import selection_gaps
 
 MONTHS = 12
-SELECTED_WORKING_DAYS = 2
 _MONDAY_TO_FRIDAY = range(MONDAY, FRIDAY + 1)
 
 
@@ -61,19 +73,19 @@ def _count(days: Sequence[date]) -> Decimal:
 @step
 def working_day_index(days: Sequence[DayIndex]) -> Amount:
     """CREG §7.1.1.1 c: the mean of the selected working days."""
-    return mean(days, "working day")
+    return mean(days, message("co-losses.any-working-day", "the index of any working day"))
 
 
 @step
 def saturday_index(days: Sequence[DayIndex]) -> Amount:
     """CREG §7.1.1.1 c: the index of the selected Saturday, or the mean of several."""
-    return mean(days, "Saturday")
+    return mean(days, message("co-losses.any-saturday", "the index of any Saturday"))
 
 
 @step
 def sunday_index(days: Sequence[DayIndex]) -> Amount:
     """CREG §7.1.1.1 c: the index of the selected Sunday, or the mean of Sundays and holidays."""
-    return mean(days, "Sunday")
+    return mean(days, message("co-losses.any-sunday", "the index of any Sunday"))
 
 
 _INDEX_OF = {
@@ -94,29 +106,13 @@ def month_index(
     }
     known = [day_type for day_type, index in indices.items() if not isinstance(index, Missing)]
     if not known:
-        return missing("the index of any selected day")
+        return missing(message("co-losses.any-selected-day", "the index of any selected day"))
     divisor = total(weights[day_type] for day_type in known)
     if not divisor:
-        return missing("the index of a type of day that the month has")
+        return missing(
+            message("co-losses.any-day-type", "the index of a type of day that the month has")
+        )
     return total(indices[day_type] * weights[day_type] for day_type in known) / divisor
-
-
-def selection_gaps(selected: Sequence[date], calendar: Calendar) -> Iterator[str]:
-    """§7.1.1.1 a: what keeps a selection from being two working days and the first weekend days."""
-    working = [day for day in selected if calendar.stands_for(day) is DayType.WORKING]
-    if (absent := SELECTED_WORKING_DAYS - len(working)) > 0:
-        yield f"the selection of {absent} of {SELECTED_WORKING_DAYS} working days"
-    elif absent < 0:
-        listed = ", ".join(map(str, working))
-        yield f"exactly {SELECTED_WORKING_DAYS} selected working days, not {len(working)}: {listed}"
-    firsts = {calendar.on(SATURDAY)[0]: "Saturday", calendar.on(SUNDAY)[0]: "Sunday"}
-    for day, name in firsts.items():
-        if day not in selected:
-            yield f"the selection of the first {name}, {day}"
-    for day in selected:
-        if day not in working and day not in firsts:
-            what = {SATURDAY: "a later Saturday", SUNDAY: "a later Sunday"}
-            yield f"the retraction of selected day {day}, {what.get(day.weekday(), 'a holiday')}"
 
 
 @rule(Observation, writes=[OBSERVATIONS])
@@ -151,7 +147,11 @@ def operator_month(view: View, operator: str, month: Month) -> None:
     whole = {each.day for each in days if each.complete}
     awaits = [
         *selection_gaps(selected, calendar),
-        *(f"a complete index of selected day {day}" for day in selected if day not in whole),
+        *(
+            message("co-losses.complete-day", "a complete index of selected day {day}", day=day)
+            for day in selected
+            if day not in whole
+        ),
     ]
     view.publish(OPERATOR_MONTH, operator, month, values, awaits=awaits)
     if days:  # an observation alone gives a month, but no year
@@ -162,7 +162,7 @@ def operator_month(view: View, operator: str, month: Month) -> None:
 @step
 def year_index(months: Sequence[MonthIndex]) -> Amount:
     """CREG §7.1.1.1 d: the plain mean of the months that have an index."""
-    return mean(months, "month")
+    return mean(months, message("co-losses.any-month", "the index of any month"))
 
 
 @rule(YEAR_MONTHS)
@@ -174,4 +174,14 @@ def operator_year(view: View, operator: str, year: int) -> None:
         "days": total(each.days for each in months),
         "months": with_an_index(months),
     }
-    view.publish(OPERATOR_YEAR, operator, year, values, awaits=shortfall(months, MONTHS, "months"))
+    awaits = []
+    if absent := shortfall(months, MONTHS):
+        awaits.append(
+            message(
+                "co-losses.complete-months",
+                "{absent} of {expected} complete months",
+                absent=absent,
+                expected=MONTHS,
+            )
+        )
+    view.publish(OPERATOR_YEAR, operator, year, values, awaits=awaits)

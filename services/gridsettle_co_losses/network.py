@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import TypeAlias, TypeVar
 
-from gridsettle.rules import ZERO, View, rule
+from gridsettle.rules import ZERO, Message, View, message, rule
 from gridsettle_co_losses.facts import Border, Branch, BranchLoss, Bus, Demand, Inflow
 from gridsettle_co_losses.kinds import ASSIGNMENTS, FLOWS, SIZES, Assignment, NetworkSize
 
@@ -90,6 +90,14 @@ def _loss_mw(loss: BranchLoss) -> Decimal:
     return ZERO  # out of service: the fact's check allows nothing else
 
 
+def _entry_awaited(register: type[Element], name: str) -> Message:
+    if register is Branch:
+        return message("co-losses.branch-entry", "the register entry of branch {name}", name=name)
+    if register is Bus:
+        return message("co-losses.bus-entry", "the register entry of bus {name}", name=name)
+    return message("co-losses.border-entry", "the register entry of border {name}", name=name)
+
+
 def _measure(
     view: View,
     register: type[Element],
@@ -101,7 +109,7 @@ def _measure(
     entry = view.in_force(register, name, on=day)
     if entry is None:
         waiting = len(view.facts(measurement, name, day))
-        view.wait(waiting, f"the register entry of {register.__name__.lower()} {name}")
+        view.wait(waiting, _entry_awaited(register, name))
     elif place := _place(entry):
         operator, column = place
         for each in view.each(measurement):
