@@ -1,6 +1,7 @@
 """Argentine generator remuneration: Resolución SE 750/2023, annexes I-IV."""
 
 from gridsettle.rules import Regime
+from gridsettle_ar_generation import parameters
 from gridsettle_ar_generation.facts import ZONE, FuelShare, Indexation, MonthTotals, Reading, Unit
 from gridsettle_ar_generation.hours import unit_hours
 from gridsettle_ar_generation.kinds import AGENT_MONTH, MARKET_MONTH, UNIT_HOUR, UNIT_MONTH
@@ -16,6 +17,7 @@ REGIME = Regime(
     zone=ZONE,
     package=__name__,
     facts=[Unit, Reading, FuelShare, MonthTotals, Indexation],
+    parameters=parameters,
     kinds=[UNIT_HOUR, UNIT_MONTH, AGENT_MONTH, MARKET_MONTH],
     rules=[
         unit_hours,

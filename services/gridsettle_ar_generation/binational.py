@@ -1,12 +1,20 @@
 """Annex IV: Yacyretá and Salto Grande."""
 
 from gridsettle.rules import Amount, step
+from gridsettle_ar_generation.parameters import (
+    BINATIONAL_CAPACITY,
+    BINATIONAL_MAINTENANCE,
+    SALTO_GRANDE_ENERGY,
+    SALTO_GRANDE_TRANSMISSION,
+    YACYRETA_ENERGY,
+)
 from gridsettle_ar_generation.terms import Burned, Terms
 
 
 class Binational(Terms):
     def energy_price(self, fuel: Burned) -> Amount:
-        return self.prices[f"price.energy.{self.unit.technology}"]
+        is_yacyreta = self.unit.technology == "yacyreta"
+        return self.prices[YACYRETA_ENERGY if is_yacyreta else SALTO_GRANDE_ENERGY]
 
     @step
     def energy(self, paid_mwh: Amount, fuel: Burned) -> Amount:
@@ -16,8 +24,8 @@ class Binational(Terms):
     @step
     def capacity(self, available_mwh: Amount) -> Amount:
         """Annex IV §2.1 and §2.3: PPHBi, raised for upkeep and for Salto Grande's transmission."""
-        price = self.prices["price.capacity.binational"]
-        price *= self.prices["factor.binational.maintenance"]
+        price = self.prices[BINATIONAL_CAPACITY]
+        price *= self.prices[BINATIONAL_MAINTENANCE]
         if self.unit.technology == "salto_grande":
-            price *= self.prices["factor.salto_grande.transmission"]
+            price *= self.prices[SALTO_GRANDE_TRANSMISSION]
         return self.prices.pay(available_mwh, price)

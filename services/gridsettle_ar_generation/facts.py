@@ -18,6 +18,7 @@ from gridsettle.rules import (
     Quantity,
     Text,
     hours_between,
+    message,
     rounded,
     step,
 )
@@ -152,8 +153,13 @@ class MonthTotals(Fact, frozen=True):
     def check(self) -> None:
         if self.maintenance_hours > hours_in(self.month):
             raise ValueError(
-                f"maintenance_hours: {self.maintenance_hours} is out of range: "
-                f"{self.month} has {hours_in(self.month)} hours"
+                message(
+                    "ar-generation.too-much-maintenance",
+                    "maintenance_hours: {value} is out of range: {month} has {hours} hours",
+                    value=self.maintenance_hours,
+                    month=self.month,
+                    hours=hours_in(self.month),
+                )
             )
 
 
@@ -169,10 +175,21 @@ class Indexation(ParameterStep, frozen=True):
 
     def check(self) -> None:
         if self.percent <= -HUNDRED:
-            raise ValueError(f"percent: {self.percent} is out of range: it must be above -100")
+            raise ValueError(
+                message(
+                    "ar-generation.step-too-low",
+                    "percent: {value} is out of range: it must be above -100",
+                    value=self.percent,
+                )
+            )
         if self.known_until and self.known_until < self.valid_from:
             raise ValueError(
-                f"known_until: {self.known_until} is before valid_from {self.valid_from}"
+                message(
+                    "ar-generation.known-until-too-early",
+                    "known_until: {known_until} is before valid_from {valid_from}",
+                    known_until=self.known_until,
+                    valid_from=self.valid_from,
+                )
             )
 
     def confirms(self, day: date) -> bool:

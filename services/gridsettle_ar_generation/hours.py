@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from gridsettle.rules import ZERO, Amount, Month, View, known, missing, rule, total
+from gridsettle.rules import ZERO, Amount, Month, View, known, message, rule, total
 from gridsettle_ar_generation.annexes import terms_on
 from gridsettle_ar_generation.facts import FuelShare, Reading
 from gridsettle_ar_generation.kinds import HOURS, PRICES, UNIT_HOUR
@@ -29,20 +29,28 @@ def unit_hours(view: View, unit: str, day: date) -> None:
         shares_at.setdefault(share.start, []).append(share)
     if shares:
         read = {hour.start for hour in view.facts(Reading, unit, day)}
-        unread = sum(share.start not in read for share in shares)
-        view.wait(unread, f"the readings that go with the fuel shares of unit {unit}")
+        if unread := sum(share.start not in read for share in shares):
+            view.wait(
+                unread,
+                message(
+                    "ar-generation.readings-of-shares",
+                    "the readings that go with the fuel shares of unit {unit}",
+                    unit=unit,
+                ),
+            )
         if not read:
             return
 
     month = Month.of(day)
     view.post(DAYS_READ, (unit, month), Mark(month), row=(day,))
+    prices, notes = terms.prices, notes_on(day)
     for hour in view.each(Reading):
+        prices.awaited, prices.notes = False, notes
         _settle_hour(view, terms, hour, shares_at.get(hour.start) or hour.fuel, month)
 
 
 def _settle_hour(view: View, terms: Terms, hour: Reading, fuel: Burned, month: Month) -> None:
     prices = terms.prices
-    prices.awaited = False
     paid_mwh, operated_mwh = terms.paid_mwh(hour), terms.operated_mwh(hour)
     lines: dict[str, Amount] = {
         "energy": terms.energy(paid_mwh, fuel),
@@ -51,7 +59,6 @@ def _settle_hour(view: View, terms: Terms, hour: Reading, fuel: Burned, month: M
         "pumping": terms.pumping(hour.pumped_mwh) if hour.pumped_mwh else ZERO,
         "reactive": terms.reactive(hour.reactive_mvarh) if hour.reactive_mvarh else ZERO,
     }
-    notes = prices.take_notes() + notes_on(month.first_day)
     view.publish(
         UNIT_HOUR,
         hour.unit,
@@ -62,8 +69,8 @@ def _settle_hour(view: View, terms: Terms, hour: Reading, fuel: Burned, month: M
             **lines,
             "total": total(lines.values()),
         },
-        awaits=(prices_of(month),) if prices.awaited else (),
-        notes=notes,
+        awaits=prices_of(month).reasons if prices.awaited else (),
+        notes=prices.notes,
     )
 
     for_month = {**lines, "energy_mwh": hour.energy_mwh, "operated_mwh": operated_mwh}
@@ -71,5 +78,5 @@ def _settle_hour(view: View, terms: Terms, hour: Reading, fuel: Burned, month: M
         for_month["available_mw"] = available_mw = terms.available_mw(hour)
         for_month["capacity"] = terms.capacity(available_mw)
     if prices.awaited:
-        for_month[PRICES] = missing(prices_of(month))
-    view.add(HOURS, (hour.unit, month), for_month, notes=notes + prices.take_notes())
+        for_month[PRICES] = prices_of(month)
+    view.add(HOURS, (hour.unit, month), for_month, notes=prices.notes)

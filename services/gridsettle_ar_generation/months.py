@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache
 
 from gridsettle.rules import (
     ONE,
     ZERO,
     Amount,
     Kind,
+    Message,
     Missing,
     Month,
     Totals,
@@ -16,6 +18,7 @@ from gridsettle.rules import (
     awaited,
     given,
     known,
+    message,
     missing,
     rounded,
     rule,
@@ -54,6 +57,33 @@ class _Earned:
 
 
 _SILENT_UNITS = "silent units"
+_NO_DATA = missing(message("ar-generation.readings-or-totals", "hourly readings or month totals"))
+
+
+@lru_cache(maxsize=4096)
+def _unread_hours(absent: int, expected: int) -> Message:
+    return message(
+        "ar-generation.hourly-readings",
+        "{absent} of {expected} hourly readings",
+        absent=absent,
+        expected=expected,
+    )
+
+
+@lru_cache(maxsize=4096)
+def _unfinished(kind: str, absent: int, expected: int) -> Message:
+    counts = {"absent": absent, "expected": expected}
+    if kind == AGENT_MONTH.name:
+        return message(
+            "ar-generation.complete-units",
+            "complete figures for {absent} of {expected} units",
+            **counts,
+        )
+    return message(
+        "ar-generation.complete-agents",
+        "complete figures for {absent} of {expected} agents",
+        **counts,
+    )
 
 
 @rule(HOURS, MonthTotals, SILENT, writes=[UNITS])
@@ -97,7 +127,7 @@ def _from_hours(hours: Totals, month: Month, expected: int) -> _Earned:
     read, available = len(hours), hours.count("available_mw")
     all_in_maintenance = not hours.count("capacity") and not hours.gaps("capacity")
     capacity = ZERO if all_in_maintenance else monthly_capacity(hours.sum("capacity"), month)
-    unread = [f"{expected - read} of {expected} hourly readings"] if read < expected else []
+    unread = [_unread_hours(expected - read, expected)] if read < expected else []
     return _Earned(
         quantities={
             "energy_mwh": known(hours.sum("energy_mwh")),
@@ -106,7 +136,7 @@ def _from_hours(hours: Totals, month: Month, expected: int) -> _Earned:
             "kfm": share_of_the_month(Decimal(available), month),
         },
         lines={"capacity": capacity, **{name: hours.sum(name) for name in HOURLY_LINES}},
-        awaits=unread + hours.gaps(*LINES, PRICES),
+        awaits=[*unread, *hours.gaps(*LINES, PRICES)],
         notes=hours.notes,
         passed_on=_prices_awaited(hours.gaps(PRICES)),
     )
@@ -123,7 +153,7 @@ def _from_totals(terms: Terms, totals: MonthTotals) -> _Earned:
         "pumping": terms.pumping(given(totals.pumped_mwh, "pumped_mwh")),
         "reactive": terms.reactive(totals.reactive_mvarh) if totals.reactive_mvarh else ZERO,
     }
-    awaits = [prices_of(totals.month)] if terms.prices.awaited else []
+    awaits = prices_of(totals.month).reasons if terms.prices.awaited else ()
     return _Earned(
         quantities={
             "energy_mwh": totals.energy_mwh,
@@ -133,17 +163,20 @@ def _from_totals(terms: Terms, totals: MonthTotals) -> _Earned:
         },
         lines=lines,
         awaits=awaits,
-        notes=terms.prices.take_notes(),
+        notes=terms.prices.notes,
         passed_on=_prices_awaited(awaits),
     )
 
 
 def _from_nothing(unit: str) -> _Earned:
     """The lines do not name the unit, or the market's sums would come to list every silent one."""
+    its_data = message(
+        "ar-generation.unit-data", "the readings or totals of unit {unit}", unit=unit
+    )
     return _Earned(
         quantities=dict.fromkeys(("energy_mwh", "operated_mwh", "drp_mw", "kfm")),
-        lines=dict.fromkeys(LINES, missing("hourly readings or month totals")),
-        passed_on={_SILENT_UNITS: missing(f"the readings or totals of unit {unit}")},
+        lines=dict.fromkeys(LINES, _NO_DATA),
+        passed_on={_SILENT_UNITS: missing(its_data)},
     )
 
 
@@ -155,23 +188,23 @@ def _prices_awaited(reasons: Sequence[str]) -> Mapping[str, Missing]:
 def agent_month(view: View, agent: str, month: Month) -> None:
     """Annexes I-IV: an agent is paid the rounded lines of its units."""
     units = view.totals(UNITS, agent, month)
-    member = _publish_sum(view, AGENT_MONTH, agent, month, units, "units")
+    member = _publish_sum(view, AGENT_MONTH, agent, month, units)
     view.add(AGENTS, (month,), member, notes=units.notes)
 
 
 @rule(AGENTS)
 def market_month(view: View, month: Month) -> None:
     """Annexes I-IV: the market pays the sum of what its agents are paid."""
-    _publish_sum(view, MARKET_MONTH, "all", month, view.totals(AGENTS, month), "agents")
+    _publish_sum(view, MARKET_MONTH, "all", month, view.totals(AGENTS, month))
 
 
 def _publish_sum(
-    view: View, kind: Kind, subject: str, month: Month, members: Totals, noun: str
+    view: View, kind: Kind, subject: str, month: Month, members: Totals
 ) -> Mapping[str, Amount]:
     """Publish the sum of some members, and give it as a member of the next sum up."""
     lines = {name: members.sum(name) for name in LINES}
     unfinished = len(members) - int(known(members.sum("complete")) or 0)
-    awaits = [f"complete figures for {unfinished} of {len(members)} {noun}"] if unfinished else []
+    awaits: list[str] = [_unfinished(kind.name, unfinished, len(members))] if unfinished else []
     awaits += members.gaps(_SILENT_UNITS, PRICES)
     values = {**lines, "total": total(lines.values())}
     view.publish(kind, subject, month, values, awaits=awaits, notes=members.notes)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from gridsettle.rules import Month, View, hours_between
+from gridsettle.rules import Message, Month, View, hours_between, message
 from gridsettle_ar_generation.facts import ZONE, Unit
 
 _DAY = timedelta(days=1)
@@ -29,8 +29,12 @@ def spells_in(month: Month, register: Sequence[Unit]) -> list[Spell]:
     return spells
 
 
-def entry_awaited(view: View, unit: str, day: date) -> str:
+def entry_awaited(view: View, unit: str, day: date) -> Message:
     """What the facts of a day out of service wait for."""
     if view.in_force(Unit, unit, on=day) is None:
-        return f"the register entry of unit {unit}"
-    return f"a register entry that puts unit {unit} in service"
+        return message("ar-generation.unit-entry", "the register entry of unit {unit}", unit=unit)
+    return message(
+        "ar-generation.unit-in-service",
+        "a register entry that puts unit {unit} in service",
+        unit=unit,
+    )

@@ -3,12 +3,17 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from gridsettle.rules import ZERO, Amount, given, missing, step
-from gridsettle_ar_generation.facts import FuelShare, Reading, Unit
+from gridsettle.rules import ZERO, Amount, given, message, missing, step
+from gridsettle_ar_generation.facts import Fuel, FuelShare, Reading, Unit
+from gridsettle_ar_generation.parameters import PEAK_FACTOR
 from gridsettle_ar_generation.prices import Prices
 
-Burned: TypeAlias = str | Sequence[FuelShare] | None
+Burned: TypeAlias = Fuel | Sequence[FuelShare] | None
 """One fuel, the shares of several, or None for the register's."""
+
+_NO_OPERATED_ENERGY = missing(
+    message("ar-generation.operated-or-spinning", "operated_mwh or spinning_mw")
+)
 
 
 class Terms:
@@ -25,7 +30,7 @@ class Terms:
         if hour.operated_mwh is not None:
             return hour.operated_mwh
         if hour.spinning_mw is None:
-            return missing("operated_mwh or spinning_mw")
+            return _NO_OPERATED_ENERGY
         return hour.energy_mwh + hour.spinning_mw
 
     def available_mw(self, hour: Reading) -> Amount:
@@ -56,7 +61,7 @@ class Terms:
     def _at_peak_price(self, peak_mwh: Amount, fuel: Burned) -> Amount:
         if self.unit.system == "memstdf":
             return self.no_peak_in_tierra_del_fuego()
-        price = self.energy_price(fuel) * self.prices[f"factor.peak.{self.prices.season}"]
+        price = self.energy_price(fuel) * self.prices[PEAK_FACTOR(self.prices.season)]
         return self.prices.pay(peak_mwh, price)
 
     @step

@@ -1,13 +1,49 @@
 """Annexes I and II: thermal units."""
 
 from collections.abc import Sequence
+from functools import cache, cached_property
 
-from gridsettle.rules import HUNDRED, ZERO, Amount, Missing, given, missing, step
-from gridsettle_ar_generation.facts import FuelShare, Reading
+from gridsettle.rules import HUNDRED, ZERO, Amount, Missing, given, message, missing, step
+from gridsettle_ar_generation.facts import FuelShare, Reading, Technology
+from gridsettle_ar_generation.parameters import (
+    BASE_CAPACITY,
+    FUEL_SHARES_TOLERANCE,
+    GUARANTEED_CAPACITY,
+    MEMSTDF_CAPACITY,
+    OFF_MERIT_SHARE,
+    THERMAL_ENERGY,
+    THERMAL_OPERATED,
+    LargeThermal,
+    ThermalClass,
+)
 from gridsettle_ar_generation.terms import Burned, Terms
+
+_CLASSES: dict[Technology, tuple[tuple[LargeThermal], ThermalClass]] = {
+    "cc": (("cc_large",), "cc_small"),
+    "tv": (("tv_large",), "tv_small"),
+    "tg": (("tg_large",), "tg_small"),
+    "engine": (("engine_large",), "engine_small"),
+}
+_NO_FUEL = missing(message("ar-generation.fuel", "fuel"))
+_SHARES_NOT_WHOLE = missing(message("ar-generation.fuel-shares", "fuel shares that add up to 100"))
+
+
+@cache
+def _no_price_in_annex_i(size_class: ThermalClass) -> Missing:
+    return missing(
+        message(
+            "ar-generation.annex-i-capacity-price",
+            "a capacity price: annex I has none for {size_class}",
+            size_class=size_class,
+        )
+    )
 
 
 class Thermal(Terms):
+    @cached_property
+    def size_class(self) -> ThermalClass | Missing:
+        return self.prices.size_class(*_CLASSES[self.unit.technology])
+
     def paid_mwh(self, hour: Reading) -> Amount:
         return self.off_merit_energy() if hour.off_merit else hour.energy_mwh
 
@@ -19,7 +55,7 @@ class Thermal(Terms):
     @step
     def off_merit_energy(self) -> Amount:
         """Annex II §5.1: off the optimum dispatch, a fixed share of the installed power is paid."""
-        return self.prices["factor.off_merit"] * self.unit.installed_mw
+        return self.prices[OFF_MERIT_SHARE] * self.unit.installed_mw
 
     @step
     def off_merit_operated_energy(self, hour: Reading) -> Amount:
@@ -31,22 +67,25 @@ class Thermal(Terms):
 
     def energy_price(self, fuel: Burned) -> Amount:
         fuel = fuel or self.unit.fuel
-        if isinstance(fuel, str):
-            return self.prices.of_class("energy", fuel)
-        return self.blended_price(fuel) if fuel else missing("fuel")
+        if not isinstance(fuel, str):
+            return self.blended_price(fuel) if fuel else _NO_FUEL
+        size_class = self.size_class
+        if isinstance(size_class, Missing):
+            return size_class
+        return self.prices[THERMAL_ENERGY(size_class, fuel)]
 
     @step
     def blended_price(self, shares: Sequence[FuelShare]) -> Amount:
         """Annex II §5.1: each fuel's price weighs as its share of the hour."""
-        tolerance = self.prices["tolerance.fuel_shares"]
+        tolerance = self.prices[FUEL_SHARES_TOLERANCE]
         if isinstance(tolerance, Missing):
             return tolerance
         if abs(sum(share.percent for share in shares) - HUNDRED) > tolerance:
-            return missing("fuel shares that add up to 100")
+            return _SHARES_NOT_WHOLE
         weighted: Amount = ZERO
         for share in shares:
             if share.percent:
-                weighted += share.percent * self.prices.of_class("energy", share.fuel)
+                weighted += share.percent * self.energy_price(share.fuel)
         return weighted / HUNDRED
 
     @step
@@ -57,7 +96,7 @@ class Thermal(Terms):
     @step
     def operated(self, operated_mwh: Amount) -> Amount:
         """Annex II §5.2: operated energy earns one price, whatever the fuel."""
-        return self.prices.pay(operated_mwh, self.prices["price.operated.thermal"])
+        return self.prices.pay(operated_mwh, self.prices[THERMAL_OPERATED])
 
     @step
     def peak(self, peak_mwh: Amount, fuel: Burned) -> Amount:
@@ -74,22 +113,28 @@ class Thermal(Terms):
     @step
     def base_capacity(self, available_mwh: Amount) -> Amount:
         """Annex II §4.3: without DIGO, available power earns the base price of its class."""
-        return self.prices.pay(available_mwh, self.prices.of_class("capacity"))
+        size_class = self.size_class
+        price = (
+            size_class
+            if isinstance(size_class, Missing)
+            else self.prices[BASE_CAPACITY(size_class)]
+        )
+        return self.prices.pay(available_mwh, price)
 
     @step
     def guaranteed_capacity(self, available_mwh: Amount) -> Amount:
         """Annex II §4.4: with DIGO, available power earns the season's guaranteed price."""
-        return self.prices.pay(available_mwh, self.prices[f"price.digo.{self.prices.season}"])
+        return self.prices.pay(available_mwh, self.prices[GUARANTEED_CAPACITY(self.prices.season)])
 
     @step
     def tierra_del_fuego_capacity(self, available_mwh: Amount) -> Amount:
         """Annex I §1 and §2: small gas turbines earn a seasonal price, and DIGO does not apply."""
-        size_class = self.prices.size_class
+        size_class = self.size_class
         price: Amount
         if isinstance(size_class, Missing):
             price = size_class
         elif size_class == "tg_small":
-            price = self.prices[f"price.capacity.memstdf.{self.prices.season}"]
+            price = self.prices[MEMSTDF_CAPACITY(self.prices.season)]
         else:
-            price = missing(f"a capacity price: annex I has none for {size_class}")
+            price = _no_price_in_annex_i(size_class)
         return self.prices.pay(available_mwh, price)
