@@ -10,6 +10,7 @@ from gridsettle_pe_vad import (
     indicators,
     kinds,
     losses,
+    parameters,
     profitability,
     sheets,
     studies,
@@ -25,6 +26,7 @@ REGIME = Regime(
     regulation="Osinergmin Informe 174-2024-GRT",
     zone=ZoneInfo("America/Lima"),
     package=__name__,
+    parameters=parameters,
     facts=[
         facts.NetworkCost,
         facts.CustomerCost,

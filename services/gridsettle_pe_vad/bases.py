@@ -3,11 +3,23 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from gridsettle.rules import Amount, View, awaited, missing, priced, rounded, rule, step, total
-from gridsettle_pe_vad.facts import COMPONENTS, LEVELS, System
+from gridsettle.rules import (
+    Amount,
+    View,
+    awaited,
+    message,
+    missing,
+    priced,
+    rounded,
+    rule,
+    step,
+    total,
+)
+from gridsettle_pe_vad.facts import COMPONENTS, LEVELS, ComponentName, System
 from gridsettle_pe_vad.fixings import first_day, tariff_years
 from gridsettle_pe_vad.kinds import BASE
 from gridsettle_pe_vad.ledgers import BASES, SECTOR_USERS, STUDIED, STUDIES, Company, Component
+from gridsettle_pe_vad.parameters import IGV, OFFICIAL_BASE
 
 
 @rule(System, writes=[SECTOR_USERS])
@@ -31,9 +43,9 @@ def company_base(view: View, company: str, fixing: str) -> None:
     values: dict[str, Amount | None] = {}
     for each in sorted(components, key=lambda each: COMPONENTS.index(each.name)):
         name, pen = each.name, each.pen
-        if igv := view.parameter_entry(f"igv.{name}", day, company):
+        if igv := view.parameter_entry(IGV(name), day, company):
             pen = with_igv(pen, igv.value)
-        official = view.parameter_entry(f"base.{name}", day, company)
+        official = view.parameter_entry(OFFICIAL_BASE[name], day, company)
         values[name] = pen
         values[f"{name}_difference"] = difference(pen, official.value) if official else None
         view.post(BASES, (company, fixing), Component(name, pen, each.notes), row=(name,))
@@ -49,10 +61,26 @@ def _of_sectors(view: View, systems: list[System], fixing: str) -> list[Componen
     }
     absent = [study for study, components in studies.items() if not components]
     waiting = sum(system.study in absent for system in systems)
-    view.wait(waiting, f"the costs of study {', '.join(absent)} in {fixing}")
+    view.wait(
+        waiting,
+        message(
+            "pe-vad.study-costs",
+            "the costs of study {studies} in {fixing}",
+            studies=absent,
+            fixing=fixing,
+        ),
+    )
 
-    def part(study: str, name: str) -> Component:
-        reason = f"study {study}" if study in absent else f"the {name} cost of study {study}"
+    def part(study: str, name: ComponentName) -> Component:
+        if study in absent:
+            reason = message("pe-vad.study", "study {study}", study=study)
+        else:
+            reason = message(
+                "pe-vad.study-cost",
+                "the {component} cost of study {study}",
+                component=name,
+                study=study,
+            )
         return studies[study].get(name) or Component(name, missing(reason))
 
     found = []
@@ -63,8 +91,10 @@ def _of_sectors(view: View, systems: list[System], fixing: str) -> list[Componen
             pen: Amount
             if any(weights):
                 pen = weighted_mean([each.pen for each in parts], weights)
+            elif name in LEVELS:
+                pen = missing(message("pe-vad.system-with-demand", "a system with demand"))
             else:
-                pen = missing(f"a system with {'demand' if name in LEVELS else 'customers'}")
+                pen = missing(message("pe-vad.system-with-customers", "a system with customers"))
             notes = sorted({note for each in parts for note in each.notes})
             found.append(Component(name, pen, tuple(notes)))
     return found

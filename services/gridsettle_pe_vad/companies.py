@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from gridsettle.rules import Month, View, rule
-from gridsettle_pe_vad.facts import COMPONENTS
+from gridsettle.rules import Month, Parameter, View, rule
 from gridsettle_pe_vad.fixings import fixing_on, starts_tariff_year, tariff_year
 from gridsettle_pe_vad.ledgers import (
     COMPANY_MONTHS,
@@ -14,6 +13,7 @@ from gridsettle_pe_vad.ledgers import (
     Roster,
     TariffMonth,
 )
+from gridsettle_pe_vad.parameters import OFFICIAL_BASE
 
 _DAY = timedelta(days=1)
 
@@ -44,10 +44,10 @@ def _official_starts(view: View, month: Month) -> dict[str, date]:
     Only new values for its whole base, each from a 1 November, move it. Others are amendments.
     """
     starts: dict[str, date] = {}
-    for name in COMPONENTS:
+    for base in OFFICIAL_BASE.values():
         began: dict[str, date] = {}
         current = set()
-        for entry in view.parameter_entries(f"base.{name}", date.min, month.last_day):
+        for entry in view.parameter_entries(base, date.min, month.last_day):
             if company := entry.subject:
                 if company not in began or starts_tariff_year(entry.valid_from):
                     began[company] = entry.valid_from
@@ -58,15 +58,17 @@ def _official_starts(view: View, month: Month) -> dict[str, date]:
     return starts
 
 
-def change_days(view: View, names: Iterable[str], company: str, month: Month) -> set[date]:
+def change_days(
+    view: View, parameters: Iterable[Parameter], company: str, month: Month
+) -> set[date]:
     """The month's first day, and each on which another entry of these parameters takes over."""
     first, last = month.first_day, month.last_day
     days = {first}
-    for name in names:
-        for entry in view.parameter_entries(name, first, last, company):
+    for parameter in parameters:
+        for entry in view.parameter_entries(parameter, first, last, company):
             for day in (entry.valid_from, (entry.valid_to or last) + _DAY):
                 if first < day <= last:
-                    before = view.parameter_entry(name, day - _DAY, company)
-                    if view.parameter_entry(name, day, company) != before:
+                    before = view.parameter_entry(parameter, day - _DAY, company)
+                    if view.parameter_entry(parameter, day, company) != before:
                         days.add(day)
     return days

@@ -6,11 +6,24 @@ from typing import NamedTuple
 from gridsettle.rules import Amount, View, rounded, step
 from gridsettle_pe_vad.facts import LEVELS
 from gridsettle_pe_vad.ledgers import IndexValues
+from gridsettle_pe_vad.parameters import (
+    ALUMINIUM_SHARE,
+    BASE_IPAL,
+    BASE_IPCU,
+    BASE_IPM,
+    BASE_TC,
+    COPPER_SHARE,
+    DOMESTIC_SHARE,
+    IMPORTED_SHARE,
+)
 
 _PLACES = 4
-_BASE_INDICES = ("index0.tc", "index0.ipm", "index0.ipcu", "index0.ipal")
-_SHARES = {level: [f"update.{level}.{share}" for share in "abcd"] for level in LEVELS}
-FORMULA_PARAMETERS = (*_BASE_INDICES, *(name for each in _SHARES.values() for name in each))
+_BASE_INDICES = (BASE_TC, BASE_IPM, BASE_IPCU, BASE_IPAL)
+_SHARES = [
+    (DOMESTIC_SHARE(level), IMPORTED_SHARE(level), COPPER_SHARE(level), ALUMINIUM_SHARE(level))
+    for level in LEVELS
+]
+FORMULA_PARAMETERS = (*_BASE_INDICES, *(share for shares in _SHARES for share in shares))
 
 
 class Factors(NamedTuple):
@@ -34,10 +47,10 @@ class Formulas:
     """A company's update formulas, with the parameters of one day."""
 
     def __init__(self, view: View, company: str, day: date) -> None:
-        tc, ipm, ipcu, ipal = (view.parameter(name, day, company) for name in _BASE_INDICES)
+        tc, ipm, ipcu, ipal = (view.parameter(each, day, company) for each in _BASE_INDICES)
         self._base = IndexValues(tc, ipm, ipcu, ipal)
         self._shares = [
-            [view.parameter(name, day, company) for name in names] for names in _SHARES.values()
+            [view.parameter(share, day, company) for share in shares] for shares in _SHARES
         ]
 
     def factors(self, now: IndexValues) -> Factors:

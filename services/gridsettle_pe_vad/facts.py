@@ -4,19 +4,24 @@ import datetime
 from decimal import Decimal
 from typing import Annotated, Any, Literal, TypeAlias, get_args
 
-from gridsettle.rules import Between, Fact, Month, Pattern, Quantity
+from gridsettle.rules import Between, Fact, Month, Pattern, Quantity, message
 from gridsettle_pe_vad.fixings import tariff_years
 
 Level: TypeAlias = Literal["mt", "bt", "sed"]
 Charge: TypeAlias = Literal["cfe", "cfs", "cfh", "cfeap", "ccsp", "cfhco"]
+ComponentName: TypeAlias = Literal[Level, Charge]
 
-LEVELS: tuple[str, ...] = get_args(Level)
-CHARGES: tuple[str, ...] = get_args(Charge)
-COMPONENTS = LEVELS + CHARGES
+LEVELS: tuple[Level, ...] = get_args(Level)
+CHARGES: tuple[Charge, ...] = get_args(Charge)
+COMPONENTS: tuple[ComponentName, ...] = LEVELS + CHARGES
 
 _YEAR = "(199[0-9]|20[0-9]{2}|2100)"
 Fixing: TypeAlias = Annotated[
-    str, Pattern(f"{_YEAR}-{_YEAR}", "a fixing: write it like 2022-2026, within 1990-2100")
+    str,
+    Pattern(
+        f"{_YEAR}-{_YEAR}",
+        message("pe-vad.fixing-form", "a fixing: write it like 2022-2026, within 1990-2100"),
+    ),
 ]
 # For a divisor, and for a price, which is 0 only where a blank was saved as a number.
 Positive: TypeAlias = Annotated[Decimal, Between(Decimal("0.000001"))]
@@ -28,7 +33,13 @@ class _OfFixing(Fact, frozen=True, kw_only=True):
 
     def check(self) -> None:
         if not tariff_years(self.fixing):
-            raise ValueError(f"fixing: {self.fixing} must end in a later year than it starts")
+            raise ValueError(
+                message(
+                    "pe-vad.fixing-backwards",
+                    "fixing: {fixing} must end in a later year than it starts",
+                    fixing=self.fixing,
+                )
+            )
 
 
 class NetworkCost(_OfFixing, frozen=True):
@@ -131,7 +142,14 @@ class Balance(_OfFixing, frozen=True):
     def check(self) -> None:
         super().check()
         if self.mt_losses >= self.mt_in:
-            raise ValueError(f"mt_losses: {self.mt_losses} must be less than mt_in {self.mt_in}")
+            raise ValueError(
+                message(
+                    "pe-vad.losses-too-large",
+                    "mt_losses: {losses} must be less than mt_in {entering}",
+                    losses=self.mt_losses,
+                    entering=self.mt_in,
+                )
+            )
 
 
 class Index(Fact, frozen=True):
@@ -179,7 +197,10 @@ class ProjectMissed(Fact, frozen=True):
 
     company: str
     """The company."""
-    project: Annotated[str, Pattern(r"[^*]+", "a project's name, which cannot hold *")]
+    project: Annotated[
+        str,
+        Pattern(r"[^*]+", message("pe-vad.project-form", "a project's name, which cannot hold *")),
+    ]
     """The project, as named in its parameter citee.penalty.PROJECT."""
 
 

@@ -3,7 +3,18 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from gridsettle.rules import Amount, Missing, Month, View, missing, rule, step, total
+from gridsettle.rules import (
+    Amount,
+    Message,
+    Missing,
+    Month,
+    View,
+    message,
+    missing,
+    rule,
+    step,
+    total,
+)
 from gridsettle_pe_vad.facts import Index, Indicators
 from gridsettle_pe_vad.ledgers import (
     CLOSING_RATES,
@@ -13,8 +24,12 @@ from gridsettle_pe_vad.ledgers import (
     Quote,
     TariffMonth,
 )
+from gridsettle_pe_vad.parameters import IPM_LAG_MONTHS
 
-MONTHLY_ALUMINIUM = "IPAl is the mean of 12 monthly aluminium prices, in place of 52 weekly ones."
+MONTHLY_ALUMINIUM = message(
+    "pe-vad.monthly-aluminium",
+    "IPAl is the mean of 12 monthly aluminium prices, in place of 52 weekly ones.",
+)
 
 _MONTHS = 12
 _WEEKS = 52
@@ -42,9 +57,16 @@ def month_indicators(view: View, month: Month) -> None:
     elif quote := view.row(CLOSING_RATES, month):
         tc = quote.pen_per_usd
         if (before.last_day - quote.day).days > _CLOSING_DAYS:
-            awaits.append(f"the closing exchange rate of {before}: the last is of {quote.day}")
+            awaits.append(
+                message(
+                    "pe-vad.closing-rate",
+                    "the closing exchange rate of {month}: the last is of {day}",
+                    month=before,
+                    day=quote.day,
+                )
+            )
     else:
-        view.wait(1, f"an exchange rate of {before}")
+        view.wait(1, message("pe-vad.exchange-rate", "an exchange rate of {month}", month=before))
         return
 
     # A series is read only where nothing was published, so that it restates no other month.
@@ -58,7 +80,7 @@ def month_indicators(view: View, month: Month) -> None:
 
 
 def _wholesale_prices(view: View, month: Month) -> Amount:
-    lag = view.parameter("update.ipm_lag_months", month.first_day)
+    lag = view.parameter(IPM_LAG_MONTHS, month.first_day)
     if isinstance(lag, Missing):
         return lag
     return _Window(view, month.shift(-int(lag))).monthly("ipm", 1)
@@ -68,15 +90,14 @@ class _Window:
     """The series up to one month, and what a reader should know about the values taken."""
 
     def __init__(self, view: View, last: Month) -> None:
-        self.notes: list[str] = []
+        self.notes: list[Message] = []
         self._view = view
         self._last = last
 
     def monthly(self, series: str, months: int) -> Amount:
         books = self._books(series, months)
         if gaps := [month for month, found in books.items() if not found]:
-            more = f" and {len(gaps) - 1} more of its {months} months" if gaps[1:] else ""
-            return missing(f"{series} of {gaps[0]}{more}")
+            return missing(_months_awaited(series, gaps, months))
         values = [each.value for (each,) in books.values()]
         return mean_price(values) if months > 1 else values[0]
 
@@ -85,11 +106,25 @@ class _Window:
         earliest, *year = self._books("aluminium", _MONTHS + 1).values()
         if not any(year):
             if not any(self._books("aluminium_monthly", _MONTHS).values()):
-                return missing(f"aluminium of the {_WEEKS} weeks to {self._last}")
+                return missing(
+                    message(
+                        "pe-vad.aluminium-year",
+                        "aluminium of the {weeks} weeks to {month}",
+                        weeks=_WEEKS,
+                        month=self._last,
+                    )
+                )
             self.notes.append(MONTHLY_ALUMINIUM)
             return self.monthly("aluminium_monthly", _MONTHS)
         if len(year[-1]) < _LAST_WEEK:
-            return missing(f"aluminium of the first {_LAST_WEEK} weeks of {self._last}")
+            return missing(
+                message(
+                    "pe-vad.aluminium-last-month",
+                    "aluminium of the first {weeks} weeks of {month}",
+                    weeks=_LAST_WEEK,
+                    month=self._last,
+                )
+            )
 
         end = year[-1][_LAST_WEEK - 1].date
         # Each goes to the nearest whole week back, as a holiday moves a week's last day.
@@ -101,12 +136,34 @@ class _Window:
         }
         values = [value for weeks_back, value in by_week.items() if weeks_back < _WEEKS]
         if len(values) < _WEEKS:
-            return missing(f"aluminium of {_WEEKS - len(values)} of the {_WEEKS} weeks to {end}")
+            return missing(
+                message(
+                    "pe-vad.aluminium-weeks",
+                    "aluminium of {absent} of the {weeks} weeks to {day}",
+                    absent=_WEEKS - len(values),
+                    weeks=_WEEKS,
+                    day=end,
+                )
+            )
         return mean_price(values)
 
     def _books(self, series: str, months: int) -> dict[Month, list[Index]]:
         span = (self._last.shift(offset) for offset in range(1 - months, 1))
         return {month: self._view.facts(Index, series, month) for month in span}
+
+
+def _months_awaited(series: str, gaps: Sequence[Month], months: int) -> Message:
+    first, *others = gaps
+    if not others:
+        return message("pe-vad.series-month", "{series} of {month}", series=series, month=first)
+    return message(
+        "pe-vad.series-months",
+        "{series} of {month} and {others} more of its {months} months",
+        series=series,
+        month=first,
+        others=len(others),
+        months=months,
+    )
 
 
 @step

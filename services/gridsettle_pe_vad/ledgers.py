@@ -2,16 +2,23 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import cast
 
-from gridsettle.rules import Amount, Ledger, Month, Record
+from gridsettle.rules import Amount, Ledger, Message, Missing, Month, Record
+from gridsettle_pe_vad.facts import ComponentName
+
+
+def reasons_of(gap: Missing) -> tuple[Message, ...]:
+    """What it awaits, for a row to carry. This regime gives every reason as a message."""
+    return cast(tuple[Message, ...], gap.reasons)
 
 
 class Component(Record, frozen=True):
     """A level's VAD or a fixed charge, in soles."""
 
-    name: str
+    name: ComponentName
     pen: Amount
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 class Company(Record, frozen=True):
@@ -41,8 +48,8 @@ class IndexValues(Record, frozen=True):
     ipm: Amount
     ipcu: Amount
     ipal: Amount
-    awaits: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    awaits: tuple[Message, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 class Roster(Record, frozen=True):
@@ -61,8 +68,8 @@ class Applied(Record, frozen=True):
     fixing: str
     month: Month | None
     """With none, the factors are null if anything is awaited, and otherwise 1."""
-    awaits: tuple[str, ...]
-    notes: tuple[str, ...]
+    awaits: tuple[Message, ...]
+    notes: tuple[Message, ...]
 
 
 class Tariff(Record, frozen=True):
@@ -75,8 +82,8 @@ class Tariff(Record, frozen=True):
     vmtpp: Amount
     vbtfp: Amount
     vbtpp: Amount
-    awaits: tuple[str, ...]
-    notes: tuple[str, ...]
+    awaits: tuple[Message, ...]
+    notes: tuple[Message, ...]
 
 
 class Price(Record, frozen=True):

@@ -2,12 +2,16 @@
 
 from decimal import Decimal
 
-from gridsettle.rules import HUNDRED, Amount, View, missing, rounded, rule, step
+from gridsettle.rules import HUNDRED, Amount, Message, View, message, missing, rounded, rule, step
 from gridsettle_pe_vad.facts import Balance
 from gridsettle_pe_vad.kinds import LOSS_FACTORS
 
 # Rounding alone leaves the printed balances out by less than this.
 _IMBALANCE_NOTED_PERCENT = Decimal("0.01")
+_BALANCES = {
+    "energy": message("pe-vad.energy-balance", "the energy balance"),
+    "power": message("pe-vad.power-balance", "the power balance"),
+}
 
 
 @rule(Balance)
@@ -20,7 +24,7 @@ def loss_factors(view: View, company: str, fixing: str) -> None:
             values[mt] = medium_voltage_factor(balance.mt_in, balance.mt_losses)
             values[bt] = low_voltage_factor(balance.bt_sales, balance.bt_losses)
         else:
-            values[mt] = values[bt] = missing(f"the {quantity} balance")
+            values[mt] = values[bt] = missing(_BALANCES[quantity])
     notes = [note for balance in balances.values() if (note := _imbalance(balance))]
     view.publish(LOSS_FACTORS, company, fixing, values, notes=notes)
 
@@ -37,12 +41,19 @@ def low_voltage_factor(bt_sales: Decimal, bt_losses: Decimal) -> Decimal:
     return (bt_sales + bt_losses) / bt_sales
 
 
-def _imbalance(balance: Balance) -> str | None:
+def _imbalance(balance: Balance) -> Message | None:
     used = balance.mt_losses + balance.mt_sales + balance.bt_losses + balance.bt_sales
     percent = abs(balance.mt_in - used) * HUNDRED / balance.mt_in
     if percent <= _IMBALANCE_NOTED_PERCENT:
         return None
-    return (
-        f"The {balance.quantity} balance is out by {rounded(percent, 3):f}%: "
-        "sales and losses do not add up to mt_in."
+    if balance.quantity == "energy":
+        return message(
+            "pe-vad.energy-imbalance",
+            "The energy balance is out by {percent}%: sales and losses do not add up to mt_in.",
+            percent=rounded(percent, 3),
+        )
+    return message(
+        "pe-vad.power-imbalance",
+        "The power balance is out by {percent}%: sales and losses do not add up to mt_in.",
+        percent=rounded(percent, 3),
     )

@@ -2,14 +2,18 @@
 
 from decimal import Decimal
 
-from gridsettle.rules import HUNDRED, ONE, Amount, Missing, View, missing, rule, step
+from gridsettle.rules import HUNDRED, ONE, Amount, Missing, View, message, missing, rule, step
 from gridsettle_pe_vad.facts import Accounts
 from gridsettle_pe_vad.finance import annuity, rate_of_return
 from gridsettle_pe_vad.fixings import first_day
 from gridsettle_pe_vad.kinds import PROFITABILITY
 from gridsettle_pe_vad.ledgers import ADJUSTMENTS, Adjustment
+from gridsettle_pe_vad.parameters import PROFITABILITY_BAND, PROFITABILITY_YEARS, RATE
 
-NO_RETURN = "There is no rate of return, as the cash flow is not above 0."
+NO_RETURN = message(
+    "pe-vad.no-return", "There is no rate of return, as the cash flow is not above 0."
+)
+_NO_MARGIN = message("pe-vad.vad-revenue", "vad_revenue_kpen, as purchases take all the revenue")
 
 
 @rule(Accounts, writes=[ADJUSTMENTS])
@@ -17,9 +21,9 @@ def profitability_check(view: View, company: str, fixing: str) -> None:
     """§3.10: the VAD stands if the return on the VNR is within a band around the law's rate."""
     (accounts,) = view.facts(Accounts, company, fixing)
     day = first_day(fixing)
-    rate = view.parameter("rate", day, company)
-    band = view.parameter("profitability.band_points", day, company) / HUNDRED
-    years = view.parameter("profitability.years", day, company)
+    rate = view.parameter(RATE, day, company)
+    band = view.parameter(PROFITABILITY_BAND, day, company) / HUNDRED
+    years = view.parameter(PROFITABILITY_YEARS, day, company)
 
     flow = cash_flow(accounts.revenue_kpen, accounts.purchases_kpen, accounts.om_kpen)
     irr_percent: Amount | None
@@ -46,7 +50,7 @@ def _vad_revenue_kpen(accounts: Accounts) -> Amount:
     if accounts.vad_revenue_kpen is not None:
         return accounts.vad_revenue_kpen
     margin = accounts.revenue_kpen - accounts.purchases_kpen
-    return margin if margin > 0 else missing("vad_revenue_kpen, as purchases take all the revenue")
+    return margin if margin > 0 else missing(_NO_MARGIN)
 
 
 @step

@@ -7,16 +7,25 @@ its factors.
 from datetime import date, timedelta
 from decimal import Decimal
 
-from gridsettle.rules import ONE, Amount, Month, View, rule, step
+from gridsettle.rules import ONE, Amount, Month, Parameter, View, message, rule, step
 from gridsettle_pe_vad.companies import change_days
 from gridsettle_pe_vad.facts import PowerPrice
 from gridsettle_pe_vad.kinds import SHEET
 from gridsettle_pe_vad.ledgers import COMPANY_MONTHS, PRICES, TARIFFS, Price, Tariff
+from gridsettle_pe_vad.parameters import (
+    COINCIDENCE,
+    DISTRIBUTION_CONTRIBUTION,
+    GENERATION_CONTRIBUTION,
+    POWER_LOSS,
+    Voltage,
+)
 
+_VOLTAGES: tuple[Voltage, ...] = ("mt", "bt")
 _PARAMETERS = (
-    *("loss.ppmt", "loss.ppbt"),
-    *("load.fcppmt", "load.fcfpmt", "load.cmtppg", "load.cmtppd"),
-    *("load.fcppbt", "load.fcfpbt", "load.cbtppg", "load.cbtppd"),
+    *(POWER_LOSS(voltage) for voltage in _VOLTAGES),
+    *COINCIDENCE,
+    *(GENERATION_CONTRIBUTION(voltage, "pp") for voltage in _VOLTAGES),
+    *(DISTRIBUTION_CONTRIBUTION(voltage, "pp") for voltage in _VOLTAGES),
 )
 
 
@@ -27,7 +36,15 @@ def month_prices(view: View, company: str, system: str) -> None:
     months = [each.month for each in view.rows(COMPANY_MONTHS, company)]
     priced = {month for month in months if month.last_day >= entries[0].valid_from}
     if not priced:
-        view.wait(len(entries), f"a tariff of {company} from {Month.of(entries[0].valid_from)}")
+        view.wait(
+            len(entries),
+            message(
+                "pe-vad.tariff-from",
+                "a tariff of {company} from {month}",
+                company=company,
+                month=Month.of(entries[0].valid_from),
+            ),
+        )
 
     by_day = {each.valid_from: each.pen_kw_month for each in entries}
     price: Decimal | None = None
@@ -43,9 +60,9 @@ def month_sheets(view: View, company: str, system: str, month: Month) -> None:
     tariffs = {each.day: each for each in view.rows(TARIFFS, company, month)}
     prices = {each.day: each.pen_kw_month for each in view.rows(PRICES, company, system, month)}
 
-    def inputs(day: date) -> tuple[Decimal | None, dict[str, Amount]]:
+    def inputs(day: date) -> tuple[Decimal | None, dict[Parameter, Amount]]:
         since = max((each for each in prices if each <= day), default=None)
-        factors = {name: view.parameter(name, day, company) for name in _PARAMETERS}
+        factors = {each: view.parameter(each, day, company) for each in _PARAMETERS}
         return prices[since] if since else None, factors
 
     tariff = tariffs[month.first_day]
@@ -59,24 +76,30 @@ def month_sheets(view: View, company: str, system: str, month: Month) -> None:
             )
 
 
-def _charges(tariff: Tariff, price: Decimal, factors: dict[str, Amount]) -> dict[str, Amount]:
-    at_mt = with_losses(price, factors["loss.ppmt"])
-    at_bt = with_losses(at_mt, factors["loss.ppbt"])
-    both_levels = both_networks(tariff.vmtpp, factors["loss.ppbt"], tariff.vbtpp)
+def _charges(tariff: Tariff, price: Decimal, factors: dict[Parameter, Amount]) -> dict[str, Amount]:
+    at_mt = with_losses(price, factors[POWER_LOSS("mt")])
+    at_bt = with_losses(at_mt, factors[POWER_LOSS("bt")])
+    both_levels = both_networks(tariff.vmtpp, factors[POWER_LOSS("bt")], tariff.vbtpp)
+    prices: dict[Voltage, tuple[Amount, Amount, Amount]] = {
+        "mt": (at_mt, tariff.vmtpp, tariff.vmtfp),
+        "bt": (at_bt, both_levels, tariff.vbtfp),
+    }
     values: dict[str, Amount] = {}
-    for level, power, peak, off_peak in (
-        ("mt", at_mt, tariff.vmtpp, tariff.vmtfp),
-        ("bt", at_bt, both_levels, tariff.vbtfp),
-    ):
-        coincidence = factors[f"load.fcpp{level}"]
+    for level, (power, peak, off_peak) in prices.items():
+        coincidence = factors[COINCIDENCE("pp", level)]
         values |= {
             f"{level}2_fixed": tariff.cfh,
             f"{level}2_generation": peak_hours_charge(power, coincidence),
             f"{level}2_distribution": peak_hours_charge(peak, coincidence),
             f"{level}3_fixed": tariff.cfs,
-            f"{level}3_generation": generation_charge(power, factors[f"load.c{level}ppg"]),
+            f"{level}3_generation": generation_charge(
+                power, factors[GENERATION_CONTRIBUTION(level, "pp")]
+            ),
             f"{level}3_distribution": distribution_charge(
-                peak, off_peak, factors[f"load.c{level}ppd"], factors[f"load.fcfp{level}"]
+                peak,
+                off_peak,
+                factors[DISTRIBUTION_CONTRIBUTION(level, "pp")],
+                factors[COINCIDENCE("fp", level)],
             ),
         }
     return values

@@ -3,12 +3,18 @@
 from datetime import date
 from decimal import Decimal
 
-from gridsettle.rules import ONE, Amount, View, missing, priced, rule, step
-from gridsettle_pe_vad.facts import LEVELS, CustomerCost, NetworkCost
+from gridsettle.rules import ONE, Amount, Message, View, message, missing, priced, rule, step
+from gridsettle_pe_vad.facts import LEVELS, ComponentName, CustomerCost, NetworkCost
 from gridsettle_pe_vad.finance import annuity, monthly_factor
 from gridsettle_pe_vad.fixings import first_day
 from gridsettle_pe_vad.kinds import STUDY
 from gridsettle_pe_vad.ledgers import STUDIES, Component
+from gridsettle_pe_vad.parameters import (
+    LIFE_YEARS,
+    RATE,
+    REPLACEMENT_FUND_FACTOR,
+    STUDY_EXCHANGE_RATE,
+)
 
 
 @rule(NetworkCost, CustomerCost, writes=[STUDIES])
@@ -16,11 +22,11 @@ def study_costs(view: View, study: str, fixing: str) -> None:
     """§3.1: a study's yearly costs, as charges a month for each kW and each customer."""
     day = first_day(fixing)
     values: dict[str, Amount] = {}
-    usd: dict[str, Amount] = {}
-    notes: dict[str, tuple[str, ...]] = {}
+    usd: dict[ComponentName, Amount] = {}
+    notes: dict[str, tuple[Message, ...]] = {}
 
     networks: dict[str, NetworkCost] = {c.level: c for c in view.facts(NetworkCost, study, fixing)}
-    rate = view.parameter("rate", day, study)
+    rate = view.parameter(RATE, day, study)
     to_month = monthly_factor(rate)
     for level in LEVELS:
         investment: Amount
@@ -32,13 +38,20 @@ def study_costs(view: View, study: str, fixing: str) -> None:
             if cost.annuity_kusd is None and cost.private_share is None:
                 notes[level] = (_all_private(study),)
         else:
-            investment = om = missing(f"the {level} network cost of study {study}")
+            investment = om = missing(
+                message(
+                    "pe-vad.network-cost",
+                    "the {level} network cost of study {study}",
+                    level=level,
+                    study=study,
+                )
+            )
         values[f"{level}_investment_usd"], values[f"{level}_om_usd"] = investment, om
         usd[level] = investment + om
     for each in view.facts(CustomerCost, study, fixing):
         usd[each.charge] = fixed_charge(each.annual_cost_kusd, each.customers)
 
-    pen_per_usd = view.parameter("study.exchange_rate", day, fixing)
+    pen_per_usd = view.parameter(STUDY_EXCHANGE_RATE, day, fixing)
     for name, amount in usd.items():
         values[f"{name}_usd"] = amount
         values[name] = pen = in_soles(amount, pen_per_usd)
@@ -49,17 +62,19 @@ def study_costs(view: View, study: str, fixing: str) -> None:
 def _annuity_kusd(view: View, cost: NetworkCost, rate: Amount, day: date) -> Amount:
     if cost.annuity_kusd is not None:
         return cost.annuity_kusd
-    whole = annuity(cost.vnr_kusd, rate, view.parameter("life_years", day, cost.study))
+    whole = annuity(cost.vnr_kusd, rate, view.parameter(LIFE_YEARS, day, cost.study))
     if cost.private_share is None:
         return whole
-    fund_factor = view.parameter("replacement_fund_factor", day, cost.study)
+    fund_factor = view.parameter(REPLACEMENT_FUND_FACTOR, day, cost.study)
     return recognised_annuity(whole, cost.private_share, fund_factor)
 
 
-def _all_private(study: str) -> str:
-    return (
-        f"Assumes a private share of 1 in study {study}. If the State paid for part of the "
-        "network, the VAD is lower: give private_share or annuity_kusd."
+def _all_private(study: str) -> Message:
+    return message(
+        "pe-vad.all-private",
+        "Assumes a private share of 1 in study {study}. If the State paid for part of the "
+        "network, the VAD is lower: give private_share or annuity_kusd.",
+        study=study,
     )
 
 

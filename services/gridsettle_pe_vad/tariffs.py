@@ -4,35 +4,85 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from gridsettle.rules import ONE, ZERO, Amount, Month, View, awaited, missing, rule, step, total
+from gridsettle.rules import (
+    ONE,
+    ZERO,
+    Amount,
+    Message,
+    Month,
+    Parameter,
+    View,
+    awaited,
+    message,
+    rule,
+    step,
+    total,
+)
 from gridsettle_pe_vad.companies import change_days
 from gridsettle_pe_vad.factors import FORMULA_PARAMETERS, Factors
-from gridsettle_pe_vad.facts import CHARGES, COMPONENTS, LEVELS, ProjectMissed
+from gridsettle_pe_vad.facts import CHARGES, LEVELS, Charge, ComponentName, Level, ProjectMissed
 from gridsettle_pe_vad.kinds import TARIFF
-from gridsettle_pe_vad.ledgers import ADJUSTMENTS, APPLIED, BASES, TARIFFS, Company, Tariff
-from gridsettle_pe_vad.updates import THRESHOLD, applied_factors
+from gridsettle_pe_vad.ledgers import (
+    ADJUSTMENTS,
+    APPLIED,
+    BASES,
+    TARIFFS,
+    Company,
+    Tariff,
+    reasons_of,
+)
+from gridsettle_pe_vad.parameters import (
+    BASE_CHARGE,
+    BASE_REACTIVE,
+    BASE_VAD,
+    CISMI,
+    CITEE,
+    COVID_FIXED,
+    COVID_VAD,
+    FIXED_SCALE,
+    OFFICIAL_BASE,
+    PEAK_CORRECTION,
+    POWER_BALANCE,
+    PROJECT_PENALTY,
+    QUALITY,
+    THRESHOLD,
+    VAD_SCALE,
+    Voltage,
+)
+from gridsettle_pe_vad.updates import applied_factors
 
-COMPUTED_BASE = "Uses the computed base where no official value is in force."
-UNCHECKED = "The computed VAD is not adjusted for profitability, as the company has no accounts."
+COMPUTED_BASE = message(
+    "pe-vad.computed-base", "Uses the computed base where no official value is in force."
+)
+UNCHECKED = message(
+    "pe-vad.unchecked",
+    "The computed VAD is not adjusted for profitability, as the company has no accounts.",
+)
 
 _PARAMETERS = (
-    *(f"base.{name}" for name in (*COMPONENTS, "cer")),
-    *(f"fee.{name}" for name in (*LEVELS, "fixed")),
-    *("covid.vad", "covid.fixed", "quality", "cismi", "citee"),
-    *("fbp.mt", "fbp.bt", "ptp.mt", "ptp.bt"),
+    *(*OFFICIAL_BASE.values(), BASE_REACTIVE),
+    *(*VAD_SCALE, FIXED_SCALE),
+    *(COVID_VAD, COVID_FIXED, QUALITY, CISMI, CITEE),
+    *(*POWER_BALANCE, *PEAK_CORRECTION),
     *(THRESHOLD, *FORMULA_PARAMETERS),
 )
+_VOLTAGES: dict[Level, Voltage] = {"mt": "mt", "bt": "bt", "sed": "bt"}
 
 
 @rule(ProjectMissed)
 def missed_projects(view: View, company: str) -> None:
     """§3.2: a missed project counts once it has a penalty."""
     unpriced = [
-        name
-        for name in _penalties(view, company)
-        if not view.parameter_entries(name, date.min, date.max, company)
+        penalty
+        for penalty in _penalties(view, company)
+        if not view.parameter_entries(penalty, date.min, date.max, company)
     ]
-    view.wait(len(unpriced), f"parameter {', '.join(unpriced)} of {company}")
+    view.wait(
+        len(unpriced),
+        message(
+            "pe-vad.penalties", "parameter {names} of {company}", names=unpriced, company=company
+        ),
+    )
 
 
 @rule(APPLIED, writes=[TARIFFS])
@@ -49,58 +99,63 @@ def month_tariffs(view: View, company: str, month: Month) -> None:
         values = _charges(terms, factors, penalties)
         notes = (*notes, *terms.notes)
         view.publish(TARIFF, company, day, values, awaits=awaits, notes=notes)
-        view.post(TARIFFS, (company, month), _for_sheets(day, values, awaits, notes), row=(day,))
+        view.post(TARIFFS, (company, month), _for_sheets(terms, values, awaits, notes), row=(day,))
 
 
 def _for_sheets(
-    day: date, values: dict[str, Amount], awaits: tuple[str, ...], notes: tuple[str, ...]
+    terms: "_Terms",
+    values: dict[str, Amount],
+    awaits: tuple[Message, ...],
+    notes: tuple[Message, ...],
 ) -> Tariff:
     if gap := awaited(*values.values()):
-        awaits += gap.reasons
-    cfs, cfh = (values.get(name, missing(f"parameter base.{name}")) for name in ("cfs", "cfh"))
+        awaits += reasons_of(gap)
+    # A charge that the company lacks has no official base, and the sheet awaits that.
+    cfs = values.get("cfs", terms[BASE_CHARGE("cfs")])
+    cfh = values.get("cfh", terms[BASE_CHARGE("cfh")])
     vmtfp, vmtpp, vbtfp, vbtpp = (values[name] for name in ("vmtfp", "vmtpp", "vbtfp", "vbtpp"))
-    return Tariff(day, cfs, cfh, vmtfp, vmtpp, vbtfp, vbtpp, awaits, notes)
+    return Tariff(terms.day, cfs, cfh, vmtfp, vmtpp, vbtfp, vbtpp, awaits, notes)
 
 
-def _penalties(view: View, company: str) -> list[str]:
-    return [f"citee.penalty.{each.project}" for each in view.facts(ProjectMissed, company)]
+def _penalties(view: View, company: str) -> list[Parameter]:
+    return [PROJECT_PENALTY(each.project) for each in view.facts(ProjectMissed, company)]
 
 
 class _Terms:
     """The parameters and base values in force for one company on one day."""
 
     def __init__(self, view: View, company: Company, day: date) -> None:
-        self.notes: list[str] = []
+        self.notes: list[Message] = []
         self._view = view
         self._company = company
-        self._day = day
+        self.day = day
 
-    def __getitem__(self, name: str) -> Amount:
-        return self._view.parameter(name, self._day, self._company.name)
+    def __getitem__(self, parameter: Parameter) -> Amount:
+        return self._view.parameter(parameter, self.day, self._company.name)
 
-    def optional(self, name: str, otherwise: Decimal) -> Decimal:
+    def optional(self, parameter: Parameter, otherwise: Decimal) -> Decimal:
         """A parameter that only some companies have."""
-        entry = self._view.parameter_entry(name, self._day, self._company.name)
+        entry = self._view.parameter_entry(parameter, self.day, self._company.name)
         return otherwise if entry is None else entry.value
 
-    def base_vad(self, level: str) -> Amount:
-        official = self[f"base.{level}"]
+    def base_vad(self, level: Level) -> Amount:
+        official = self[BASE_VAD(level)]
         if isinstance(official, Decimal):
             return official  # it already holds any adjustment
         computed = self._computed(level)
         if computed is None:
-            return missing(f"parameter base.{level}")
+            return official
         if adjustment := self._view.row(ADJUSTMENTS, self._company.name, self._company.fixing):
             return adjusted_base(computed, adjustment.factor)
         self.notes.append(UNCHECKED)
         return computed
 
-    def base_charge(self, charge: str) -> Amount | None:
+    def base_charge(self, charge: Charge) -> Amount | None:
         """None for a charge that the company does not have."""
-        official = self[f"base.{charge}"]
+        official = self[BASE_CHARGE(charge)]
         return official if isinstance(official, Decimal) else self._computed(charge)
 
-    def _computed(self, name: str) -> Amount | None:
+    def _computed(self, name: ComponentName) -> Amount | None:
         for each in self._view.rows(BASES, self._company.name, self._company.fixing):
             if each.name == name:
                 self.notes += (COMPUTED_BASE, *each.notes)
@@ -108,25 +163,25 @@ class _Terms:
         return None
 
 
-def _charges(terms: _Terms, update: Factors, penalties: Sequence[str]) -> dict[str, Amount]:
-    covid = terms.optional("covid.vad", ONE)
-    mt, bt, sed = (scaled(terms.base_vad(each), covid, terms[f"fee.{each}"]) for each in LEVELS)
-    additions = [terms.optional(name, ZERO) for name in ("cismi", "citee", *penalties)]
+def _charges(terms: _Terms, update: Factors, penalties: Sequence[Parameter]) -> dict[str, Amount]:
+    covid = terms.optional(COVID_VAD, ONE)
+    mt, bt, sed = (scaled(terms.base_vad(each), covid, terms[VAD_SCALE(each)]) for each in LEVELS)
+    additions = [terms.optional(each, ZERO) for each in (CISMI, CITEE, *penalties)]
     values: dict[str, Amount] = {
         **update._asdict(),
-        "vadmt": medium_voltage_vad(mt, terms.optional("quality", ONE), update.favadmt),
+        "vadmt": medium_voltage_vad(mt, terms.optional(QUALITY, ONE), update.favadmt),
         "vadbt": low_voltage_vad(bt, additions, update.favadbt),
         "vadsed": updated(sed, update.favadsed),
     }
     for charge in CHARGES:
         if (base := terms.base_charge(charge)) is not None:
-            fixed = scaled(base, terms.optional("covid.fixed", ONE), terms["fee.fixed"])
+            fixed = scaled(base, terms.optional(COVID_FIXED, ONE), terms[FIXED_SCALE])
             values[charge] = updated(fixed, update.facf)
-    for level, voltage in (("mt", "mt"), ("bt", "bt"), ("sed", "bt")):
-        off_peak = off_peak_vad(values[f"vad{level}"], terms[f"fbp.{voltage}"])
+    for level, voltage in _VOLTAGES.items():
+        off_peak = off_peak_vad(values[f"vad{level}"], terms[POWER_BALANCE(voltage)])
         values[f"v{level}fp"] = off_peak
-        values[f"v{level}pp"] = peak_vad(off_peak, terms[f"ptp.{voltage}"])
-    values["cer"] = updated(terms["base.cer"], update.facer)
+        values[f"v{level}pp"] = peak_vad(off_peak, terms[PEAK_CORRECTION(voltage)])
+    values["cer"] = updated(terms[BASE_REACTIVE], update.facer)
     return values
 
 

@@ -10,20 +10,39 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from gridsettle.rules import HUNDRED, ONE, Amount, Missing, Month, View, awaited, rule
+from gridsettle.rules import (
+    HUNDRED,
+    ONE,
+    Amount,
+    Message,
+    Missing,
+    Month,
+    View,
+    awaited,
+    message,
+    rule,
+)
 from gridsettle_pe_vad.factors import Factors, Formulas
 from gridsettle_pe_vad.fixings import first_day, months_since_november
-from gridsettle_pe_vad.ledgers import APPLIED, INDEX_VALUES, ROSTERS, Applied, IndexValues, Roster
+from gridsettle_pe_vad.ledgers import (
+    APPLIED,
+    INDEX_VALUES,
+    ROSTERS,
+    Applied,
+    IndexValues,
+    Roster,
+    reasons_of,
+)
+from gridsettle_pe_vad.parameters import THRESHOLD, THRESHOLD_SCOPE, UPDATE_DAY, UPDATE_EVERY_MONTHS
 
-THRESHOLD = "update.threshold_percent"
-_CALENDAR = ("update.effective_day", "update.every_months", "update.threshold_scope")
+_CALENDAR = (UPDATE_DAY, UPDATE_EVERY_MONTHS, THRESHOLD_SCOPE)
 
 
 class _State(NamedTuple):
     """A company's applied month, and what must arrive before it is sure to be the right one."""
 
     month: Month | None
-    awaits: tuple[str, ...] = ()
+    awaits: tuple[Message, ...] = ()
 
 
 class _Test(NamedTuple):
@@ -31,7 +50,7 @@ class _Test(NamedTuple):
 
     passes: bool | None
     """None when it cannot be told."""
-    awaits: tuple[str, ...]
+    awaits: tuple[Message, ...]
 
 
 @rule(ROSTERS, writes=[APPLIED])
@@ -44,9 +63,9 @@ def applied_months(view: View, fixing: str) -> None:
         fresh = _State(None, () if month == opening else (_no_tariff(view, before, fixing),))
         states = {company: ended.get((company, before), fresh) for company in roster.companies}
 
-        calendar = [view.parameter(name, month.first_day) for name in _CALENDAR]
+        calendar = [view.parameter(each, month.first_day) for each in _CALENDAR]
         if gap := awaited(*calendar):
-            day, updated = month.first_day, dict.fromkeys(states, _State(None, gap.reasons))
+            day, updated = month.first_day, dict.fromkeys(states, _State(None, reasons_of(gap)))
         else:
             number, every, scope = (int(each) for each in calendar if isinstance(each, Decimal))
             day = month.first_day.replace(day=number)
@@ -65,7 +84,7 @@ def applied_months(view: View, fixing: str) -> None:
 
 def applied_factors(
     view: View, company: str, day: date, applied: Applied
-) -> tuple[Factors, tuple[str, ...], tuple[str, ...]]:
+) -> tuple[Factors, tuple[Message, ...], tuple[Message, ...]]:
     """A day's update factors, with what they await and their notes."""
     if applied.month is None:
         neutral = Missing(applied.awaits) if applied.awaits else ONE
@@ -115,7 +134,7 @@ def _test(view: View, company: str, day: date, state: _State, threshold_percent:
         for sign in (ONE, -ONE)
     ]
     if gap := awaited(*excesses):
-        return _Test(None, gap.reasons)
+        return _Test(None, reasons_of(gap))
     passes = any(each > 0 for each in excesses if isinstance(each, Decimal))
     return _Test(passes, now.awaits + then.awaits)
 
@@ -125,18 +144,39 @@ def _indicators(view: View, month: Month) -> IndexValues:
     return found
 
 
-def _no_tariff(view: View, month: Month, fixing: str) -> str:
+def _no_tariff(view: View, month: Month, fixing: str) -> Message:
     if view.rows(INDEX_VALUES, month):
-        return f"a tariff of {month} in the fixing {fixing}"
-    return f"the exchange rate for the tariffs of {month}: the last of {month.shift(-1)}"
+        return message(
+            "pe-vad.tariff-in-fixing",
+            "a tariff of {month} in the fixing {fixing}",
+            month=month,
+            fixing=fixing,
+        )
+    return message(
+        "pe-vad.rate-for-tariffs",
+        "the exchange rate for the tariffs of {month}: the last of {before}",
+        month=month,
+        before=month.shift(-1),
+    )
 
 
-def _notes(state: _State, month: Month, *, held: bool) -> tuple[str, ...]:
+def _notes(state: _State, month: Month, *, held: bool) -> tuple[Message, ...]:
     if state.month in (None, month):
         return ()
-    why = ": no factor has moved by more than the threshold" if held else " until the update day"
-    return (f"Keeps the indicators of {state.month}{why}.",)
+    if held:
+        note = message(
+            "pe-vad.within-threshold",
+            "Keeps the indicators of {month}: no factor has moved by more than the threshold.",
+            month=state.month,
+        )
+    else:
+        note = message(
+            "pe-vad.before-update-day",
+            "Keeps the indicators of {month} until the update day.",
+            month=state.month,
+        )
+    return (note,)
 
 
-def _distinct(reasons: Iterable[str]) -> tuple[str, ...]:
+def _distinct(reasons: Iterable[Message]) -> tuple[Message, ...]:
     return tuple(dict.fromkeys(reasons))
