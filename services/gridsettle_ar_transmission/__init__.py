@@ -1,6 +1,7 @@
 """The quality bonus of an Argentine transmission concession: Resolución ENRE 77/2017, annex VI."""
 
 from gridsettle.rules import Regime
+from gridsettle_ar_transmission import parameters
 from gridsettle_ar_transmission.bonus import monthly_bonus
 from gridsettle_ar_transmission.facts import (
     ZONE,
@@ -31,6 +32,7 @@ REGIME = Regime(
     regulation="Resolución ENRE 77/2017",
     zone=ZONE,
     package=__name__,
+    parameters=parameters,
     facts=[Availability, Remuneration, Sanction, Charge, Equipment, Outage, OutageLog],
     kinds=[BONUS, CARRIER_MONTH, USER_MONTH, AVAILABILITY_INDEX],
     rules=[

@@ -11,6 +11,7 @@ from gridsettle.rules import (
     Month,
     View,
     awaited,
+    message,
     missing,
     rounded,
     rule,
@@ -19,6 +20,17 @@ from gridsettle.rules import (
 from gridsettle_ar_transmission.facts import Availability, OutageLog
 from gridsettle_ar_transmission.index import index_of
 from gridsettle_ar_transmission.kinds import BONUS, BONUSES, CENTS, Pot
+from gridsettle_ar_transmission.parameters import (
+    SA,
+    SP,
+    SP_ADJUSTMENT,
+    VM,
+    VO,
+    VOI,
+    WINDOW_MONTHS,
+    YEAR,
+    K,
+)
 
 TARIFF_PERIOD_YEARS = 5
 
@@ -51,7 +63,9 @@ def earned_bonus(vpm: Amount, vop: Amount, vo: Amount, vm: Amount, sp: Amount, k
             return sp * k
         if isinstance(vm, Decimal) and isinstance(vo, Decimal):
             if vm <= vo:
-                return missing("parameter vm above parameter vo")
+                return missing(
+                    message("ar-transmission.vm-above-vo", "parameter vm above parameter vo")
+                )
             return sp * k * max(vpm - vo, ZERO) / (vm - vo)
     # Which case applies is unknown, so name all that any of them would need.
     gaps = awaited(vpm, vop, vo, vm, sp, k)
@@ -63,7 +77,7 @@ def _vpm(view: View, concession: str, last: Month) -> Amount:
     published = view.fact(Availability, concession, last)
     if published is not None and published.vpm_percent is not None:
         return published.vpm_percent
-    window = view.parameter("vpm.window_months", last.first_day, concession)
+    window = view.parameter(WINDOW_MONTHS, last.first_day, concession)
     if isinstance(window, Missing):
         return window
     indices, absent = [], []
@@ -74,7 +88,9 @@ def _vpm(view: View, concession: str, last: Month) -> Amount:
         else:
             indices.append(index)
     if absent:
-        return missing(f"the availability index of {', '.join(absent)}")
+        return missing(
+            message("ar-transmission.index", "the availability index of {months}", months=absent)
+        )
     return moving_mean(indices, window)
 
 
@@ -83,8 +99,8 @@ def monthly_bonus(view: View, concession: str, month: Month) -> None:
     """Annex VI: a concession earns a bonus in each month whose moving mean beats the target."""
     value = partial(view.parameter, on=month.first_day, subject=concession)
     vpm = _vpm(view, concession, month)
-    vop = bonus_target(value("voi"), value("sa"), value("year"))
-    sp = adjusted_sanction(value("sp"), value("sp.adjustment"))
-    bonus = rounded(earned_bonus(vpm, vop, value("vo"), value("vm"), sp, value("k")), CENTS)
+    vop = bonus_target(value(VOI), value(SA), value(YEAR))
+    sp = adjusted_sanction(value(SP), value(SP_ADJUSTMENT))
+    bonus = rounded(earned_bonus(vpm, vop, value(VO), value(VM), sp, value(K)), CENTS)
     view.publish(BONUS, concession, month, {"vpm": vpm, "vop": vop, "sp": sp, "bonus": bonus})
     view.post(BONUSES, (concession, month), Pot(bonus))

@@ -4,7 +4,7 @@ from datetime import date, datetime
 from typing import Annotated, Literal, TypeAlias
 from zoneinfo import ZoneInfo
 
-from gridsettle.rules import ZERO, Aliases, Every, Fact, Month, Percent, Quantity
+from gridsettle.rules import ZERO, Aliases, Every, Fact, Month, Percent, Quantity, message
 
 ZONE = ZoneInfo("America/Argentina/Buenos_Aires")
 
@@ -40,7 +40,11 @@ class Availability(_OfMonth, frozen=True):
 
     def check(self) -> None:
         if self.index_percent is None and self.vpm_percent is None:
-            raise ValueError("index_percent: give it, or vpm_percent, or both")
+            raise ValueError(
+                message(
+                    "ar-transmission.no-figure", "index_percent: give it, or vpm_percent, or both"
+                )
+            )
 
 
 class Remuneration(_OfMonth, frozen=True):
@@ -108,9 +112,18 @@ class Equipment(Fact, frozen=True):
 
     def check(self) -> None:
         if self.in_service and self.kind == "line" and not self.length_km:
-            raise ValueError("length_km: a line in service needs one above 0")
+            raise ValueError(
+                message(
+                    "ar-transmission.no-length", "length_km: a line in service needs one above 0"
+                )
+            )
         if self.in_service and self.kind == "transformer" and not self.capacity_mva:
-            raise ValueError("capacity_mva: a transformer in service needs one above 0")
+            raise ValueError(
+                message(
+                    "ar-transmission.no-capacity",
+                    "capacity_mva: a transformer in service needs one above 0",
+                )
+            )
 
 
 class Outage(Fact, frozen=True):
@@ -134,9 +147,16 @@ class Outage(Fact, frozen=True):
 
     def check(self) -> None:
         if self.end is not None and self.end <= self.start:
-            raise ValueError("end: must be after start")
+            raise ValueError(
+                message("ar-transmission.end-before-start", "end: must be after start")
+            )
         if self.end is None and self.unserved_mwh:
-            raise ValueError("unserved_mwh: above 0, it needs an end to be spread up to")
+            raise ValueError(
+                message(
+                    "ar-transmission.unserved-without-end",
+                    "unserved_mwh: above 0, it needs an end to be spread up to",
+                )
+            )
 
 
 class OutageLog(_OfMonth, frozen=True):

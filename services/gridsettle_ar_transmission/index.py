@@ -9,10 +9,12 @@ from gridsettle.rules import (
     ZERO,
     Amount,
     Ledger,
+    Message,
     Missing,
     Month,
     View,
     known,
+    message,
     missing,
     priced,
     rounded,
@@ -22,11 +24,16 @@ from gridsettle.rules import (
 from gridsettle_ar_transmission.facts import Availability, OutageLog
 from gridsettle_ar_transmission.kinds import AVAILABILITY_INDEX, PART_PLACES
 from gridsettle_ar_transmission.outages import LOSSES, PARTS
+from gridsettle_ar_transmission.parameters import INDEX_LAG_MONTHS, WEIGHT
 from gridsettle_ar_transmission.register import NETWORK, possible
 
-METHOD = (
+METHOD = message(
+    "ar-transmission.method",
     "this method is not in the annex: it follows one programmer's reading of Resolución ENRE "
-    "552/2016 for TRANSPA, and has not been compared with an index that ENRE published"
+    "552/2016 for TRANSPA, and has not been compared with an index that ENRE published",
+)
+_WEIGHTS_ADD_UP = message(
+    "ar-transmission.weights", "parameters weight.dlf, .dlp, .dtn and .dcf that add up to 1"
 )
 COMPUTED = Ledger("computed-indices", Decimal)
 """By concession and month, for a DIMA that has a value."""
@@ -56,28 +63,51 @@ def weighted_index(weights: Mapping[str, Amount], parts: Mapping[str, Amount]) -
     dima: Amount = sum((priced(weights[name], parts[name]) for name in PARTS), ZERO)
     whole = sum(weights.values(), ZERO)
     if isinstance(whole, Decimal) and whole != ONE:
-        return dima + missing("parameters weight.dlf, .dlp, .dtn and .dcf that add up to 1")
+        return dima + missing(_WEIGHTS_ADD_UP)
     return dima
 
 
 def _parts(view: View, concession: str, month: Month) -> dict[str, Amount]:
-    lag = view.parameter("index.lag_months", month.first_day, concession)
+    lag = view.parameter(INDEX_LAG_MONTHS, month.first_day, concession)
     if isinstance(lag, Missing):
         return dict.fromkeys(PARTS, lag)
     year = [month.shift(-int(lag) - back) for back in reversed(range(12))]
     rows = {each: view.row(LOSSES, concession, each) for each in year}
     if unlogged := [each for each, row in rows.items() if row is None]:
-        return dict.fromkeys(PARTS, missing(f"the outage log of {', '.join(unlogged)}"))
+        logs = message("ar-transmission.outage-log", "the outage log of {months}", months=unlogged)
+        return dict.fromkeys(PARTS, missing(logs))
     first, last = year[0].first_day, year[-1].last_day
     network = view.rows(NETWORK, concession, until=last)
-    parts = {}
+    parts: dict[str, Amount] = {}
     for name, kind in PARTS.items():
         losses = [row.parts[name] for row in rows.values() if row and name in row.parts]
         lost = energy_not_supplied(losses) if name == "dtn" else hours_lost(losses)
         most = possible([each for each in network if each.kind == kind], first, last)
-        nothing = missing(f"a {kind} in service from {year[0]} to {year[-1]}")
-        parts[name] = availability(lost, most or nothing)
+        parts[name] = availability(lost, most or missing(_in_service(kind, year[0], year[-1])))
     return parts
+
+
+def _in_service(kind: str, first: Month, last: Month) -> Message:
+    if kind == "line":
+        return message(
+            "ar-transmission.line-in-service",
+            "a line in service from {first} to {last}",
+            first=first,
+            last=last,
+        )
+    if kind == "transformer":
+        return message(
+            "ar-transmission.transformer-in-service",
+            "a transformer in service from {first} to {last}",
+            first=first,
+            last=last,
+        )
+    return message(
+        "ar-transmission.connection-in-service",
+        "a connection in service from {first} to {last}",
+        first=first,
+        last=last,
+    )
 
 
 def _published(view: View, concession: str, month: Month) -> Decimal | None:
@@ -94,8 +124,8 @@ def index_of(view: View, concession: str, month: Month) -> Decimal | None:
 @rule(OutageLog, writes=[COMPUTED])
 def availability_index(view: View, concession: str, month: Month) -> None:
     """ENRE 552/2016, as read for TRANSPA: a month's index weighs four parts of a trailing year."""
-    weights = {
-        name: view.parameter(f"weight.{name}", month.first_day, concession) for name in PARTS
+    weights: dict[str, Amount] = {
+        name: view.parameter(WEIGHT(name), month.first_day, concession) for name in PARTS
     }
     parts = _parts(view, concession, month)
     dima = weighted_index(weights, parts)

@@ -9,11 +9,23 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from gridsettle.rules import ZERO, Amount, Ledger, Month, Record, View, given, missing, rule, step
+from gridsettle.rules import (
+    ZERO,
+    Amount,
+    Ledger,
+    Month,
+    Record,
+    View,
+    message,
+    missing,
+    rule,
+    step,
+)
 from gridsettle_ar_transmission.facts import ZONE, Equipment, Outage, OutageLog
+from gridsettle_ar_transmission.parameters import Part
 from gridsettle_ar_transmission.register import size_of
 
-PARTS = {"dlf": "line", "dlp": "line", "dtn": "transformer", "dcf": "connection"}
+PARTS: dict[Part, str] = {"dlf": "line", "dlp": "line", "dtn": "transformer", "dcf": "connection"}
 """The parts of the index, and the kind of equipment that each is about."""
 _TIME_PARTS = {
     ("line", "forced"): "dlf",
@@ -92,6 +104,19 @@ def minutes_out(start: int, end: int) -> Decimal:
     return Decimal(end - start)
 
 
+def _unserved_mwh(outage: Outage) -> Amount:
+    if outage.unserved_mwh is not None:
+        return outage.unserved_mwh
+    return missing(
+        message(
+            "ar-transmission.unserved-energy",
+            "unserved_mwh of the outage of {equipment} at {start}",
+            equipment=outage.equipment,
+            start=f"{outage.start.astimezone(ZONE):%Y-%m-%d %H:%M}",
+        )
+    )
+
+
 @rule(Outage, writes=[CUTS])
 def outage_months(view: View, concession: str, equipment: str, first: Month) -> None:
     """ENRE 552/2016, as read for TRANSPA: an outage counts in each month that it lasts into."""
@@ -100,8 +125,7 @@ def outage_months(view: View, concession: str, equipment: str, first: Month) -> 
             continue
         start, end = _minute(outage.start), _minute(outage.end) if outage.end else None
         whole = None if end is None else Decimal(end - start)
-        when = f"{outage.start.astimezone(ZONE):%Y-%m-%d %H:%M}"
-        energy = given(outage.unserved_mwh, f"unserved_mwh of the outage of {equipment} at {when}")
+        energy = _unserved_mwh(outage)
         for month in _months_of(view, outage, first):
             opens, closes = _midnight(month.first_day), _midnight(month.shift(1).first_day)
             since = max(start, opens)
@@ -181,7 +205,12 @@ def equipment_month(view: View, concession: str, equipment: str, month: Month) -
             for loss in _losses(cuts, entry, service)
         )
     else:
-        reason = f"the register entry of {equipment} in {concession}"
+        reason = message(
+            "ar-transmission.register-entry",
+            "the register entry of {equipment} in {concession}",
+            equipment=equipment,
+            concession=concession,
+        )
         view.wait(sum(each.is_first for each in cuts), reason)
         losses = Losses(dict.fromkeys(PARTS, missing(reason)))
     view.post(EQUIPMENT_LOSSES, (concession, month), losses, row=(equipment,))

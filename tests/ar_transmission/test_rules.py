@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 from gridsettle import read_events, settle
 from gridsettle.model.amounts import EXACT
 from gridsettle.regimes import registry
-from gridsettle.rules import Month
-from gridsettle_ar_transmission.shares import split
+from gridsettle.rules import Month, allocate
 from tests.support.data import ROOT, SCENARIOS, json_lines
 from tests.support.memory import Books
 
@@ -185,7 +184,7 @@ def test_a_carrier_awaits_the_months_availability():
 
 
 def test_a_tie_goes_to_the_first_name_in_code_point_order():
-    shares = split(Decimal("0.02"), dict.fromkeys(["á", "a", "Z", "b"], Decimal(1)), "weights")
+    shares = allocate(Decimal("0.02"), dict.fromkeys(["á", "a", "Z", "b"], Decimal(1)), 2)
 
     assert {name for name, pesos in shares.items() if pesos} == {"Z", "a"}
 
@@ -204,7 +203,7 @@ weights = st.dictionaries(st.text("aAbZñ", min_size=1, max_size=3), amounts, mi
 @given(st.decimals(0, 10**18, places=2), weights)
 def test_a_split_adds_up_and_rounds_up_only_the_largest_remainders(pesos, weights):
     with localcontext(EXACT):
-        shares = split(pesos, weights, "weights")
+        shares = allocate(pesos, weights, 2)
 
     assert sum(map(Fraction, shares.values())) == pesos
     whole = sum(map(Fraction, weights.values()))
