@@ -26,7 +26,7 @@ def json_schema(rulebooks: Sequence[Rulebook]) -> Schema:
     """A schema that any event matches, with every other message under `$defs`."""
     home = "#/$defs/"
     return {
-        "$schema": "https://json-schema.org/output/2020-12/schema",
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "gridsettle",
         "$ref": f"{home}Event",
         "$defs": message_schemas(rulebooks, home),
