@@ -197,7 +197,8 @@ class Indexation(ParameterStep, frozen=True):
 
     def apply(self, entry: ParameterEntry, value: Decimal) -> Decimal:
         """An entry with a last day is the price as it stands, and any entry beats earlier steps."""
-        if is_price(entry) and entry.valid_to is None and entry.valid_from < self.valid_from:
+        is_price = entry.name.startswith("price.")
+        if is_price and entry.valid_to is None and entry.valid_from < self.valid_from:
             return self.indexed_price(value)
         return value
 
@@ -206,7 +207,3 @@ class Indexation(ParameterStep, frozen=True):
         """Indexation: a later resolution raises the price by a percentage, to the whole peso."""
         raised = price * (HUNDRED + self.percent) / HUNDRED
         return rounded(raised, 0) if self.percent else raised
-
-
-def is_price(entry: ParameterEntry) -> bool:
-    return entry.name.startswith("price.")

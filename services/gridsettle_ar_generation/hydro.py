@@ -2,10 +2,9 @@
 
 from functools import cached_property
 
-from gridsettle.rules import Amount, Missing, Parameter, given, step
+from gridsettle.rules import Amount, given, step
 from gridsettle_ar_generation.facts import Reading, Technology
 from gridsettle_ar_generation.parameters import (
-    BASE_CAPACITY,
     BEFORE_COMMERCIAL_SHARE,
     CONTROL_STRUCTURES,
     HYDRO_ENERGY,
@@ -16,6 +15,7 @@ from gridsettle_ar_generation.parameters import (
     HydroClass,
     LargerHydro,
 )
+from gridsettle_ar_generation.prices import Price
 from gridsettle_ar_generation.terms import Burned, Terms
 
 _CLASSES: dict[Technology, tuple[tuple[LargerHydro, ...], HydroClass]] = {
@@ -26,40 +26,47 @@ _CLASSES: dict[Technology, tuple[tuple[LargerHydro, ...], HydroClass]] = {
 
 class Hydro(Terms):
     @cached_property
-    def base_price(self) -> Parameter | Missing:
-        size_class = self.prices.size_class(*_CLASSES[self.unit.technology])
-        return size_class if isinstance(size_class, Missing) else BASE_CAPACITY(size_class)
+    def energy_price(self) -> Price:
+        return self.prices.of(HYDRO_ENERGY)
 
-    def energy_price(self, fuel: Burned) -> Amount:
-        return self.prices[HYDRO_ENERGY]
+    @cached_property
+    def operated_price(self) -> Price:
+        return self.prices.of(HYDRO_OPERATED)
+
+    @cached_property
+    def capacity_price(self) -> Price:
+        size_class = self.prices.size_class(*_CLASSES[self.unit.technology])
+        price = self.prices.base_capacity(size_class) * self.prices.factor(HYDRO_MAINTENANCE)
+        if self.unit.control_structures and self.unit.technology == "hydro":
+            price *= self.prices.factor(CONTROL_STRUCTURES)
+        return price
 
     @step
     def energy(self, paid_mwh: Amount, fuel: Burned) -> Amount:
         """Annex III §4.1: energy earns the hydro price."""
-        return self.prices.pay(paid_mwh, self.energy_price(fuel))
+        return self.prices.pay(paid_mwh, self.energy_price)
 
     @step
     def operated(self, operated_mwh: Amount) -> Amount:
         """Annex III §4.2: operated energy earns its own price."""
-        return self.prices.pay(operated_mwh, self.prices[HYDRO_OPERATED])
+        return self.prices.pay(operated_mwh, self.operated_price)
 
     @step
     def peak(self, peak_mwh: Amount, fuel: Burned) -> Amount:
         """Annex III §5: peak hours earn the energy price again, twice in summer and winter."""
-        return self._at_peak_price(peak_mwh, fuel)
+        return self._at_peak_price(peak_mwh, self.energy_price)
 
     @step
     def capacity(self, available_mwh: Amount) -> Amount:
         """Annex III §2 and §3.2: the base price of the class, raised for upkeep and river works."""
-        base = self.base_price
-        price = base if isinstance(base, Missing) else self.prices[base]
-        price *= self.prices[HYDRO_MAINTENANCE]
-        if self.unit.control_structures and self.unit.technology == "hydro":
-            price *= self.prices[CONTROL_STRUCTURES]
-        return self.prices.pay(available_mwh, price)
+        return self.prices.pay(available_mwh, self.capacity_price)
 
 
 class Pumped(Hydro):
+    @cached_property
+    def reactive_price(self) -> Price:
+        return self.prices.of(REACTIVE_ENERGY)
+
     @step
     def available_mw(self, hour: Reading) -> Amount:
         """Annex III §3.1: availability as a turbine and as a pump both count."""
@@ -75,22 +82,23 @@ class Pumped(Hydro):
     @step
     def pumping(self, pumped_mwh: Amount) -> Amount:
         """Annex III §4.3: energy used for pumping earns the hydro price too."""
-        return self.prices.pay(pumped_mwh, self.prices[HYDRO_ENERGY])
+        return self.prices.pay(pumped_mwh, self.energy_price)
 
     @step
     def reactive(self, reactive_mvarh: Amount) -> Amount:
         """Annex III §4.3: running as a synchronous condenser earns a price for reactive energy."""
-        return self.prices.pay(reactive_mvarh, self.prices[REACTIVE_ENERGY])
+        return self.prices.pay(reactive_mvarh, self.reactive_price)
 
 
 class NonConventional(Terms):
-    def energy_price(self, fuel: Burned) -> Amount:
-        return self.prices[NON_CONVENTIONAL_ENERGY]
+    @cached_property
+    def energy_price(self) -> Price:
+        price = self.prices.of(NON_CONVENTIONAL_ENERGY)
+        if not self.unit.commercial:
+            price *= self.prices.factor(BEFORE_COMMERCIAL_SHARE)
+        return price
 
     @step
     def energy(self, paid_mwh: Amount, fuel: Burned) -> Amount:
         """Annex III §6.2: energy alone is paid, and only in part before commercial operation."""
-        price = self.energy_price(fuel)
-        if not self.unit.commercial:
-            price *= self.prices[BEFORE_COMMERCIAL_SHARE]
-        return self.prices.pay(paid_mwh, price)
+        return self.prices.pay(paid_mwh, self.energy_price)

@@ -1,13 +1,15 @@
 """The parameters in force for one unit on one day."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from typing import TypeVar, get_args
 
 from gridsettle.rules import Amount, Missing, Month, Parameter, View, message, missing, priced
-from gridsettle_ar_generation.facts import Indexation, Unit, is_price
+from gridsettle_ar_generation.facts import Indexation, Unit
 from gridsettle_ar_generation.parameters import (
+    BASE_CAPACITY,
     THERMAL_ENERGY,
     THRESHOLD,
     ClassWithThreshold,
@@ -55,8 +57,21 @@ def prices_of(month: Month) -> Missing:
     return missing(message("ar-generation.prices", "the prices of {month}", month=month))
 
 
+@dataclass(slots=True)
+class Price:
+    """A price, with what a line that is paid at it has to say."""
+
+    amount: Amount
+    notes: tuple[str, ...] = ()
+    unconfirmed: bool = False
+    """Whether it rests on a shipped value that may no longer have held."""
+
+    def __mul__(self, factor: Amount) -> "Price":
+        return Price(self.amount * factor, self.notes, self.unconfirmed)
+
+
 class Prices:
-    """A line looks up its prices and then calls `pay`, which so learns what the line rests on."""
+    """Looks prices up, and gathers the remarks of those that lines are paid at."""
 
     def __init__(self, view: View, unit: Unit, day: date) -> None:
         self.season = _SEASONS.get(day.month, "rest")
@@ -67,36 +82,39 @@ class Prices:
         self._view = view
         self._unit = unit
         self._day = day
-        self._plain: dict[str, Amount] = {}
-        self._remarkable: dict[str, tuple[Amount, tuple[str, ...], bool]] = {}
-        """The values looked up so far: those that need no remark, and those that do."""
+        self._factors: dict[str, Amount] = {}
         self._steps = view.facts(Indexation, until=day)
         self._confirmed = day <= SHIPPED_KNOWN_UNTIL or any(
             each.confirms(day) for each in self._steps
         )
-        self._line_unconfirmed = False
 
-    def __getitem__(self, parameter: Parameter) -> Amount:
-        """A parameter's value. Whatever a reader should know about it goes into the notes."""
+    def of(self, parameter: Parameter) -> Price:
+        """A price after its steps. It holds all day, so the terms keep what they look up."""
+        entry = self._view.parameter_entry(parameter, self._day, self._unit.unit)
+        if entry is None:
+            return Price(self._view.parameter(parameter, self._day, self._unit.unit))
+        value = entry.value
+        for each in self._steps:
+            value = each.apply(entry, value)
+        notes = (FREE_COAL,) if entry.name in _COAL_PRICES and not value else ()
+        return Price(value, notes, not self._confirmed and entry.shipped)
+
+    def factor(self, parameter: Parameter) -> Amount:
+        """A factor, a threshold or a tolerance, which no step moves."""
         name = parameter.name
-        if name in self._plain:
-            return self._plain[name]
-        value, notes, unconfirmed = found = self._remarkable.get(name) or self._look_up(parameter)
-        if notes or unconfirmed:
-            self._remarkable[name] = found
-            self.notes += notes
-            self._line_unconfirmed |= unconfirmed
-        else:
-            self._plain[name] = value
-        return value
+        if name not in self._factors:
+            self._factors[name] = self._view.parameter(parameter, self._day, self._unit.unit)
+        return self._factors[name]
 
-    def pay(self, quantity: Amount, price: Amount) -> Amount:
-        """Quantity × price. It awaits prices if one that it looked up is unconfirmed, unless 0."""
-        if self._line_unconfirmed:
-            self._line_unconfirmed = False
-            if quantity:
-                self.awaited = True
-        return quantity * price if quantity else priced(quantity, price)
+    def pay(self, quantity: Amount, price: Price) -> Amount:
+        """Quantity × price. A zero quantity needs no price, and so awaits none."""
+        if price.notes:
+            self.notes += price.notes
+        if not quantity:
+            return priced(quantity, price.amount)
+        if price.unconfirmed:
+            self.awaited = True
+        return quantity * price.amount
 
     def size_class(
         self, larger: Sequence[Larger], smallest: Smallest
@@ -105,20 +123,14 @@ class Prices:
         unit = self._unit
         power_mw = unit.installed_mw if unit.class_mw is None else unit.class_mw
         for size_class in larger:
-            above_mw = self[THRESHOLD(size_class)]
+            above_mw = self.factor(THRESHOLD(size_class))
             if isinstance(above_mw, Missing):
                 return above_mw
             if power_mw > above_mw:
                 return size_class
         return smallest
 
-    def _look_up(self, parameter: Parameter) -> tuple[Amount, tuple[str, ...], bool]:
-        """The value after its steps, its notes, and whether it is an unconfirmed price."""
-        entry = self._view.parameter_entry(parameter, self._day, self._unit.unit)
-        if entry is None:
-            return self._view.parameter(parameter, self._day, self._unit.unit), (), False
-        value = entry.value
-        for each in self._steps:
-            value = each.apply(entry, value)
-        notes = (FREE_COAL,) if entry.name in _COAL_PRICES and not value else ()
-        return value, notes, not self._confirmed and entry.shipped and is_price(entry)
+    def base_capacity(self, size_class: SizeClass | Missing) -> Price:
+        if isinstance(size_class, Missing):
+            return Price(size_class)
+        return self.of(BASE_CAPACITY(size_class))

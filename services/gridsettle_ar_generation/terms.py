@@ -6,7 +6,7 @@ from typing import TypeAlias
 from gridsettle.rules import ZERO, Amount, given, message, missing, step
 from gridsettle_ar_generation.facts import Fuel, FuelShare, Reading, Unit
 from gridsettle_ar_generation.parameters import PEAK_FACTOR
-from gridsettle_ar_generation.prices import Prices
+from gridsettle_ar_generation.prices import Price, Prices
 
 Burned: TypeAlias = Fuel | Sequence[FuelShare] | None
 """One fuel, the shares of several, or None for the register's."""
@@ -36,9 +36,6 @@ class Terms:
     def available_mw(self, hour: Reading) -> Amount:
         return given(hour.available_mw, "available_mw")
 
-    def energy_price(self, fuel: Burned) -> Amount:
-        return ZERO
-
     def energy(self, paid_mwh: Amount, fuel: Burned) -> Amount:
         return ZERO
 
@@ -58,11 +55,11 @@ class Terms:
         """Price × MW available × hours. The month divides it by its own hours, last of all."""
         return ZERO
 
-    def _at_peak_price(self, peak_mwh: Amount, fuel: Burned) -> Amount:
+    def _at_peak_price(self, peak_mwh: Amount, energy_price: Price) -> Amount:
         if self.unit.system == "memstdf":
             return self.no_peak_in_tierra_del_fuego()
-        price = self.energy_price(fuel) * self.prices[PEAK_FACTOR(self.prices.season)]
-        return self.prices.pay(peak_mwh, price)
+        factor = self.prices.factor(PEAK_FACTOR(self.prices.season))
+        return self.prices.pay(peak_mwh, energy_price * factor)
 
     @step
     def no_peak_in_tierra_del_fuego(self) -> Amount:
