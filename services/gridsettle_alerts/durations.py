@@ -1,10 +1,10 @@
 """Lengths of time as a rules file writes them, and the ends of periods."""
 
 import re
-from datetime import date, datetime, time, timedelta, tzinfo
+from datetime import datetime, tzinfo
 from functools import lru_cache
 
-from gridsettle.model.periods import Month
+from gridsettle.model.periods import Period, period_of
 
 DAY_MS = 86_400_000
 _UNITS_MS = {"d": DAY_MS, "h": 3_600_000, "m": 60_000, "s": 1000}
@@ -32,22 +32,7 @@ def local_time(instant_ms: int, zone: tzinfo) -> datetime:
 
 
 @lru_cache(maxsize=16384)
-def period_end_ms(period: str, zone: tzinfo) -> int | None:
-    """When an hour, day, month, bimester, year or span of years ends. None for any other text."""
-    try:
-        if "T" in period:
-            return int(datetime.fromisoformat(period).timestamp() + 3600) * 1000
-        next_day = _last_day(period) + timedelta(days=1)
-    except (ValueError, OverflowError):
-        return None
-    return int(datetime.combine(next_day, time(), zone).timestamp()) * 1000
-
-
-def _last_day(period: str) -> date:
-    if years := re.fullmatch("(?:[0-9]{4}-)?([0-9]{4})", period):
-        return date(int(years[1]), 12, 31)
-    if bimester := re.fullmatch("([0-9]{4})-B([1-6])", period):
-        return Month(f"{bimester[1]}-{2 * int(bimester[2]):02}").last_day
-    if re.fullmatch("[0-9]{4}-(0[1-9]|1[0-2])", period):
-        return Month(period).last_day
-    return date.fromisoformat(period)
+def period_end_ms(text: str, zone: tzinfo, declared: type[Period] | None = None) -> int | None:
+    """When a result's period ends, given the type that its kind declares. None if it is no time."""
+    period = period_of(text, declared)
+    return None if period is None else int(period.end(zone).timestamp()) * 1000

@@ -23,7 +23,19 @@ from gridsettle.model.messages import Message, message, plural
 from gridsettle.model.parameter_steps import ParameterStep
 from gridsettle.model.parameter_types import Family, Parameter
 from gridsettle.model.parameters import ParameterEntry
-from gridsettle.model.periods import Month, hours_between
+from gridsettle.model.periods import (
+    Bimester,
+    CalendarYear,
+    Day,
+    FiveMinutes,
+    HalfHour,
+    Hour,
+    Month,
+    Period,
+    QuarterHour,
+    YearSpan,
+    hours_between,
+)
 from gridsettle.model.regime import Regime, rule
 from gridsettle.model.results import Kind, Value
 from gridsettle.model.steps import step
@@ -36,9 +48,15 @@ __all__ = [
     "Aliases",
     "Amount",
     "Between",
+    "Bimester",
+    "CalendarYear",
+    "Day",
     "Every",
     "Fact",
     "Family",
+    "FiveMinutes",
+    "HalfHour",
+    "Hour",
     "Kind",
     "Ledger",
     "Message",
@@ -49,7 +67,9 @@ __all__ = [
     "ParameterStep",
     "Pattern",
     "Percent",
+    "Period",
     "Quantity",
+    "QuarterHour",
     "Record",
     "Regime",
     "Tally",
@@ -58,6 +78,7 @@ __all__ = [
     "Value",
     "View",
     "Year",
+    "YearSpan",
     "allocate",
     "awaited",
     "given",

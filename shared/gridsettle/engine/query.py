@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT, StoredResult, results_key
 from gridsettle.engine.store import Scan, Store, scan_all
-from gridsettle.model.periods import SEPARATOR, within
+from gridsettle.model.periods import SEPARATOR, group_of, within
 from gridsettle.model.results import Result
 from gridsettle.model.rulebook import Rulebook
 
@@ -65,7 +65,9 @@ def stored_results(
             pages.load(keys)
             for key, (subject, group) in zip(keys, chunk, strict=True):
                 seen = (
-                    resume[1] if resume and (resume[0], resume[1][:10]) == (subject, group) else ""
+                    resume[1]
+                    if resume and (resume[0], group_of(resume[1])) == (subject, group)
+                    else ""
                 )
                 for period, current in sorted(pages.get(key).items()):
                     if period > seen and selection.takes_period(period):
@@ -77,14 +79,14 @@ def _pages_of(
     store: Store, kind: str, selection: Selection, resume: tuple[str, str] | None
 ) -> Iterator[list[tuple[str, str]]]:
     """The subject and period of each page that may hold a selected result, a chunk at a time."""
-    prefix = (selection.period or "")[:10]
+    prefix = group_of(selection.period or "")
     by_period = selection.subject is None and selection.period is not None
     if by_period and not selection.kind:
         prefix += SEPARATOR  # that very period, and none within it
     if selection.subject is not None:
         prefix = f"{selection.subject}{SEPARATOR}{prefix}"
     order = -1 if by_period else 1
-    start = SEPARATOR.join((resume[0], resume[1][:10])[::order]) if resume else ""
+    start = SEPARATOR.join((resume[0], group_of(resume[1]))[::order]) if resume else ""
     index = (BY_PERIOD if by_period else BY_SUBJECT) + kind
     for entries in scan_all(store, Scan(index, max(prefix, start), prefix + _END), chunk=200):
         pairs = (entry.split(SEPARATOR)[::order] for entry in entries)

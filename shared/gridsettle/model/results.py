@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 from msgspec import Struct
 
 from gridsettle.model.messages import Coded, Message, joined, keep_code
+from gridsettle.model.periods import Period
 
 Status: TypeAlias = Literal["complete", "provisional", "withdrawn"]
 
@@ -31,6 +32,9 @@ class Kind:
     """The value to show when there is room for only one."""
     summary: bool = True
     """False for detail, such as hours, that tables leave out unless asked."""
+    period: type[Period] | None = None
+    """The type of its periods, which says when each ends. Without it the spelling decides: a time
+    is an hour, and a span of years runs from January to December."""
 
 
 class _Codes(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
