@@ -9,7 +9,9 @@ from pathlib import Path
 from msgspec import Struct
 
 import gridsettle
+import gridsettle.files
 import gridsettle.rules
+import gridsettle.testing
 import gridsettle_co_losses.load_flow
 from gridsettle.cli import build_app
 from gridsettle.regimes import registry
@@ -23,7 +25,8 @@ def arguments(function):
 
 
 def library():
-    for module in (gridsettle, gridsettle.rules, gridsettle_co_losses.load_flow):
+    modules = gridsettle, gridsettle.files, gridsettle.rules, gridsettle.testing
+    for module in (*modules, gridsettle_co_losses.load_flow):
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
             yield f"{path}: {arguments(thing) if inspect.isfunction(thing) else ''}"

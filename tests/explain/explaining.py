@@ -2,16 +2,11 @@
 
 from gridsettle import Link
 from gridsettle.explain.explanation import explain
+from gridsettle.testing.explanations import walk
 
 
 def explained(books, kind, subject, period, **options):
     return explain(books.rulebook, Link(kind, subject, period), books.store, **options)
-
-
-def walk(nodes):
-    for node in nodes:
-        yield node
-        yield from walk(node.children)
 
 
 def of_type(nodes, node_type):

@@ -7,6 +7,7 @@ import pytest
 from gridsettle import read_events, settle
 from gridsettle.regimes import registry
 from gridsettle.regimes.examples import change_files, example_files
+from gridsettle.testing import check_scenario
 from tests.support.data import (
     CASES,
     SCENARIOS,
@@ -61,10 +62,7 @@ def test_the_case_through_a_live_service_in_shuffled_order(regime, live_on_each_
     "folder", sorted(SCENARIOS.glob("*/*/")), ids=lambda path: f"{path.parent.name}/{path.name}"
 )
 def test_scenario(folder):
-    settled = settle(read_events(*sorted(folder.glob("events*"))))
-
-    assert not settled.refused
-    assert_matches(settled.results(), json_lines(folder / "expected.jsonl"))
+    check_scenario(folder)
 
 
 @each_regime
