@@ -1,7 +1,7 @@
 """The view: a rule's only window on the world. It notes what the rule reads and what it gives."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -199,7 +199,10 @@ class View:
             raise TypeError(f"{tally.name} sums only Decimal and Missing amounts")
         page = self._tally_pages.get((tally, book))
         if page is None:
-            page = self._tally_pages[tally, book] = self._writable(tally, book)
+            page = self._writable(tally, book)
+            # The two passes of a repeated hour are equal as times, but are different books.
+            if not any(isinstance(part, datetime) for part in book):
+                self._tally_pages[tally, book] = page
         keys = _in_order(map(as_key, notes)) if notes else ()
         self._output.addends.append(Addend(page, amounts, keys))
 

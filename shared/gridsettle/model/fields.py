@@ -112,7 +112,7 @@ def field_of(name: str, annotation: Any, required: bool, zone: tzinfo) -> Field:
         return make(kind="flag", parse=_flag)
     if base is datetime:
         every = next((mark for mark in marks if isinstance(mark, Every)), _HOURLY)
-        parse = _remembered(partial(_time, zone, every))
+        parse = _by_spelling(_remembered(partial(_time, zone, every)))
         if every == _HOURLY:
             return make(kind="hour", parse=parse)
         return make(kind="minute", parse=parse, every=every)
@@ -146,6 +146,11 @@ def _unwrap(annotation: Any) -> tuple[Any, list[Any]]:
 def _remembered(parse: Parser) -> Parser:
     """Names and times repeat from event to event, so each spelling is parsed once."""
     return lru_cache(maxsize=16384, typed=True)(parse)
+
+
+def _by_spelling(parse: Parser) -> Parser:
+    """The two passes of a repeated hour are equal as `datetime`s, so a cache must see text."""
+    return lambda value: parse(str(value) if isinstance(value, datetime) else value)
 
 
 def shown(value: object) -> str:
