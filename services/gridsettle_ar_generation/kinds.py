@@ -1,6 +1,6 @@
 """The results that the regime publishes, and the running sums between them."""
 
-from gridsettle.rules import Kind, Tally, Value
+from gridsettle.rules import Hour, Kind, Month, Tally, Value
 
 _LABELS = {
     "capacity": "Capacity",
@@ -25,6 +25,7 @@ UNIT_HOUR = Kind(
     },
     headline="total",
     summary=False,
+    period=Hour,
 )
 UNIT_MONTH = Kind(
     "unit-month",
@@ -37,9 +38,10 @@ UNIT_MONTH = Kind(
         **_PESOS,
     },
     headline="total",
+    period=Month,
 )
-AGENT_MONTH = Kind("agent-month", "An agent's month", _PESOS, headline="total")
-MARKET_MONTH = Kind("market-month", "The market's month", _PESOS, headline="total")
+AGENT_MONTH = Kind("agent-month", "An agent's month", _PESOS, headline="total", period=Month)
+MARKET_MONTH = Kind("market-month", "The market's month", _PESOS, headline="total", period=Month)
 
 PRICES = "prices"
 """A column of all three tallies, which holds only gaps: the prices that a member awaits."""

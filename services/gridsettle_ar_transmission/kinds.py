@@ -1,6 +1,6 @@
 """The results that the regime publishes, and the money that passes between its rules."""
 
-from gridsettle.rules import Amount, Kind, Ledger, Record, Value
+from gridsettle.rules import Amount, Kind, Ledger, Month, Record, Value
 
 CENTS = 2
 PART_PLACES = 6
@@ -22,6 +22,7 @@ AVAILABILITY_INDEX = Kind(
         "index": Value("Index that VPM uses", "%"),
     },
     headline="index",
+    period=Month,
 )
 BONUS = Kind(
     "bonus",
@@ -33,6 +34,7 @@ BONUS = Kind(
         "bonus": _pesos("Bonus"),
     },
     headline="bonus",
+    period=Month,
 )
 CARRIER_MONTH = Kind(
     "carrier-month",
@@ -43,12 +45,14 @@ CARRIER_MONTH = Kind(
         "net": _pesos("Bonus less sanction"),
     },
     headline="net",
+    period=Month,
 )
 USER_MONTH = Kind(
     "user-month",
     "A user's payment towards a carrier's bonus",
     {"amount": _pesos("Amount to pay")},
     headline="amount",
+    period=Month,
 )
 
 

@@ -3,7 +3,18 @@
 from datetime import date
 from decimal import Decimal
 
-from gridsettle.rules import Amount, Kind, Ledger, Record, Tally, Value
+from gridsettle.rules import (
+    Amount,
+    CalendarYear,
+    Day,
+    Hour,
+    Kind,
+    Ledger,
+    Month,
+    Record,
+    Tally,
+    Value,
+)
 
 _INDEX = Value("Loss index", "%", places=6)
 _DAYS = Value("Selected days")
@@ -20,12 +31,14 @@ OPERATOR_HOUR = Kind(
     },
     headline="percent",
     summary=False,
+    period=Hour,
 )
 OPERATOR_DAY = Kind(
     "operator-day",
     "An operator's day",
     {"percent": _INDEX, "periods": Value("Periods")},
     headline="percent",
+    period=Day,
 )
 OPERATOR_MONTH = Kind(
     "operator-month",
@@ -39,12 +52,14 @@ OPERATOR_MONTH = Kind(
         "open_observations": Value("Open observations"),
     },
     headline="percent",
+    period=Month,
 )
 OPERATOR_YEAR = Kind(
     "operator-year",
     "An operator's year",
     {"percent": _INDEX, "days": _DAYS, "months": Value("Months")},
     headline="percent",
+    period=CalendarYear,
 )
 OPERATOR_BALANCE = Kind(
     "operator-balance",
@@ -55,6 +70,7 @@ OPERATOR_BALANCE = Kind(
         "exported_mwh": Value("Exported", "MWh"),
     },
     headline="percent",
+    period=Month,
 )
 
 

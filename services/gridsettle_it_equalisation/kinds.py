@@ -1,6 +1,6 @@
 """The results that the regime publishes. The Cassa pays a positive amount to the distributor."""
 
-from gridsettle.rules import Kind, Value
+from gridsettle.rules import Bimester, CalendarYear, Kind, Value
 
 CENTS = 2
 
@@ -27,6 +27,7 @@ DISTRIBUTION = Kind(
         **_INSTALMENTS,
     },
     headline="amount",
+    period=CalendarYear,
 )
 DOMESTIC = Kind(
     "domestic",
@@ -37,6 +38,7 @@ DOMESTIC = Kind(
         "amount": _AMOUNT,
     },
     headline="amount",
+    period=CalendarYear,
 )
 TRANSMISSION = Kind(
     "transmission",
@@ -48,5 +50,12 @@ TRANSMISSION = Kind(
         **_INSTALMENTS,
     },
     headline="amount",
+    period=CalendarYear,
 )
-ADVANCE = Kind("advance", "A bimester's advance", {"amount": _euro("Advance")}, headline="amount")
+ADVANCE = Kind(
+    "advance",
+    "A bimester's advance",
+    {"amount": _euro("Advance")},
+    headline="amount",
+    period=Bimester,
+)

@@ -2,10 +2,16 @@
 
 from datetime import date
 
-from gridsettle.rules import Month
+from gridsettle.rules import Month, YearSpan
 
 _NOVEMBER = 11
 _YEARS = 4  # §2.2
+
+
+class Fixing(YearSpan):
+    """The years for which a company's values are set."""
+
+    first_month = _NOVEMBER
 
 
 def tariff_year(day: date) -> int:
@@ -27,7 +33,7 @@ def tariff_years(fixing: str) -> range:
 
 
 def first_day(fixing: str) -> date:
-    return date(tariff_years(fixing).start, _NOVEMBER, 1)
+    return Fixing(fixing).first_day
 
 
 def fixing_on(day: date, counted_from: date) -> str:

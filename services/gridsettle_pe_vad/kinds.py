@@ -1,6 +1,7 @@
 """The results that the regime publishes."""
 
-from gridsettle.rules import Kind, Value
+from gridsettle.rules import Day, Kind, Value
+from gridsettle_pe_vad.fixings import Fixing
 
 _LEVELS = {
     "mt": "Medium-voltage VAD",
@@ -45,6 +46,7 @@ STUDY = Kind(
         **_charges(),
     },
     headline="bt",
+    period=Fixing,
 )
 BASE = Kind(
     "base",
@@ -56,6 +58,7 @@ BASE = Kind(
         **_charges(),
     },
     headline="bt",
+    period=Fixing,
 )
 LOSS_FACTORS = Kind(
     "loss-factors",
@@ -67,6 +70,7 @@ LOSS_FACTORS = Kind(
         "ppbt": _factor("Power, low voltage"),
     },
     headline="pebt",
+    period=Fixing,
 )
 PROFITABILITY = Kind(
     "profitability",
@@ -77,6 +81,7 @@ PROFITABILITY = Kind(
         "adjustment": _factor("Adjustment of the VAD"),
     },
     headline="irr_percent",
+    period=Fixing,
 )
 TARIFF = Kind(
     "tariff",
@@ -94,6 +99,7 @@ TARIFF = Kind(
         **_levels("vad{}"),
     },
     headline="vadbt",
+    period=Day,
 )
 SHEET = Kind(
     "sheet",
@@ -108,4 +114,5 @@ SHEET = Kind(
         )
     },
     headline="bt3_distribution",
+    period=Day,
 )
