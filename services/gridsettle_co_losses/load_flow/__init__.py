@@ -13,6 +13,7 @@ from gridsettle.errors import GridsettleError
 from gridsettle.files import ReadOptions
 from gridsettle.model.events import Event
 from gridsettle.model.fields import parse_day
+from gridsettle.model.messages import cause_of
 from gridsettle.model.results import Refusal
 from gridsettle.regimes import registry
 from gridsettle_co_losses.facts import PERIODS
@@ -71,7 +72,7 @@ def _events(
             demands = loads.of_period(period)
             losses = model.losses_mw(demands, outputs.of_period(period))
         except UnsolvedError as error:
-            yield Refusal(f"{day} period {period}", str(error))
+            yield Refusal(f"{day} period {period}", cause_of(error))
             continue
         common = {"day": day.isoformat(), "period": period, "source": model.source}
         for bus, power in demands.items():

@@ -16,10 +16,10 @@ from gridsettle.errors import GridsettleError
 from gridsettle.files.formats.cells import tidy
 from gridsettle.model.fields import shown
 from gridsettle.regimes import registry
-from gridsettle.rules import ZERO, rounded
+from gridsettle.rules import ZERO, message, rounded
 from gridsettle_co_losses.facts import Bus
 from gridsettle_co_losses.load_flow.matpower import read_case
-from gridsettle_co_losses.load_flow.problems import UnsolvedError, refuse, require_none
+from gridsettle_co_losses.load_flow.problems import UnsolvedError, listed, refuse
 from gridsettle_co_losses.load_flow.schedules import Power
 
 LOSS_PLACES = 6
@@ -96,19 +96,30 @@ class Network:
 
         # pandapower drops what no slack reaches, and calls the rest converged.
         live = set(net.res_bus.vm_pu.dropna().index)
-        require_none(
-            "bus {} has demand, but is cut off from every slack",
-            (name for name in demand if any(demand[name]) and self.buses[name].row not in live),
-        )
-        require_none(
-            "generator {} is dispatched, but is out of service or cut off from every slack",
-            (
-                name
-                for name, (table, row) in self.generators.items()
-                if outputs.get(name)
-                and not (net[table].in_service[row] and net[table].bus[row] in live)
-            ),
-        )
+        if names := listed(
+            name for name in demand if any(demand[name]) and self.buses[name].row not in live
+        ):
+            raise UnsolvedError(
+                message(
+                    "co-losses.bus-cut-off",
+                    "bus {names} has demand, but is cut off from every slack",
+                    names=names,
+                )
+            )
+        if names := listed(
+            name
+            for name, (table, row) in self.generators.items()
+            if outputs.get(name)
+            and not (net[table].in_service[row] and net[table].bus[row] in live)
+        ):
+            raise UnsolvedError(
+                message(
+                    "co-losses.generator-cut-off",
+                    "generator {names} is dispatched, but is out of service "
+                    "or cut off from every slack",
+                    names=names,
+                )
+            )
         opened = net.switch[~net.switch.closed]
         open_ends = set(zip(opened.et, opened.element, opened.bus, strict=True))
         return {
@@ -212,8 +223,10 @@ def _solve(net: Any) -> None:
                 pandapower.runpp(net, init=start, max_iteration=MAX_ITERATIONS, numba=False)
                 return
         except Exception as error:
-            raise UnsolvedError(f"the load flow failed: {error}") from error
-    raise UnsolvedError("the load flow did not converge")
+            raise UnsolvedError(
+                message("co-losses.flow-failed", "the load flow failed: {error}", error=error)
+            ) from error
+    raise UnsolvedError(message("co-losses.no-convergence", "the load flow did not converge"))
 
 
 def _loss_mw(
@@ -230,5 +243,11 @@ def _loss_mw(
     if fed == 1:  # it carries nothing through, but may lose in its core or by its charging current
         return loss_mw or None
     if loss_mw is None:
-        raise UnsolvedError(f"the load flow gave no loss for branch {name}")
+        raise UnsolvedError(
+            message(
+                "co-losses.no-branch-loss",
+                "the load flow gave no loss for branch {name}",
+                name=name,
+            )
+        )
     return loss_mw

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from gridsettle.cli.output import printable
 from gridsettle.errors import GridsettleError
+from gridsettle.rules import message
 
 _PROBLEMS_SHOWN = 100
 _NAMES_SHOWN = 10
@@ -22,8 +23,15 @@ def refuse(problems: Sequence[str]) -> None:
         raise GridsettleError("\n".join(lines))
 
 
-def require_none(cause: str, names: Iterable[str]) -> None:
-    """Give up the period if there are any of these names, which `cause` has a `{}` for."""
-    if found := sorted(names):
-        more = f" and {len(found) - _NAMES_SHOWN:,} more" if found[_NAMES_SHOWN:] else ""
-        raise UnsolvedError(cause.format(", ".join(found[:_NAMES_SHOWN]) + more))
+def listed(names: Iterable[str]) -> str:
+    """The first few in order, as an argument of a message; empty if there are none."""
+    found = sorted(names)
+    first, rest = found[:_NAMES_SHOWN], found[_NAMES_SHOWN:]
+    if rest:
+        return message(
+            "co-losses.names-and-more",
+            "{names} and {more} more",
+            names=first,
+            more=f"{len(rest):,}",
+        )
+    return ", ".join(first)

@@ -13,8 +13,9 @@ from gridsettle.files import ReadOptions, Row, read_rows
 from gridsettle.files.formats.cells import tidy
 from gridsettle.model.fields import parse_number, shown
 from gridsettle.model.results import Refusal
+from gridsettle.rules import message
 from gridsettle_co_losses.facts import PERIODS
-from gridsettle_co_losses.load_flow.problems import require_none
+from gridsettle_co_losses.load_flow.problems import UnsolvedError, listed
 
 
 class Power(NamedTuple):
@@ -67,7 +68,15 @@ class Schedule:
     def of_period(self, period: int) -> Mapping[str, Power]:
         """Raises `UnsolvedError` if a name that the table lists has no row for the period."""
         powers = self._powers[period]
-        require_none(f"there is no row for {self._layout.name} {{}}", self.listed - powers.keys())
+        if names := listed(self.listed - powers.keys()):
+            raise UnsolvedError(
+                message(
+                    "co-losses.no-row",
+                    "there is no row for {column} {names}",
+                    column=self._layout.name,
+                    names=names,
+                )
+            )
         return dict(sorted(powers.items()))
 
     def _own(self, options: ReadOptions) -> ReadOptions:
