@@ -31,7 +31,8 @@ SILENT = Ledger("silent", Mark)
 @rule(DAYS_READ, MonthTotals, writes=[MONTHS_REPORTED, UNITS_REPORTING])
 def unit_reports(view: View, unit: str, month: Month) -> None:
     """Annexes I-IV: a unit has reported a month once it has a reading or totals that count."""
-    if view.rows(DAYS_READ, unit, month) or terms_on(view, unit, month.first_day):
+    totals = view.fact(MonthTotals, unit, month)  # without them, it runs only for days read
+    if not totals or view.rows(DAYS_READ, unit, month) or terms_on(view, unit, month.first_day):
         view.post(MONTHS_REPORTED, (unit,), Mark(month), row=(month,))
         view.post(UNITS_REPORTING, (month,), Mark(month), row=(unit,))
 
