@@ -20,6 +20,7 @@ from gridsettle.errors import EventError, GridsettleError
 from gridsettle.files import NamedFile, ReadOptions, read_events
 from gridsettle.model.events import Event
 from gridsettle.model.fields import MAX_NAME_LENGTH
+from gridsettle.model.messages import Coded, cause_of, code_of, keep_code, message
 from gridsettle.model.results import Refusal
 from gridsettle.regimes.registry import parse_event
 from gridsettle_gateway.guard import too_large
@@ -39,23 +40,29 @@ _SPACE = re.compile(r"[ \t\r\n]*")
 _scan = json.JSONDecoder(parse_float=str, parse_int=str, strict=False).raw_decode
 
 
-class Refused(Struct, frozen=True):
+class Refused(Struct, frozen=True, omit_defaults=True):
     """An event that was not taken."""
 
     position: int | None
     """Its place in the array or its line in the file, from 1; null for a whole file."""
     where: str
     reason: str
+    reason_code: Coded | None = None
+    """The reason's code and arguments, if it has any."""
+
+    def __post_init__(self) -> None:
+        keep_code(self, "reason", "reason_code")
 
 
 @dataclass
 class Body:
-    """What was sent. Reading its events fills `refused` and `notes`."""
+    """What was sent. Reading its events fills `refused`, `notes` and `note_codes`."""
 
     files: list[NamedFile]
     options: ReadOptions
     refused: list[Refused] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    note_codes: list[Coded] = field(default_factory=list)
 
     def events(self) -> Iterator[Event]:
         for each in self._outcomes():
@@ -64,16 +71,24 @@ class Body:
             elif len(self.refused) < MAX_REFUSALS:
                 number = re.search("[ :]([0-9]{1,12})$", each.where)
                 position = int(number[1]) if number else None
-                self.refused.append(Refused(position, each.where, each.reason))
+                self.refused.append(Refused(position, each.where, each.reason, each.reason_code))
             else:
-                reason = f"over {MAX_REFUSALS:,} refusals: nothing from here on was read"
+                reason = message(
+                    "too-many-refusals",
+                    "over {most:,} refusals: nothing from here on was read",
+                    most=MAX_REFUSALS,
+                )
                 self.refused.append(Refused(None, each.where, reason))
                 return
 
     def _outcomes(self) -> Iterator[Event | Refusal]:
         if len(self.files) == 1 and self.options == ReadOptions() and _is_array(self.files[0]):
             return _array_items(Path(self.files[0].path).read_bytes())
-        return read_events(*self.files, options=self.options, notify=self.notes.append)
+        return read_events(*self.files, options=self.options, notify=self._note)
+
+    def _note(self, remark: str) -> None:
+        self.notes.append(str(remark))
+        self.note_codes.append(code_of(remark) or Coded())
 
 
 def _is_array(file: NamedFile) -> bool:
@@ -89,12 +104,16 @@ def _array_items(data: bytes) -> Iterator[Event | Refusal]:
         text = data.decode("utf-8-sig")
         spans = _spans(text)
     except (ValueError, RecursionError) as error:
-        raise GridsettleError(f"bad JSON, so nothing was stored: {error}") from None
+        raise GridsettleError(
+            message(
+                "bad-json-body", "bad JSON, so nothing was stored: {detail}", detail=cause_of(error)
+            )
+        ) from None
     for number, (start, end) in enumerate(zip(spans[::2], spans[1::2], strict=True), start=1):
         try:
             yield parse_event(text[start:end].encode())
         except EventError as error:
-            yield Refusal(f"event {number}", str(error))
+            yield Refusal(f"event {number}", cause_of(error))
 
 
 def _spans(text: str) -> "array[int]":
@@ -112,7 +131,11 @@ def _spans(text: str) -> "array[int]":
                 raise json.JSONDecodeError("Expecting ',' or ']'", text, at)
             at = past_space(at + 1)
         if len(spans) == 2 * _MAX_ARRAY_ITEMS:
-            raise ValueError(f"the array has over {_MAX_ARRAY_ITEMS:,} items")
+            raise ValueError(
+                message(
+                    "too-many-items", "the array has over {most:,} items", most=_MAX_ARRAY_ITEMS
+                )
+            )
         spans.extend((at, _scan(text, at)[1]))
         at = past_space(spans[-1])
     if past_space(at + 1) < len(text):
@@ -135,7 +158,9 @@ class Bodies:
             try:
                 saved = await _save(_impatient(request), Path(folder))
             except InternalServerException:
-                raise GridsettleError("the body was cut short, so nothing was stored") from None
+                raise GridsettleError(
+                    message("body-cut-short", "the body was cut short, so nothing was stored")
+                ) from None
             except HTTPException as error:
                 raise too_large(self._max_bytes) if error.status_code == 413 else error from None
             limit = self._max_bytes * _MAX_UNPACKING
@@ -148,7 +173,12 @@ def _impatient(request: Request[Any, Any, Any]) -> Request[Any, Any, Any]:
     async def receive() -> Any:
         with anyio.move_on_after(_IDLE_SECONDS):
             return await request.receive()
-        raise HTTPException(status_code=408, detail=f"nothing arrived for {_IDLE_SECONDS} s")
+        raise HTTPException(
+            status_code=408,
+            detail=message(
+                "body-timed-out", "nothing arrived for {seconds} s", seconds=_IDLE_SECONDS
+            ),
+        )
 
     return Request(request.scope, receive)
 
@@ -167,9 +197,16 @@ async def _save(request: Request[Any, Any, Any], folder: Path) -> list[tuple[Pat
     except (ClientException, ValueError, LookupError) as error:
         if getattr(error, "status_code", 400) != 400:
             raise
-        raise GridsettleError(f"the form is malformed, or has over {MAX_FILES} files") from None
+        raise GridsettleError(
+            message("bad-form", "the form is malformed, or has over {most} files", most=MAX_FILES)
+        ) from None
     if not parts or not all(isinstance(part, UploadFile) for part in parts):
-        raise GridsettleError("each part of the form must be a named file; options go in the query")
+        raise GridsettleError(
+            message(
+                "not-a-file-part",
+                "each part of the form must be a named file; options go in the query",
+            )
+        )
     saved = []
     for number, part in enumerate(parts):
         async with await anyio.open_file(folder / str(number), "wb") as copy:

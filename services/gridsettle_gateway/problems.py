@@ -10,16 +10,22 @@ from litestar.exceptions import HTTPException, ValidationException
 from msgspec import Struct
 
 from gridsettle.errors import GridsettleError, NotKeptError, ServerError, UnknownFigureError
+from gridsettle.model.messages import Coded, cause_of, keep_code
 from gridsettle.streams.archive_files import ArchiveError
 
 log = logging.getLogger(__name__)
 
 
-class Problem(Struct, frozen=True):
+class Problem(Struct, frozen=True, omit_defaults=True):
     """Why a request was not answered."""
 
     error: str
     """The cause, and what to do about it."""
+    error_code: Coded | None = None
+    """Its code and arguments, if it has any."""
+
+    def __post_init__(self) -> None:
+        keep_code(self, "error", "error_code")
 
 
 def problem(status: int, error: str, headers: dict[str, str] | None = None) -> Response[Problem]:
@@ -30,13 +36,13 @@ def problem(status: int, error: str, headers: dict[str, str] | None = None) -> R
 def as_response(request: Request[Any, Any, Any], error: Exception) -> Response[Problem]:
     match error:
         case ServerError():
-            return problem(503, str(error))
+            return problem(503, cause_of(error))
         case UnknownFigureError():
-            return problem(404, str(error))
+            return problem(404, cause_of(error))
         case NotKeptError() | ArchiveError():
-            return problem(410, str(error))
+            return problem(410, cause_of(error))
         case GridsettleError():
-            return problem(400, str(error))
+            return problem(400, cause_of(error))
         case ValidationException(extra=[*faults]):
             return problem(400, "; ".join(f"{f.get('key')}: {f['message']}" for f in faults))
         case HTTPException():

@@ -2,14 +2,23 @@ import pytest
 
 from gridsettle import Refusal
 from gridsettle.files import ReadOptions, read_events
+from tests.support.wording import assert_translates
 
 
 class Read:
-    """All that came of reading some files, with their folder left out of messages."""
+    """All that came of reading some files, with their folder left out of messages.
+
+    Every refusal and remark of every test must have a code, and translate.
+    """
 
     def __init__(self, folder, *paths, **options):
         remarks = []
         found = list(read_events(*paths, options=ReadOptions(**options), notify=remarks.append))
+        for each in found:
+            if isinstance(each, Refusal):
+                assert_translates(each.reason, each.reason_code)
+        for remark in remarks:
+            assert_translates(remark, remark.coded)
         self.events = [each for each in found if not isinstance(each, Refusal)]
         self.facts = [each.fact for each in self.events]
         self.refused = [

@@ -15,7 +15,8 @@ from gridsettle.export.cells import from_text
 from gridsettle.files import NamedFile, ReadOptions, Row, read_rows
 from gridsettle.history.lookup import period_text
 from gridsettle.model.amounts import EXACT, ZERO
-from gridsettle.model.fields import parse_number, shown
+from gridsettle.model.fields import in_field, parse_number, shown
+from gridsettle.model.messages import cause_of, message
 from gridsettle.model.results import Refusal, Result
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes import registry
@@ -61,7 +62,7 @@ def reconcile(
         try:
             line = _line(row)
         except GridsettleError as error:
-            refused.append(Refusal(row.where, str(error)))
+            refused.append(Refusal(row.where, cause_of(error)))
         else:
             by_regime.setdefault(row.cells["regime"], []).append(line)
 
@@ -74,7 +75,7 @@ def reconcile(
         compared += sum(len(line.values) for identity, line in theirs.items() if identity in ours)
         differences += _differences(rulebook, theirs, ours, allowed)
     if not (compared or differences or refused):
-        raise GridsettleError("the file has no value to compare")
+        raise GridsettleError(message("nothing-to-compare", "the file has no value to compare"))
     return Reconciliation(compared, sorted(differences, key=_rank), refused)
 
 
@@ -82,9 +83,11 @@ def _tolerance(given: Decimal | str | int) -> Decimal:
     try:
         tolerance = parse_number(str(given))
     except ValueError as error:
-        raise GridsettleError(f"tolerance: {error}") from None
+        raise GridsettleError(in_field("tolerance", cause_of(error))) from None
     if tolerance < 0:
-        raise GridsettleError(f"tolerance: {given} is below 0")
+        raise GridsettleError(
+            in_field("tolerance", message("below-zero", "{value} is below 0", value=str(given)))
+        )
     return tolerance
 
 
@@ -99,9 +102,26 @@ def _line(row: Row) -> _Line:
         if column not in _IDENTITY and (column in known or column not in _ALSO_EXPORTED)
     }
     if strangers := [column for column in values if column not in known]:
-        raise GridsettleError(f"{strangers[0]}: {name} results have only {', '.join(known)}")
+        raise GridsettleError(
+            in_field(
+                strangers[0],
+                message(
+                    "not-a-value-of-kind",
+                    "{kind} results have only {values}",
+                    kind=name,
+                    values=list(known),
+                ),
+            )
+        )
     if not values and row.cells.get("status") not in ("complete", "provisional"):
-        raise GridsettleError(f"it has no value to compare; {name} results have {', '.join(known)}")
+        raise GridsettleError(
+            message(
+                "row-without-value",
+                "it has no value to compare; {kind} results have {values}",
+                kind=name,
+                values=list(known),
+            )
+        )
     return _Line(row.where, name, subject, period_text(rulebook, period), values)
 
 
@@ -144,8 +164,15 @@ def _merged(lines: Iterable[_Line], refuse: Callable[[Refusal], object]) -> dict
         if first is line:
             continue
         if repeated := [name for name in line.values if name in first.values]:
-            figure = f"{repeated[0]} of {shown(line.subject)} for {line.period}"
-            refuse(Refusal(line.where, f"{figure} is already in {first.where}"))
+            reason = message(
+                "value-repeated",
+                "{name} of {subject} for {period} is already in {place}",
+                name=repeated[0],
+                subject=shown(line.subject),
+                period=line.period,
+                place=first.where,
+            )
+            refuse(Refusal(line.where, reason))
         else:
             first.values.update(line.values)
     return merged

@@ -13,6 +13,7 @@ from gridsettle.engine.records import StoredResult, results_key
 from gridsettle.engine.revisions import delta
 from gridsettle.engine.store import MemoryStore, Store
 from gridsettle.model.events import Event
+from gridsettle.model.messages import message
 from gridsettle.model.results import Refusal, Result
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Close
@@ -20,7 +21,7 @@ from gridsettle.regimes import registry
 from gridsettle.regimes.inputs import Input, checked
 from gridsettle.streams.snapshot import Reader
 
-_NO_CLOSING = "a closing changes no result, so it cannot be tried"
+_NO_CLOSING = message("closing-tried", "a closing changes no result, so it cannot be tried")
 
 
 def what_if(events: Iterable[Input], selection: Selection, read: Reader) -> WhatIf:
@@ -60,7 +61,7 @@ def tried(
     for changes in Engine(rulebook, scratch).settle(events):
         scratch.commit(changes)
         counted += changes.counted
-        faults += (Refusal(rulebook.name, each.reason) for each in changes.faults)
+        faults += (Refusal(rulebook.name, each.reason, each.reason_code) for each in changes.faults)
         for result in filter(selection.takes, (each.result for each in changes.revisions)):
             last[result.kind, result.subject, result.period] = result
 

@@ -30,6 +30,7 @@ from gridsettle.files.tables.finder import Notifier, TableFinder
 from gridsettle.files.tables.plans import unknown_fields
 from gridsettle.files.tables.row_types import RowType, all_row_types, row_type_asked_for
 from gridsettle.model.events import Event
+from gridsettle.model.messages import message
 from gridsettle.model.results import Refusal
 
 __all__ = ["NamedFile", "ReadOptions", "Row", "read_events", "read_rows"]
@@ -83,7 +84,9 @@ def read_rows(
     """
     chosen, tell = options or ReadOptions(), notify or _ignore
     key = tuple(name for name in required if columns[name] != "number")
-    row_types = [RowType("this kind of table", dict(columns), tuple(required), key)]
+    row_types = [
+        RowType(message("this-table", "this kind of table"), dict(columns), tuple(required), key)
+    ]
 
     def rows(source: Source) -> Iterator[Sequence[Row | Refusal]]:
         finder = TableFinder(source, chosen, tell, lambda: row_types, may_name_types=False)

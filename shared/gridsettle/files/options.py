@@ -10,8 +10,10 @@ from typing import Literal, Self, TypeAlias, get_args
 import msgspec
 
 from gridsettle.errors import GridsettleError
+from gridsettle.model.causes import in_place, system_cause
 from gridsettle.model.events import suggestion
-from gridsettle.model.fields import parse_number, shown
+from gridsettle.model.fields import in_field, parse_number, shown
+from gridsettle.model.messages import cause_of, message
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
@@ -59,20 +61,36 @@ class ReadOptions:
         for name, literal in _CHOICES.items():
             if (given := getattr(self, name)) not in (None, *get_args(literal)):
                 raise GridsettleError(
-                    f"--{name.replace('_', '-')}: {shown(given)} is not one of "
-                    + ", ".join(get_args(literal))
+                    in_field(
+                        f"--{name.replace('_', '-')}",
+                        message(
+                            "not-a-choice",
+                            "{value} is not one of {choices}",
+                            value=shown(given),
+                            choices=get_args(literal),
+                        ),
+                    )
                 )
         for name, factor in self.scale.items():
             try:
                 if not parse_number(factor):
-                    raise ValueError("a factor of 0 would wipe out every value")
+                    raise ValueError(
+                        message("zero-factor", "a factor of 0 would wipe out every value")
+                    )
             except ValueError as error:
-                raise GridsettleError(f"--scale {name}: {error}") from None
+                raise GridsettleError(in_field(f"--scale {name}", cause_of(error))) from None
         try:
             "".encode(self.encoding or "ascii")
         except (LookupError, ValueError):
             raise GridsettleError(
-                f"--encoding: {shown(self.encoding)} is not an encoding, such as utf-8 or cp1252"
+                in_field(
+                    "--encoding",
+                    message(
+                        "not-an-encoding",
+                        "{value} is not an encoding, such as utf-8 or cp1252",
+                        value=shown(self.encoding),
+                    ),
+                )
             ) from None
 
     @classmethod
@@ -83,7 +101,14 @@ class ReadOptions:
             given = {name.replace("-", "_"): value for name, value in content.items()}
             for name in given.keys() - cls.__dataclass_fields__.keys():
                 advice = suggestion(name, cls.__dataclass_fields__)
-                raise ValueError(f"{shown(name)} is not an option; {advice}")
+                raise ValueError(
+                    message(
+                        "unknown-option",
+                        "{value} is not an option; {advice}",
+                        value=shown(name),
+                        advice=advice,
+                    )
+                )
             for name in given.keys() & {"set", "scale", "where"}:
                 if isinstance(given[name], dict):  # TOML has bare numbers and dates
                     given[name] = {key: str(value) for key, value in given[name].items()}
@@ -93,9 +118,9 @@ class ReadOptions:
                 try:
                     msgspec.convert(value, kinds.get(name, str))
                 except msgspec.ValidationError as error:
-                    raise ValueError(f"{name}: {error}") from None
+                    raise ValueError(in_field(name, str(error))) from None
         except OSError as error:
-            raise GridsettleError(f"{path}: {error.strerror}") from None
+            raise GridsettleError(in_place(path, system_cause(error))) from None
         except ValueError as error:
-            raise GridsettleError(f"{path}: {error}") from None
+            raise GridsettleError(in_place(path, cause_of(error))) from None
         return cls(**given)

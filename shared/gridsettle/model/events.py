@@ -8,7 +8,8 @@ import msgspec
 
 from gridsettle.errors import EventError
 from gridsettle.model.facts import Fact, FactTable
-from gridsettle.model.fields import Field, Parser, Text, field_of, shown
+from gridsettle.model.fields import Field, Parser, Text, field_of, in_field, shown
+from gridsettle.model.messages import cause_of, code_of, message
 from gridsettle.model.parameters import ParameterFact
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Close
@@ -50,7 +51,9 @@ class Event(msgspec.Struct, gc=False):
 
 def check_size(size: int) -> None:
     if size > MAX_EVENT_BYTES:
-        raise EventError(f"event: {size} bytes is over the limit of 64 KiB")
+        raise EventError(
+            message("event-too-large", "event: {size} bytes is over the limit of 64 KiB", size=size)
+        )
 
 
 def decode_json(data: bytes) -> dict[str, Any]:
@@ -60,9 +63,11 @@ def decode_json(data: bytes) -> dict[str, Any]:
         fields = _decode(data)
     except (msgspec.DecodeError, ValueError, RecursionError) as error:
         cause = str(error).removeprefix("JSON is malformed: ")
-        raise EventError(f"bad JSON: {cause}") from None
+        raise EventError(message("bad-json", "bad JSON: {detail}", detail=cause)) from None
     if type(fields) is not dict:
-        raise EventError('bad JSON: an event is one object, such as {"type": ...}')
+        raise EventError(
+            message("not-an-object", 'bad JSON: an event is one object, such as {{"type": ...}}')
+        )
     return fields
 
 
@@ -71,8 +76,8 @@ def suggestion(name: object, known: Iterable[str], otherwise: str = "") -> str:
     names = list(known)
     nearest = get_close_matches(str(name)[:200], names, n=1, cutoff=0.8)
     if nearest:
-        return f"did you mean {nearest[0]}?"
-    return otherwise or f"use one of {', '.join(names)}"
+        return message("did-you-mean", "did you mean {name}?", name=nearest[0])
+    return otherwise or message("use-one-of", "use one of {names}", names=names)
 
 
 def common_fields(rulebook: Rulebook) -> dict[str, Field]:
@@ -113,23 +118,41 @@ class EventParser:
                 if name == "type":
                     continue
                 raise EventError(
-                    f"{shown(name)}: {table.event_type} has no such field; "
-                    + suggestion(name, parsers)
+                    in_field(
+                        shown(name),
+                        message(
+                            "unknown-field",
+                            "{type} has no such field; {advice}",
+                            type=table.event_type,
+                            advice=suggestion(name, parsers),
+                        ),
+                    )
                 ) from None
             if value is None or value == "":
                 continue
             try:
                 values[name] = parse(value)
             except ValueError as error:
-                raise EventError(f"{name}: {error}") from None
+                raise EventError(in_field(name, cause_of(error))) from None
             except TypeError:
-                raise EventError(f"{name}: must be one value, not a list or an object") from None
+                raise EventError(
+                    in_field(
+                        name, message("not-one-value", "must be one value, not a list or an object")
+                    )
+                ) from None
 
         version, source = values.pop("version", 0), values.pop("source", None)
         table.fact.normalise(values)
         if values.pop("retract", False):
             if table.fact is Close:
-                raise EventError("retract: a statement never changes; close the period again")
+                raise EventError(
+                    in_field(
+                        "retract",
+                        message(
+                            "closing-retracted", "a statement never changes; close the period again"
+                        ),
+                    )
+                )
             fact = None
             self._require(table, table.fact.key, values)
         else:
@@ -149,38 +172,78 @@ class EventParser:
         try:
             fact.check()
         except Exception as error:  # even a check with a bug costs only its own event
-            raise EventError(str(error)) from None
+            cause = cause_of(error)
+            if not code_of(cause):
+                cause = message("check-failed", "{cause}", cause=cause)
+            raise EventError(cause) from None
         return fact
 
     @staticmethod
     def _require(table: FactTable, names: Iterable[str], values: Mapping[str, Any]) -> None:
         absent = [name for name in names if table.fields[name].required and name not in values]
         if absent:
-            raise EventError(f"{', '.join(absent)}: required by {table.event_type}, but absent")
+            raise EventError(
+                message(
+                    "required",
+                    "{fields}: required by {type}, but absent",
+                    fields=absent,
+                    type=table.event_type,
+                )
+            )
 
     def _check_parameter(self, values: Mapping[str, Any]) -> None:
         name, catalogue = values["name"], self._rulebook.catalogue
         definition = catalogue.find(name)
         if definition is None:
-            listing = f"`gridsettle parameters --regime {self._rulebook.name}` lists them"
+            listing = message(
+                "see-parameters",
+                "`gridsettle parameters --regime {regime}` lists them",
+                regime=self._rulebook.name,
+            )
+            advice = suggestion(name, catalogue.definitions, listing)
             raise EventError(
-                f"name: {shown(name)} is not a parameter of {self._rulebook.name}; "
-                + suggestion(name, catalogue.definitions, listing)
+                in_field(
+                    "name",
+                    message(
+                        "unknown-parameter",
+                        "{value} is not a parameter of {regime}; {advice}",
+                        value=shown(name),
+                        regime=self._rulebook.name,
+                        advice=advice,
+                    ),
+                )
             )
         if "value" not in values:
             return
         try:
             definition.check_subject(values.get("subject"))
         except ValueError as error:
-            raise EventError(f"subject: {error}") from None
+            raise EventError(in_field("subject", cause_of(error))) from None
         try:
             definition.check(values["value"])
         except ValueError as error:
-            raise EventError(f"value: for {name}, {error}") from None
+            raise EventError(
+                in_field(
+                    "value",
+                    message(
+                        "for-parameter", "for {name}, {cause}", name=name, cause=cause_of(error)
+                    ),
+                )
+            ) from None
 
     def _bad_type(self, given: object) -> str:
         if given in (None, ""):
-            return "type: required, but absent; it is written REGIME.FACT"
-        return f"type: {shown(given)} is not a fact of {self._rulebook.name}; " + suggestion(
-            given, self._types
+            return in_field(
+                "type", message("no-type", "required, but absent; it is written REGIME.FACT")
+            )
+        advice = suggestion(given, self._types)
+        return in_field(
+            "type",
+            message(
+                "unknown-fact",
+                "{value} is not a fact of {regime}; {advice}",
+                value=shown(given),
+                regime=self._rulebook.name,
+                advice=advice,
+            ),
         )

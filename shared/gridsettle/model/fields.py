@@ -10,6 +10,7 @@ from functools import lru_cache, partial
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_origin
 
+from gridsettle.model.messages import Message, message
 from gridsettle.model.periods import Month
 
 MAX_DIGITS = 40
@@ -35,9 +36,25 @@ class Between:
 
     def check(self, value: int | Decimal) -> None:
         if self.low is not None and value < self.low:
-            raise ValueError(f"{value} is out of range: the least allowed is {self.low}")
+            raise ValueError(
+                _out_of_range(
+                    value,
+                    message("least-allowed", "the least allowed is {least}", least=str(self.low)),
+                )
+            )
         if self.high is not None and value > self.high:
-            raise ValueError(f"{value} is out of range: the most allowed is {self.high}")
+            raise ValueError(
+                _out_of_range(
+                    value,
+                    message("most-allowed", "the most allowed is {most}", most=str(self.high)),
+                )
+            )
+
+
+def _out_of_range(value: int | Decimal, limit: Message) -> Message:
+    return message(
+        "out-of-range", "{value} is out of range: {limit}", value=str(value), limit=limit
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +176,11 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
+def in_field(name: str, cause: str) -> Message:
+    """What is wrong, after the name of the field or the option that it is wrong with."""
+    return message("in-field", "{field}: {cause}", field=name, cause=cause)
+
+
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 # Too short to break a limit, as nearly every number is.
 _is_ordinary = re.compile(r"-?[0-9]{1,18}(?:\.[0-9]{1,22})?").fullmatch
@@ -167,23 +189,44 @@ _is_ordinary = re.compile(r"-?[0-9]{1,18}(?:\.[0-9]{1,22})?").fullmatch
 def parse_number(value: object) -> Decimal:
     """A decimal from its text or an integer, within the limits on digits and magnitude."""
     if isinstance(value, float):
-        raise ValueError(f"{value} is a float, which may have lost digits: pass a str or Decimal")
+        raise ValueError(
+            message(
+                "float-given",
+                "{value} is a float, which may have lost digits: pass a str or Decimal",
+                value=value,
+            )
+        )
     if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
-        raise ValueError(f"{shown(value)} is not a number")
+        raise ValueError(message("not-numeric", "{value} is not a number", value=shown(value)))
     text = str(value).strip()
     if text.lstrip("+-").lower() in ("nan", "snan", "inf", "infinity"):
-        raise ValueError(f"{shown(text)} is not a finite number")
+        raise ValueError(message("not-finite", "{value} is not a finite number", value=shown(text)))
     if not _NUMBER.fullmatch(text):
-        raise ValueError(f"{shown(text)} is not a number: write it like 1234.5")
+        raise ValueError(
+            message(
+                "not-a-number", "{value} is not a number: write it like 1234.5", value=shown(text)
+            )
+        )
     try:
         number = Decimal(text)
     except InvalidOperation:
-        raise ValueError(f"{shown(text)} has an exponent out of range") from None
+        raise ValueError(
+            message("bad-exponent", "{value} has an exponent out of range", value=shown(text))
+        ) from None
     if number.copy_abs() > MAX_MAGNITUDE:
-        raise ValueError(f"{shown(text)} has a magnitude over 1e18")
+        raise ValueError(
+            message("number-too-large", "{value} has a magnitude over 1e18", value=shown(text))
+        )
     _, digits, exponent = number.as_tuple()
     if max(len(digits), -int(exponent)) > MAX_DIGITS:
-        raise ValueError(f"{shown(text)} has over {MAX_DIGITS} digits")
+        raise ValueError(
+            message(
+                "too-many-digits",
+                "{value} has over {most} digits",
+                value=shown(text),
+                most=MAX_DIGITS,
+            )
+        )
     return number if number else Decimal(0)
 
 
@@ -207,7 +250,9 @@ def _number_parser(bounds: Between | None) -> Parser:
 def _integer(bounds: Between | None, value: object) -> int:
     number = parse_number(value)
     if number != int(number):
-        raise ValueError(f"{shown(value)} is not a whole number")
+        raise ValueError(
+            message("not-a-whole-number", "{value} is not a whole number", value=shown(value))
+        )
     if bounds:
         bounds.check(number)
     return int(number)
@@ -216,42 +261,73 @@ def _integer(bounds: Between | None, value: object) -> int:
 def _flag(value: object) -> bool:
     spelling = str(value).strip().lower()
     if spelling not in ("true", "false", "1", "0"):
-        raise ValueError(f"{shown(value)} is not true or false")
+        raise ValueError(message("not-a-flag", "{value} is not true or false", value=shown(value)))
     return spelling in ("true", "1")
 
 
 def _choice(choices: Mapping[str, str], value: object) -> str:
     if not isinstance(value, str) or value.strip() not in choices:
-        raise ValueError(f"{shown(value)} is not one of {', '.join(choices)}")
+        raise ValueError(
+            message(
+                "not-a-choice",
+                "{value} is not one of {choices}",
+                value=shown(value),
+                choices=list(choices),
+            )
+        )
     return choices[value.strip()]
 
 
 def _text(value: object) -> str:
     # Free text may be personal, so these messages do not quote it.
     if isinstance(value, bool) or not isinstance(value, str | int):
-        raise ValueError("must be text")
+        raise ValueError(message("not-text", "must be text"))
     try:
         return str(value).encode().decode()
     except UnicodeError:
-        raise ValueError("is not valid Unicode") from None
+        raise ValueError(message("not-unicode", "is not valid Unicode")) from None
 
 
 def _name(pattern: Pattern | None, value: object) -> str:
     name = unicodedata.normalize("NFC", _text(value)).translate(UNSEEN_SPACES).strip()
     if not name:
-        raise ValueError("is blank")
+        raise ValueError(message("blank", "is blank"))
     if len(name) > MAX_NAME_LENGTH:
-        raise ValueError(f"{shown(name)} is longer than {MAX_NAME_LENGTH} characters")
+        raise ValueError(
+            message(
+                "name-too-long",
+                "{value} is longer than {most} characters",
+                value=shown(name),
+                most=MAX_NAME_LENGTH,
+            )
+        )
     if any(unicodedata.category(character) == "Cc" for character in name):
-        raise ValueError(f"{shown(name)} holds a control character")
+        raise ValueError(
+            message("control-character", "{value} holds a control character", value=shown(name))
+        )
     if pattern and not re.fullmatch(pattern.regex, name):
-        raise ValueError(f"{shown(name)} is not {pattern.expected}")
+        raise ValueError(
+            message(
+                "wrong-form",
+                "{value} is not {expected}",
+                value=shown(name),
+                expected=pattern.expected,
+            )
+        )
     return name
 
 
 def _check_year(year: int, value: object) -> None:
     if not FIRST_YEAR <= year <= LAST_YEAR:
-        raise ValueError(f"{shown(value)} is outside the years {FIRST_YEAR}-{LAST_YEAR}")
+        raise ValueError(
+            message(
+                "year-out-of-range",
+                "{value} is outside the years {first}-{last}",
+                value=shown(value),
+                first=FIRST_YEAR,
+                last=LAST_YEAR,
+            )
+        )
 
 
 def parse_day(value: object) -> date:
@@ -259,7 +335,11 @@ def parse_day(value: object) -> date:
     try:
         day = date.fromisoformat(text if re.fullmatch(r"\d{4}-\d\d-\d\d", text) else "")
     except ValueError:
-        raise ValueError(f"{shown(value)} is not a day: write it like 2023-09-01") from None
+        raise ValueError(
+            message(
+                "not-a-day", "{value} is not a day: write it like 2023-09-01", value=shown(value)
+            )
+        ) from None
     _check_year(day.year, value)
     return day
 
@@ -267,9 +347,29 @@ def parse_day(value: object) -> date:
 def parse_month(value: object) -> Month:
     month = Month(str(value).strip())
     if not re.fullmatch("[0-9]{4}-(0[1-9]|1[0-2])", month):
-        raise ValueError(f"{shown(value)} is not a month: write it like 2023-09")
+        raise ValueError(
+            message(
+                "not-a-month", "{value} is not a month: write it like 2023-09", value=shown(value)
+            )
+        )
     _check_year(month.year, value)
     return month
+
+
+def off_the_mark(value: object, every: Every = _HOURLY) -> Message:
+    """For a time that falls between two marks of the clock."""
+    if every == _HOURLY:
+        return message(
+            "not-on-the-hour", "{value} is not on the hour: readings are hourly", value=shown(value)
+        )
+    if every.minutes == 1:
+        return message("not-on-the-minute", "{value} is not on a whole minute", value=shown(value))
+    return message(
+        "not-on-a-multiple",
+        "{value} is not on a multiple of {minutes} minutes",
+        value=shown(value),
+        minutes=every.minutes,
+    )
 
 
 def _time(zone: tzinfo, every: Every, value: object) -> datetime:
@@ -277,18 +377,29 @@ def _time(zone: tzinfo, every: Every, value: object) -> datetime:
     try:
         moment = datetime.fromisoformat(text if re.match(r"\d{4}-\d\d-\d\d[T ]\d\d", text) else "")
     except ValueError:
-        raise ValueError(f"{shown(value)} is not a time: write it like 2023-09-01T18:00") from None
+        raise ValueError(
+            message(
+                "not-a-time",
+                "{value} is not a time: write it like 2023-09-01T18:00",
+                value=shown(value),
+            )
+        ) from None
     if not FIRST_YEAR - 1 <= moment.year <= LAST_YEAR + 1:  # too far out even to convert
         _check_year(moment.year, value)
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=zone)
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
-            raise ValueError(f"{shown(value)} falls in a clock change: add its offset from UTC")
+            raise ValueError(
+                message(
+                    "clock-change",
+                    "{value} falls in a clock change: add its offset from UTC",
+                    value=shown(value),
+                )
+            )
     local = moment.astimezone(zone)
     _check_year(local.year, value)
     if local.minute % every.minutes or local.second or local.microsecond:
-        why = ": readings are hourly" if every == _HOURLY else ""
-        raise ValueError(f"{shown(value)} is not {every}{why}")
+        raise ValueError(off_the_mark(value, every))
     offset = local.utcoffset()
     assert offset is not None
     # A fixed offset is what comes back from storage, and keeps a repeated hour distinct.

@@ -13,9 +13,10 @@ import msgspec
 from msgspec import Struct
 
 _KEY_MARK = "\x1e"
+_SEQUENCES = (list, tuple)
 
 
-class Coded(Struct, frozen=True, omit_defaults=True):
+class Coded(Struct, frozen=True, omit_defaults=True, gc=False):
     """A message as data."""
 
     code: str = ""
@@ -42,15 +43,20 @@ class Message(str):
         return made
 
 
-def message(code: str, text: str, /, **arguments: object) -> Message:
+def message(code: str, text: str, /, **arguments: Any) -> Message:
     """Such as `message("feed-in.no-meter", "the entry of meter {meter}", meter=meter)`.
 
     Write the code and the text in place, where the catalogues' extractor finds them.
     """
-    values = {name: _argument(value) for name, value in arguments.items()}
-    return Message(
-        text.format_map({n: _english(v) for n, v in values.items()}), Coded(code, values)
-    )
+    # A file may have a bad value in every row, so plain arguments are not converted or copied.
+    english = arguments
+    for name, value in arguments.items():
+        if type(value) is not str and type(value) is not int:
+            arguments[name] = value = _argument(value)
+            english = english | {name: _english(value)}
+    made = str.__new__(Message, text.format_map(english))
+    made.coded = Coded(code, arguments)
+    return made
 
 
 def plural(code: str, one: str, several: str, /, *, count: int, **arguments: object) -> Message:
@@ -59,9 +65,7 @@ def plural(code: str, one: str, several: str, /, *, count: int, **arguments: obj
 
 
 def _argument(value: object) -> Argument:
-    if type(value) is int:
-        return value
-    if isinstance(value, list | tuple):
+    if isinstance(value, _SEQUENCES):
         return [_item(each) for each in value]
     return _item(value)
 

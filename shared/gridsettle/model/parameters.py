@@ -7,6 +7,8 @@ from decimal import Decimal
 from fnmatch import fnmatchcase
 
 from gridsettle.model.facts import Fact, Record
+from gridsettle.model.fields import in_field
+from gridsettle.model.messages import message
 from gridsettle.model.parameter_types import Parameter
 
 
@@ -29,7 +31,17 @@ class ParameterFact(Fact, frozen=True, kw_only=True):
 
     def check(self) -> None:
         if self.valid_to and self.valid_to < self.valid_from:
-            raise ValueError(f"valid_to: {self.valid_to} is before valid_from {self.valid_from}")
+            raise ValueError(
+                in_field(
+                    "valid_to",
+                    message(
+                        "ends-before-start",
+                        "{last} is before valid_from {first}",
+                        last=self.valid_to,
+                        first=self.valid_from,
+                    ),
+                )
+            )
 
 
 class ParameterEntry(Record, frozen=True, omit_defaults=False):
@@ -63,12 +75,20 @@ class Definition(Parameter):
 
     def check_subject(self, subject: str | None) -> None:
         if subject is not None and not self.subjects:
-            raise ValueError(f"{self.name} holds for everyone alike, and takes no subject")
+            raise ValueError(
+                message(
+                    "takes-no-subject",
+                    "{name} holds for everyone alike, and takes no subject",
+                    name=self.name,
+                )
+            )
 
     def check(self, value: Decimal) -> None:
         self.bounds.check(value)
         if self.integer and value != int(value):
-            raise ValueError(f"{value} is not a whole number")
+            raise ValueError(
+                message("not-a-whole-number", "{value} is not a whole number", value=str(value))
+            )
 
 
 class Catalogue:

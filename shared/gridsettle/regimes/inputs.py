@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from gridsettle.errors import EventError
 from gridsettle.model.events import Event
+from gridsettle.model.messages import cause_of
 from gridsettle.model.results import Refusal
 from gridsettle.regimes.registry import parse_event
 
@@ -23,4 +24,4 @@ def checked(events: Iterable[Input], refuse: Callable[[Refusal], object]) -> Ite
             try:
                 yield parse_event(item)
             except EventError as error:
-                refuse(Refusal(f"event {position}", str(error)))
+                refuse(Refusal(f"event {position}", cause_of(error)))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gridsettle.errors import EventError
 from gridsettle.model.events import Event, EventParser
+from gridsettle.model.messages import cause_of, message
 from gridsettle.model.statements import Close
 from gridsettle.streams.entries import Rejected, event_fields, rejection
 
@@ -41,9 +42,7 @@ def batches(parser: EventParser, deliveries: Iterable[Delivery]) -> Iterator[Bat
             try:
                 event = parser.parse(event_fields(entry))
             except Exception as error:  # no entry, however odd, may block those behind it
-                odd = f"event: cannot be read ({type(error).__name__})"
-                reason = str(error) if isinstance(error, EventError) else odd
-                batch.rejects.append(rejection(entry_id, entry, reason))
+                batch.rejects.append(rejection(entry_id, entry, _reason(error)))
                 continue
             batch.events.append((entry_id, event))
             books.add((event.table.name, event.book))
@@ -54,3 +53,11 @@ def batches(parser: EventParser, deliveries: Iterable[Delivery]) -> Iterator[Bat
         batch.read_to += batch.ids[-1:]
     if batch.ids:
         yield batch
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, EventError):
+        return cause_of(error)
+    return message(
+        "unreadable-event", "event: cannot be read ({error})", error=type(error).__name__
+    )

@@ -54,10 +54,12 @@ class Committer:
                 unindexed.append(index_member(name, entry))
         notices = [part for entry in (*changes.adjustments, *changes.statements) for part in entry]
         faults = (
-            Rejected(each.where, each.reason, "") for each in changes.faults + changes.refusals
+            Rejected(each.where, each.reason, "", each.reason_code)
+            for each in changes.faults + changes.refusals
         )
         uncounted = (
-            Rejected(each.where, each.reason, json.decode()) for each, json in changes.uncounted
+            Rejected(each.where, each.reason, json.decode(), each.reason_code)
+            for each, json in changes.uncounted
         )
         rejected = [_encode(each) for each in (*batch.rejects, *faults, *uncounted)]
 

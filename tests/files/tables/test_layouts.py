@@ -4,7 +4,7 @@ import pytest
 
 from gridsettle import GridsettleError
 from gridsettle.files import ReadOptions, read_rows
-from gridsettle.files.tables.row_types import shapes_of
+from gridsettle.files.tables.row_types import row_types_of
 from gridsettle.regimes import registry
 
 HOURS = range(1, 25)
@@ -193,7 +193,7 @@ def test_an_option_that_fits_no_file_is_an_error_at_once(read, options, cause):
 
 @pytest.mark.parametrize("regime", registry.regime_names())
 def test_each_regime_declares_headers_for_fields_that_it_has(regime):
-    assert any(shape.headings for shape in shapes_of(regime).values())
+    assert any(each.headings for each in row_types_of(regime).values())
 
 
 def test_any_table_can_be_read_with_the_same_decisions(tmp_path):

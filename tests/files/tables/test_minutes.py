@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from gridsettle.files.events.templates import explain
-from gridsettle.files.tables.row_types import shape_named
+from gridsettle.files.tables.row_types import row_type_named
 from gridsettle.model.fields import field_of
 from gridsettle.regimes import registry
 from gridsettle.rules import Every
@@ -143,7 +143,7 @@ def test_a_workbook_with_a_date_cell_and_a_time_cell(read):
 
 
 def test_the_template_and_the_schema_say_which_minutes():
-    forms = {each.column: each.form for each in explain(shape_named(OUTAGE))[1]}
+    forms = {each.column: each.form for each in explain(row_type_named(OUTAGE))[1]}
     schema = event_schemas([registry.rulebook("ar-transmission")])[OUTAGE]
 
     assert forms["end"] == "a time on a whole minute, like 2023-09-01 18:59"

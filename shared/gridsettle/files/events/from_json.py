@@ -13,6 +13,7 @@ from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.finder import Notifier
 from gridsettle.files.tables.spellings import Spellings
 from gridsettle.model.events import Event
+from gridsettle.model.messages import cause_of, message
 from gridsettle.model.results import Refusal
 from gridsettle.regimes.registry import parse_event
 
@@ -47,8 +48,12 @@ def log_events(
             try:
                 yield line, parse_event(fields)
             except EventError as error:
-                which = f"event {number}: " if line == previous else ""  # an array on one line
-                yield line, Refusal(remarks.where(line), f"{which}{error}")
+                reason = cause_of(error)
+                if line == previous:  # an array on one line
+                    reason = message(
+                        "in-event", "event {number}: {cause}", number=number, cause=reason
+                    )
+                yield line, Refusal(remarks.where(line), reason)
             previous = line
 
     with ExitStack() as cleanup:
@@ -61,7 +66,7 @@ def log_events(
             empty = False
             yield [each for _, each in block]
         if empty:
-            remarks(0, "the file holds no event")
+            remarks(0, message("no-events", "the file holds no event"))
         if repeated := hashes.repeated():
             suspects = (
                 (Place(0, number, line), each)
@@ -72,8 +77,13 @@ def log_events(
                 if conflict.place != conflict.last:
                     remarks(
                         conflict.place.line,
-                        f"{conflict.key} is replaced by line {conflict.last.line}, "
-                        "which has the same version and different values",
+                        message(
+                            "replaced",
+                            "{key} is replaced by line {line}, which has the same version "
+                            "and different values",
+                            key=conflict.key,
+                            line=conflict.last.line,
+                        ),
                     )
         remarks.close()
 

@@ -15,12 +15,13 @@ from gridsettle.files.formats.grids import BrokenRow
 from gridsettle.files.formats.sources import FileError, refusal
 from gridsettle.files.tables.conversion import Conventions, converters
 from gridsettle.files.tables.finder import Notifier
-from gridsettle.files.tables.first_pass import survey
+from gridsettle.files.tables.first_pass import first_pass
 from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.table import Batch, Table, Untyped, first_bad
 from gridsettle.files.tables.times import Calendar
 from gridsettle.model.events import Event
 from gridsettle.model.fields import Field
+from gridsettle.model.messages import Message, cause_of, message
 from gridsettle.model.results import Refusal
 from gridsettle.regimes import registry
 
@@ -65,7 +66,7 @@ class _Parser:
             try:
                 outcomes.append(parse(fields))
             except EventError as error:
-                reason = batch.explain(len(outcomes), first_bad(fields) or str(error))
+                reason = batch.explain(len(outcomes), first_bad(fields) or cause_of(error))
                 outcomes.append(Refusal(self._remarks.where(batch.lines[len(outcomes)]), reason))
         return outcomes
 
@@ -79,21 +80,21 @@ def _identity(field: Field, text: str | BadCell) -> int:
 
 
 class _Reading:
-    """A table, with the conventions that its survey finds."""
+    """A table, with the conventions that its first pass finds."""
 
     def __init__(self, number: int, table: Table, remarks: Notifier, hashes: KeyHashes) -> None:
         self.number, self.table, self.remarks = number, table, remarks
-        # To spare a pass, keys are hashed during the survey as if it found the usual conventions.
+        # To spare a pass, keys are hashed in the first pass, as if it found the usual conventions.
         options = table.options
         order = options.date_order or "dmy"
         self._assume(Conventions(options.decimal or "point", Calendar(order, options.hours)))
         assumed = self._parsers
-        found = survey(table, remarks, lambda batch: hashes.add(self._key_hashes(batch)))
+        found = first_pass(table, remarks, lambda batch: hashes.add(self._key_hashes(batch)))
         self._assume(found)
-        figures = any(
+        keyed_by_number = any(
             "number" in map(plan.row_type.kinds.get, plan.row_type.key) for plan in assumed
         )
-        self.hashed = found.calendar.order == order and not figures
+        self.hashed = found.calendar.order == order and not keyed_by_number
 
     def _assume(self, conventions: Conventions) -> None:
         self._parsers = Memo(partial(_Parser, conventions, self.remarks))
@@ -152,7 +153,7 @@ def _why(row: Untyped) -> str:
     try:
         registry.parse_event({"type": row.type})
     except EventError as error:
-        return str(error)
+        return cause_of(error)
     raise AssertionError(f"{row.type} has no row type")
 
 
@@ -176,28 +177,42 @@ class _ConflictResolver:
         choice = table.options.on_conflict or ("last" if table.header.grid.records else "refuse")
         if choice == "refuse":
             other = conflict.last if place == conflict.first else conflict.first
-            more = f" and {conflict.rows - 2:,} more" if conflict.rows > 2 else ""
-            return Refusal(
-                remarks.where(place.line),
-                f"{conflict.key} is repeated on {self._name(other, place)}{more} with the same "
-                "version and different values, so none of them is taken: remove the wrong one, "
-                "give each a version, or choose with --where or --on-conflict",
-            )
+            reason = _repeated(conflict, self._name(other, place))
+            return Refusal(remarks.where(place.line), reason)
         kept = conflict.first if choice == "first" else conflict.last
         if place == kept:
             return outcome
         remarks(
             place.line,
-            f"{conflict.key} gives way to {self._name(kept, place)}, "
-            "which has the same version and different values",
+            message(
+                "gives-way",
+                "{key} gives way to {place}, which has the same version and different values",
+                key=conflict.key,
+                place=self._name(kept, place),
+            ),
         )
         # An earlier row of a log still goes out, since a period may be closed before the later.
         return outcome if table.header.grid.records and choice == "last" else None
 
     def _name(self, other: Place, seen_from: Place) -> str:
         if other.table == seen_from.table:
-            return f"line {other.line}"
+            return message("line", "line {line}", line=other.line)
         return self._readings[other.table].remarks.where(other.line)
+
+
+def _repeated(conflict: Conflict, other: str) -> Message:
+    if conflict.rows > 2:
+        other = message(
+            "place-and-more", "{place} and {more:,} more", place=other, more=conflict.rows - 2
+        )
+    return message(
+        "repeated",
+        "{key} is repeated on {place} with the same version and different values, so "
+        "none of them is taken: remove the wrong one, give each a version, or choose "
+        "with --where or --on-conflict",
+        key=conflict.key,
+        place=other,
+    )
 
 
 def table_events(tables: Sequence[tuple[Table, Notifier]]) -> Iterator[Sequence[Outcome]]:

@@ -7,10 +7,11 @@ from gridsettle.files.formats.cells import BadCell
 from gridsettle.files.formats.grids import BrokenRow
 from gridsettle.files.tables.conversion import converters
 from gridsettle.files.tables.finder import Notifier
-from gridsettle.files.tables.first_pass import survey
+from gridsettle.files.tables.first_pass import first_pass
 from gridsettle.files.tables.row_types import RowType
 from gridsettle.files.tables.table import Batch, Table, first_bad
-from gridsettle.model.fields import parse_day, parse_month, parse_number
+from gridsettle.model.fields import in_field, parse_day, parse_month, parse_number
+from gridsettle.model.messages import cause_of, message
 from gridsettle.model.results import Refusal
 
 _CHECKS = {"number": parse_number, "day": parse_day, "month": parse_month}
@@ -25,7 +26,7 @@ class Row:
 
 
 def table_rows(table: Table, remarks: Notifier) -> Iterator[Row | Refusal]:
-    conventions, convert = survey(table, remarks), None
+    conventions, convert = first_pass(table, remarks), None
     for parts in table.read(remarks):
         if isinstance(parts, BrokenRow):
             yield Refusal(remarks.where(parts.line), parts.reason)
@@ -51,8 +52,12 @@ def _fault(row_type: RowType, cells: dict[str, str | BadCell]) -> str | None:
             str(text).encode()
             _CHECKS.get(row_type.kinds[name], str)(text)
         except UnicodeError:
-            return f"{name}: is not valid Unicode"
+            return in_field(name, message("not-unicode", "is not valid Unicode"))
         except ValueError as error:
-            return f"{name}: {error}"
+            return in_field(name, cause_of(error))
     absent = [name for name in row_type.required if name not in cells]
-    return f"{', '.join(absent)}: required, but absent" if absent else None
+    return (
+        message("required-cell", "{fields}: required, but absent", fields=absent)
+        if absent
+        else None
+    )

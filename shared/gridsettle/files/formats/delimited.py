@@ -14,6 +14,7 @@ from gridsettle.files.formats.text import (
     Text,
     lines_of,
 )
+from gridsettle.model.messages import message
 
 _DELIMITERS = ",;\t|"
 _MAX_LINES_IN_A_ROW = 200
@@ -108,7 +109,11 @@ def _next_row(
         waiting.extendleft(reversed(used[1:]))
         line = used[0]
         if len(line) > csv.field_size_limit() and "limit" in str(error):
-            return f"a cell is over the limit of {csv.field_size_limit() // 1024} KiB", [line]
+            return message(
+                "cell-too-long",
+                "a cell is over the limit of {kib} KiB",
+                kib=csv.field_size_limit() // 1024,
+            ), [line]
     if line.count('"') % 2 or len(line) > csv.field_size_limit():
-        return 'a quote (") is opened and never closed', [line]
+        return message("unclosed-quote", 'a quote (") is opened and never closed'), [line]
     return next(_split([line], delimiter, strict=False)), [line]

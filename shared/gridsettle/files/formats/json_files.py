@@ -19,6 +19,8 @@ from gridsettle.files.formats.text import (
     lines_of,
 )
 from gridsettle.model.events import decode_json
+from gridsettle.model.fields import in_field
+from gridsettle.model.messages import cause_of, message
 
 _MAX_KEYS = 1000
 _FRACTION = re.compile(r"[+-]?[0-9]*\.[0-9]+([eE][+-]?[0-9]{1,6})?")
@@ -42,9 +44,12 @@ def json_objects(text: Text) -> Iterator[tuple[int, dict[str, Any]] | BrokenRow]
         try:
             yield item[0], decode_json(item[1].encode())
         except UnicodeError:
-            yield BrokenRow(item[0], "holds a byte that is not UTF-8: save the file as UTF-8")
+            yield BrokenRow(
+                item[0],
+                message("not-utf8", "holds a byte that is not UTF-8: save the file as UTF-8"),
+            )
         except EventError as error:
-            yield BrokenRow(item[0], str(error))
+            yield BrokenRow(item[0], cause_of(error))
 
 
 def _ignores_lines(text: Text) -> bool:
@@ -82,14 +87,26 @@ def _values(text: Text) -> Iterator[tuple[int, str] | BrokenRow]:
                 try:
                     end = _scan(buffer, at)[1]
                 except (ValueError, RecursionError) as error:
-                    cause = getattr(error, "msg", "nested too deeply").removesuffix(" starting at")
-                    yield BrokenRow(line, f"bad JSON: {cause}; the rest of the file is not read")
+                    cause = getattr(error, "msg", "").removesuffix(" starting at")
+                    cause = cause or message("nested-too-deeply", "nested too deeply")
+                    yield BrokenRow(
+                        line,
+                        message(
+                            "bad-json-rest-unread",
+                            "bad JSON: {detail}; the rest of the file is not read",
+                            detail=cause,
+                        ),
+                    )
                     return
                 yield line, buffer[at:end]
                 at, line = end, line + buffer.count("\n", at, end)
         if in_array:
             yield BrokenRow(
-                line, "bad JSON: the array is never closed, so the file may be cut short"
+                line,
+                message(
+                    "unclosed-array",
+                    "bad JSON: the array is never closed, so the file may be cut short",
+                ),
             )
 
 
@@ -100,7 +117,13 @@ def json_grid(text: Text) -> Grid:
         if not isinstance(item, BrokenRow):
             keys.update(dict.fromkeys(item[1]))
             if len(keys) > _MAX_KEYS:
-                raise FileError(f"the objects have over {_MAX_KEYS} different keys")
+                raise FileError(
+                    message(
+                        "too-many-keys",
+                        "the objects have over {most} different keys",
+                        most=_MAX_KEYS,
+                    )
+                )
     return Grid(partial(_blocks, text, list(keys)), records=True)
 
 
@@ -113,7 +136,11 @@ def _blocks(text: Text, keys: list[str]) -> Iterator[Block | BrokenRow]:
             nested = [key for key, value in item[1].items() if isinstance(value, list | dict)]
             if nested:
                 item = BrokenRow(
-                    item[0], f"{nested[0]}: must be one value, not a list or an object"
+                    item[0],
+                    in_field(
+                        nested[0],
+                        message("not-one-value", "must be one value, not a list or an object"),
+                    ),
                 )
             else:
                 lines.append(item[0])

@@ -12,6 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import IO, TypeAlias, cast
 
+from gridsettle.model.causes import in_place, system_cause
+from gridsettle.model.messages import cause_of, message
 from gridsettle.model.results import Refusal
 
 MAX_GZIP_BYTES = 8 * 2**30
@@ -45,10 +47,14 @@ FAILURES = (FileError, OSError, EOFError, zlib.error, UnicodeError)
 def refusal(name: str, failure: Exception) -> Refusal:
     """What to tell the user about one of the `FAILURES`."""
     if isinstance(failure, FileError):
-        return Refusal(f"{name}:{failure.line}" if failure.line else name, str(failure))
+        return Refusal(f"{name}:{failure.line}" if failure.line else name, cause_of(failure))
     if isinstance(failure, EOFError | zlib.error | gzip.BadGzipFile):
-        return Refusal(name, "the gzip file is cut short or damaged: copy it again")
-    return Refusal(name, f"cannot be read: {getattr(failure, 'strerror', None) or failure}")
+        return Refusal(
+            name, message("damaged-gzip", "the gzip file is cut short or damaged: copy it again")
+        )
+    return Refusal(
+        name, message("unreadable-file", "cannot be read: {cause}", cause=system_cause(failure))
+    )
 
 
 @dataclass(frozen=True)
@@ -93,11 +99,11 @@ def files_at(given: str | Path | NamedFile, notify: Notify) -> list[NamedFile]:
         if path.name.startswith((".", "~$")):  # hidden, or the lock on an open workbook
             continue
         if path.is_dir() or suffix_of(path.name) not in _SUFFIXES:
-            notify(f"{path}: skipped; to read it, name it")
+            notify(in_place(path, message("skipped-file", "skipped; to read it, name it")))
         else:
             files.append(NamedFile(path, str(path)))
     if not files:
-        raise FileError("the folder holds no CSV, JSON or workbook file")
+        raise FileError(message("empty-folder", "the folder holds no CSV, JSON or workbook file"))
     return files
 
 
@@ -121,4 +127,6 @@ def opened(file: NamedFile) -> Iterator[Source]:
         yield Source(file, path, packed)
         after = path.stat()
         if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
-            raise FileError("the file changed while it was being read: read it again")
+            raise FileError(
+                message("file-changed", "the file changed while it was being read: read it again")
+            )

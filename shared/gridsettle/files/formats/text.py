@@ -8,11 +8,15 @@ from dataclasses import dataclass
 
 from gridsettle.files.formats.cells import UNDECODED
 from gridsettle.files.formats.sources import MAX_GZIP_BYTES, FileError, Notify, Source, size_text
+from gridsettle.model.causes import in_place
+from gridsettle.model.messages import Message, message
 
 MAX_LINE_CHARACTERS = 2**20
 TOO_LONG = "\ud800\n"
 """Stands in for a line over the limit. No file decodes to it."""
-TOO_LONG_REASON = f"the line is over the limit of {size_text(MAX_LINE_CHARACTERS)}"
+TOO_LONG_REASON = message(
+    "line-too-long", "the line is over the limit of {limit}", limit=size_text(MAX_LINE_CHARACTERS)
+)
 
 _CHUNK_BYTES = 2**18
 _HOPELESS_LINE_BYTES = 64 * 2**20
@@ -73,11 +77,17 @@ def open_text(source: Source, encoding: str | None, notify: Notify) -> Text:
     known = _declared(head) or encoding
     start = head.decode(known or "latin-1", "replace")
     if not start.strip() and len(head) < 2**14:
-        raise FileError("the file is empty")
+        raise FileError(message("empty-file", "the file is empty"))
     if start.startswith("%PDF") or len(_CONTROLS.findall(start)) > 4 + len(start) // 20:
-        raise FileError("is not text or a workbook: save the table as CSV or xlsx")
+        raise FileError(
+            message("binary-file", "is not text or a workbook: save the table as CSV or xlsx")
+        )
     if re.match(r"\s*<(\?xml|!doctype|html|table)", start, re.IGNORECASE):
-        raise FileError("is a web page or XML, not a table: open it, and save it as CSV or xlsx")
+        raise FileError(
+            message(
+                "web-page", "is a web page or XML, not a table: open it, and save it as CSV or xlsx"
+            )
+        )
 
     decoder = codecs.getincrementaldecoder(known or "utf-8")("surrogateescape")
     decoded = undecoded = run = 0
@@ -85,11 +95,23 @@ def open_text(source: Source, encoding: str | None, notify: Notify) -> Text:
     for chunk in _chunks(source):
         run = 0 if b"\n" in chunk or b"\r" in chunk else run + len(chunk)
         if run > _HOPELESS_LINE_BYTES and not start.lstrip().startswith("["):  # JSON needs no lines
-            raise FileError(f"a line is far over the limit of {size_text(MAX_LINE_CHARACTERS)}")
+            raise FileError(
+                message(
+                    "line-far-too-long",
+                    "a line is far over the limit of {limit}",
+                    limit=size_text(MAX_LINE_CHARACTERS),
+                )
+            )
         try:
             text = decoder.decode(chunk, final=not chunk)
         except UnicodeError:
-            raise FileError(f"is cut short, or is not {known}: --encoding names another") from None
+            raise FileError(
+                message(
+                    "wrong-encoding",
+                    "is cut short, or is not {encoding}: --encoding names another",
+                    encoding=known,
+                )
+            ) from None
         if not known and not text.isascii():
             strays = len(UNDECODED.findall(text))
             undecoded += strays
@@ -98,11 +120,20 @@ def open_text(source: Source, encoding: str | None, notify: Notify) -> Text:
                 foreign = chunk[max(0, found.start() - 2000) : found.end() + 2000]
     if not known and undecoded > decoded:
         if foreign:
-            advice = f"save it as UTF-8, or give --encoding{_guess(foreign)}"
-            raise FileError(f"is not UTF-8 or Windows-1252: {advice}")
+            raise FileError(_unknown_encoding(foreign))
         if decoded > 1 and decoded * 10 > undecoded:
-            raise FileError("mixes UTF-8 with another encoding: save it again, or give --encoding")
-        notify(f"{source.name}: read as Windows-1252; --encoding overrides")
+            raise FileError(
+                message(
+                    "mixed-encodings",
+                    "mixes UTF-8 with another encoding: save it again, or give --encoding",
+                )
+            )
+        notify(
+            in_place(
+                source.name,
+                message("read-as-windows-1252", "read as Windows-1252; --encoding overrides"),
+            )
+        )
         known = "cp1252"
     return Text(source, known or "utf-8")
 
@@ -123,14 +154,29 @@ def _chunks(source: Source) -> Iterator[bytes]:
     with source.open() as stream:
         while chunk := stream.read(_CHUNK_BYTES):
             if source.packed and stream.tell() > limit:
-                raise FileError(f"unpacks to over the limit of {size_text(limit)}")
+                raise FileError(
+                    message(
+                        "gzip-too-large",
+                        "unpacks to over the limit of {limit}",
+                        limit=size_text(limit),
+                    )
+                )
             yield chunk
     yield b""
 
 
-def _guess(sample: bytes) -> str:
+def _unknown_encoding(sample: bytes) -> Message:
     from charset_normalizer import from_bytes
 
     words = b" ".join(word for word in re.split(rb'[,;"\t\r\n]', sample) if not word.isascii())
     best = from_bytes(words, cp_isolation=_OTHER_ENCODINGS).best()
-    return f" (a guess: {best.encoding})" if best else ""
+    if best:
+        return message(
+            "guessed-encoding",
+            "is not UTF-8 or Windows-1252: save it as UTF-8, or give --encoding (a "
+            "guess: {encoding})",
+            encoding=best.encoding,
+        )
+    return message(
+        "unknown-encoding", "is not UTF-8 or Windows-1252: save it as UTF-8, or give --encoding"
+    )

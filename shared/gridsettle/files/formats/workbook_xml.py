@@ -13,6 +13,7 @@ from zipfile import ZipFile
 
 from gridsettle.files.formats.sources import FileError
 from gridsettle.model.fields import shown
+from gridsettle.model.messages import message
 
 MAX_CELLS = 30_000_000
 PERCENT = "%"
@@ -52,8 +53,15 @@ def _elements(archive: ZipFile, part: str) -> list[tuple[str, Attributes]]:
 def _check_extent(sheet: str, rows: int, columns: int) -> None:
     if rows * columns > MAX_CELLS:
         raise FileError(
-            f"the sheet {shown(sheet)} spans {rows:,} rows by {columns:,} columns, over the limit "
-            f"of {MAX_CELLS:,} cells: delete stray cells, or save it as CSV"
+            message(
+                "sheet-too-large",
+                "the sheet {sheet} spans {rows:,} rows by {columns:,} columns, over the "
+                "limit of {most:,} cells: delete stray cells, or save it as CSV",
+                sheet=shown(sheet),
+                rows=rows,
+                columns=columns,
+                most=MAX_CELLS,
+            )
         )
 
 

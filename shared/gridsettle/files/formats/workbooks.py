@@ -25,13 +25,19 @@ from gridsettle.files.formats.cells import Cell, Percentage, plain
 from gridsettle.files.formats.grids import Block, Grid
 from gridsettle.files.formats.sources import FileError, Notify, Source, size_text
 from gridsettle.files.formats.workbook_xml import PERCENT, Marks, ods_marks, xlsx_marks
+from gridsettle.model.causes import in_place
 from gridsettle.model.events import suggestion
-from gridsettle.model.fields import shown
+from gridsettle.model.fields import in_field, shown
+from gridsettle.model.messages import message
 
 MAX_UNPACKED_BYTES = 512 * 2**20
 
-_PROTECTED = "the workbook is protected by a password: save a copy without one"
-_DAMAGED = "the workbook is cut short or damaged: open it, and save it again"
+_PROTECTED = message(
+    "protected-workbook", "the workbook is protected by a password: save a copy without one"
+)
+_DAMAGED = message(
+    "damaged-workbook", "the workbook is cut short or damaged: open it, and save it again"
+)
 # In an xls file: a cell's record, or a formula's, that holds an error.
 _XLS_ERROR = re.compile(
     rb"\x05\x02\x08\x00.{6}[\0\x07\x0f\x17\x1d$*]\x01|\x06\x00.\x00.{6}\x02\0.\0\0\0\xff\xff",
@@ -42,16 +48,15 @@ _XLS_ERROR = re.compile(
 def workbook_grids(source: Source, only: str | None, notify: Notify) -> list[Grid]:
     """The visible sheets that hold anything, or the one named."""
     limit = source.limit(MAX_UNPACKED_BYTES)
-    too_large = f"the workbook unpacks to over the limit of {size_text(limit)}: save it as CSV"
     if source.path.stat().st_size > limit or len(content := source.head(limit + 1)) > limit:
-        raise FileError(too_large)
+        raise _too_large(limit)
     with _failures():
         archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
         marks: dict[str, Marks] | None = None
         if archive:
             parts = archive.namelist()
             if sum(part.file_size for part in archive.infolist()) > limit:
-                raise FileError(too_large)
+                raise _too_large(limit)
             if "content.xml" in parts:
                 if b"encryption-data" in archive.read("META-INF/manifest.xml"):
                     raise FileError(_PROTECTED)
@@ -60,14 +65,25 @@ def workbook_grids(source: Source, only: str | None, notify: Notify) -> list[Gri
                 marks = xlsx_marks(archive)
             else:
                 raise FileError(
-                    "is a zip archive, but not xlsx or ods: unpack it, or save it as one"
+                    message(
+                        "not-a-workbook",
+                        "is a zip archive, but not xlsx or ods: unpack it, or save it as one",
+                    )
                 )
             if archive.testzip():  # which also finds a part that is larger than it declares
                 raise FileError(_DAMAGED)
         elif "EncryptedPackage".encode("utf-16-le") in content:
             raise FileError(_PROTECTED)
         elif _XLS_ERROR.search(content):
-            notify(f"{source.name}: errors such as #N/A read as empty in xls; in xlsx they do not")
+            notify(
+                in_place(
+                    source.name,
+                    message(
+                        "xls-hides-errors",
+                        "errors such as #N/A read as empty in xls; in xlsx they do not",
+                    ),
+                )
+            )
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [book.get_sheet_by_name(name) for name in _names(book, only, source.name, notify)]
     grids = [
@@ -80,8 +96,22 @@ def workbook_grids(source: Source, only: str | None, notify: Notify) -> list[Gri
         if sheet.start is not None
     ]
     if not grids:
-        raise FileError("the sheet is empty" if only else "the workbook is empty")
+        raise FileError(
+            message("empty-sheet", "the sheet is empty")
+            if only
+            else message("empty-workbook", "the workbook is empty")
+        )
     return grids
+
+
+def _too_large(limit: int) -> FileError:
+    return FileError(
+        message(
+            "workbook-too-large",
+            "the workbook unpacks to over the limit of {limit}: save it as CSV",
+            limit=size_text(limit),
+        )
+    )
 
 
 @contextmanager
@@ -106,10 +136,29 @@ def _names(book: CalamineWorkbook, only: str | None, file: str, notify: Notify) 
         if named := [each.name for each in sheets if plain(each.name) == plain(only)]:
             return named[:1]
         advice = suggestion(only, [each.name for each in sheets])
-        raise FileError(f"--sheet: there is no sheet {shown(only)}; {advice}")
+        raise FileError(
+            in_field(
+                "--sheet",
+                message(
+                    "unknown-sheet",
+                    "there is no sheet {sheet}; {advice}",
+                    sheet=shown(only),
+                    advice=advice,
+                ),
+            )
+        )
     for each in sheets:
         if each.visible != SheetVisibleEnum.Visible:
-            notify(f"{file}: skipped the hidden sheet {shown(each.name)}; --sheet reads it")
+            notify(
+                in_place(
+                    file,
+                    message(
+                        "skipped-hidden-sheet",
+                        "skipped the hidden sheet {sheet}; --sheet reads it",
+                        sheet=shown(each.name),
+                    ),
+                )
+            )
     return [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
 
 

@@ -10,6 +10,7 @@ from gridsettle.files.tables.dates import read_stamp
 from gridsettle.files.tables.headers import Header
 from gridsettle.files.tables.numbers import looks_numeric
 from gridsettle.model.fields import shown
+from gridsettle.model.messages import Message, message
 
 _TOTAL_WORD = r"(?:(?:gran |grand |sub-? ?)?(?:total|totale|totales|totali|totals)|suma|somma|sum)"
 _TOTAL = re.compile(rf"{_TOTAL_WORD}(?: general| generale| complessivo)? ?:?").fullmatch
@@ -81,7 +82,7 @@ class Body:
             whole = [*row[: self._width], *[""] * (self._width - len(row))]
             if not self._is_data(line, whole):
                 continue
-            if reason := self._misshapen(line, row, cut=line == cut_line):
+            if reason := self._wrong_width(line, row, cut=line == cut_line):
                 if rows:
                     yield Columns(lines, list(zip(*rows, strict=True)))
                     lines, rows = [], []
@@ -103,11 +104,13 @@ class Body:
         if self._subheadings_left and self._is_subheading(row, filled):
             self._subheadings_left -= 1
             self._check_units(line, row)
-            self._remark(line, "skipped a row of headings with no figure in it")
+            self._remark(
+                line, message("skipped-headings", "skipped a row of headings with no figure in it")
+            )
             return False
         self._subheadings_left = 0
         if self._is_totals(row, filled):
-            self._remark(line, "skipped a totals row")
+            self._remark(line, message("skipped-totals", "skipped a totals row"))
             return False
         keyed = self._anchors and not any(is_blank(row[at]) for at in self._anchors)
         if (
@@ -115,7 +118,7 @@ class Body:
             and (self._typed or not keyed)
             and self._is_footnote(filled[0])
         ):
-            self._remark(line, "skipped a note")
+            self._remark(line, message("skipped-note", "skipped a note"))
             return False
         self._after_gap = False
         return not self._repeats_header(line, row)
@@ -132,8 +135,13 @@ class Body:
             unit, stated = re.split("[^a-z]+", plain(name).rstrip(")]"))[-1], folded(cell)
             if _UNIT(unit) and _UNIT(stated) and unit.rstrip("h") != stated.rstrip("h"):
                 raise FileError(
-                    f"the column {shown(name)} is said to be in {shown(cell)}: correct the unit, "
-                    "or remove this row and give --scale",
+                    message(
+                        "wrong-unit",
+                        "the column {column} is said to be in {unit}: correct the unit, or remove "
+                        "this row and give --scale",
+                        column=shown(name),
+                        unit=shown(cell),
+                    ),
                     line,
                 )
 
@@ -160,24 +168,49 @@ class Body:
         if (names := [folded(cell) for cell in row]) == self._names:
             return True
         if self._typed or len(set(names) & set(self._names) - {""}) > 1:
-            raise FileError("a second table starts here: give each its own file or sheet", line)
+            raise FileError(
+                message(
+                    "second-table", "a second table starts here: give each its own file or sheet"
+                ),
+                line,
+            )
         return False
 
-    def _misshapen(self, line: int, row: Row, *, cut: bool) -> str | None:
-        counts = f"the row has {len(row)} cells and the header {self._width}"
+    def _wrong_width(self, line: int, row: Row, *, cut: bool) -> str | None:
         if len(row) < self._width:
             if cut:
-                return f"{counts}: the file may be cut short"
+                return message(
+                    "row-cut-short", "{cause}: the file may be cut short", cause=self._counts(row)
+                )
             if not self._has_short_rows:
                 self._has_short_rows = True
-                self._remark(line, f"{counts}; in every such row the last ones count as empty")
+                self._remark(
+                    line,
+                    message(
+                        "short-rows",
+                        "{cause}; in every such row the last ones count as empty",
+                        cause=self._counts(row),
+                    ),
+                )
         elif len(row) > self._width:
             # An unquoted 12,5 makes two cells, and moves all that follow it.
             split = self._header.grid.delimiter == "," and re.search(
                 r"(?:^|\t)-?[0-9.]+\t[0-9]+(?:\t|$)", "\t".join(map(str, row))
             )
             if split:
-                return f"{counts}: a number with a comma in it needs quotes"
+                return message(
+                    "unquoted-comma",
+                    "{cause}: a number with a comma in it needs quotes",
+                    cause=self._counts(row),
+                )
             if not all(map(is_blank, row[self._width :])):
-                return counts
+                return self._counts(row)
         return None
+
+    def _counts(self, row: Row) -> Message:
+        return message(
+            "wrong-width",
+            "the row has {cells} cells and the header {columns}",
+            cells=len(row),
+            columns=self._width,
+        )

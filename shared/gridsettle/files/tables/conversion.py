@@ -22,6 +22,7 @@ from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.row_types import HOUR, YEAR
 from gridsettle.files.tables.times import Calendar
 from gridsettle.model.fields import Between, Field
+from gridsettle.model.messages import message
 
 Cells: TypeAlias = Mapping[str, Sequence[Cell]]
 Texts: TypeAlias = Sequence[str | BadCell]
@@ -106,9 +107,14 @@ def _text(cell: Cell) -> str:
 def _name(cell: str) -> str | BadCell:
     name = tidy(cell)
     if has_stray_byte(name):
-        return BadCell("holds a byte that is not in the file's encoding: save the file as UTF-8")
+        return BadCell(
+            message(
+                "stray-byte",
+                "holds a byte that is not in the file's encoding: save the file as UTF-8",
+            )
+        )
     if is_spreadsheet_error(name):
-        return BadCell(f"{name} is a spreadsheet's error")
+        return BadCell(message("spreadsheet-error", "{value} is a spreadsheet's error", value=name))
     return "" if is_absent(name, could_be_name=True) else name
 
 

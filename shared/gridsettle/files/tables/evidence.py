@@ -3,6 +3,7 @@
 from collections import Counter
 
 from gridsettle.model.fields import shown
+from gridsettle.model.messages import message
 
 _OVERWHELMING = 10
 
@@ -24,7 +25,7 @@ class Evidence:
 
     def example(self, *signs: str) -> str:
         line, text = self.first(*signs)
-        return f"{shown(text)} on line {line}"
+        return message("value-on-line", "{value} on line {line}", value=shown(text), line=line)
 
     def winner(self, one: str, other: str, *, doubts: int) -> str | None:
         """The convention with more proof. Doubtful cells follow it only if slips are rare."""

@@ -12,7 +12,9 @@ from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.headers import CONVINCING, find_header
 from gridsettle.files.tables.row_types import RowType
 from gridsettle.files.tables.table import Table
+from gridsettle.model.causes import in_place
 from gridsettle.model.fields import shown
+from gridsettle.model.messages import message
 from gridsettle.model.results import Refusal
 
 GUIDE_SHEET = "About these columns"
@@ -33,14 +35,23 @@ class Notifier:
     def __call__(self, line: int, text: str) -> None:
         self._count += 1
         if self._count <= _MOST_REMARKS:
-            self._notify(f"{self.where(line)}: {text}")
+            self._notify(in_place(self.where(line), text))
 
     def where(self, line: int) -> str:
         return f"{self.name}:{line}" if line else self.name
 
     def close(self) -> None:
         if self._count > _MOST_REMARKS:
-            self._notify(f"{self.name}: and {self._count - _MOST_REMARKS:,} more such remarks")
+            self._notify(
+                in_place(
+                    self.name,
+                    message(
+                        "more-remarks",
+                        "and {more:,} more such remarks",
+                        more=self._count - _MOST_REMARKS,
+                    ),
+                )
+            )
 
 
 @dataclass(frozen=True)
@@ -76,7 +87,11 @@ class TableFinder:
         grids = workbook_grids(self.source, self.options.sheet, self.notify)
         grids = [grid for grid in grids if grid.sheet != GUIDE_SHEET] or grids
         if len(grids) > 1 and self.options.columns:
-            raise FileError("--columns needs --sheet, as the workbook has several")
+            raise FileError(
+                message(
+                    "columns-need-sheet", "--columns needs --sheet, as the workbook has several"
+                )
+            )
         found: list[tuple[Grid, Table | FileError]] = []
         unknown: list[tuple[Grid, FileError]] = []
         for grid in grids:
@@ -87,7 +102,16 @@ class TableFinder:
         if not found:
             found, unknown = list(unknown), []
         for grid, _ in unknown:
-            self.notify(f"{name}: skipped the sheet {shown(grid.sheet)}, with no known header")
+            self.notify(
+                in_place(
+                    name,
+                    message(
+                        "skipped-sheet",
+                        "skipped the sheet {sheet}, with no known header",
+                        sheet=shown(grid.sheet),
+                    ),
+                )
+            )
         for grid, table in found:
             where = f"{name}[{grid.sheet}]" if len(found) > 1 else name
             if isinstance(table, FileError):

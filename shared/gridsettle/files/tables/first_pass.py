@@ -9,14 +9,15 @@ from gridsettle.files.formats.grids import BrokenRow
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.tables.conversion import Conventions, one_percent
 from gridsettle.files.tables.numbers import DecimalEvidence
-from gridsettle.files.tables.plans import Plan, check_plan
+from gridsettle.files.tables.plans import Plan, abridged, check_plan
 from gridsettle.files.tables.row_types import HOUR
 from gridsettle.files.tables.spellings import Spellings
 from gridsettle.files.tables.table import Batch, Remark, Table
 from gridsettle.files.tables.times import OPERATORS_HABIT, TimeEvidence
+from gridsettle.model.messages import message
 
 
-def survey(
+def first_pass(
     table: Table, remark: Remark, watch: Callable[[Batch], object] | None = None
 ) -> Conventions:
     """Raises `FileError` before a single row is taken. `watch` is shown every batch."""
@@ -29,10 +30,10 @@ def survey(
                 if watch:
                     watch(part)
     if not has_rows and table.options.where:
-        raise FileError("no row passes --where")
+        raise FileError(message("no-row-passes", "no row passes --where"))
     conventions = findings.conclude(remark)
     if not has_rows:
-        remark(0, "the table has a header but no rows")
+        remark(0, message("no-rows", "the table has a header but no rows"))
     return conventions
 
 
@@ -95,14 +96,18 @@ class _Findings:
         for name, largest in self._largest_percentages.items():
             if 0 < largest <= 1:
                 raise FileError(
-                    f"no {name} is over 1, so the cells may be formatted as percentages, which "
-                    f"this format hides: give --scale {name}=100, or --scale {name}=1 if not"
+                    message(
+                        "hidden-percentages",
+                        "no {field} is over 1, so the cells may be formatted as percentages, which "
+                        "this format hides: give --scale {field}=100, or --scale {field}=1 if not",
+                        field=name,
+                    )
                 )
         self._remark_on_columns(remark)
         decimal = options.decimal or self._decimals.decide(remark)
         because = None
         if decimal == "comma" or header.grid.delimiter == ";":
-            because = "the file was saved where decimals take a comma"
+            because = message("saved-with-commas", "the file was saved where decimals take a comma")
         elif any(plan.day_first for plan in self._filled):
             because = OPERATORS_HABIT
         calendar = self._times.decide(options.date_order, options.hours, because, remark)
@@ -110,13 +115,23 @@ class _Findings:
 
     def _remark_on_columns(self, remark: Remark) -> None:
         if self._table.header.titles:
-            remark(self._line, "this is the header, and the rows above it are skipped")
-        remarks = [*self._table.absent_columns]
+            remark(
+                self._line,
+                message("skipped-titles", "this is the header, and the rows above it are skipped"),
+            )
+        remarks: list[str] = [*self._table.absent_columns]
         for plan, filled in self._filled.items():
             remarks += plan.remarks
             if filled:
                 titles = [plan.title(at) for at in sorted(filled)]
-                listed = ", ".join(titles[:30]) + (", ..." if len(titles) > 30 else "")
-                remarks.append(f"ignored {listed}, which {plan.row_type.name} does not have")
+                listed = abridged(titles, 30)
+                remarks.append(
+                    message(
+                        "ignored-columns",
+                        "ignored {columns}, which {type} does not have",
+                        columns=listed,
+                        type=plan.row_type.name,
+                    )
+                )
         for text in dict.fromkeys(remarks):
             remark(0, text)

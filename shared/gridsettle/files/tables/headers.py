@@ -11,9 +11,10 @@ from gridsettle.files.formats.grids import BrokenRow, Grid
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.dates import read_clock, read_stamp
-from gridsettle.files.tables.row_types import RowType, shape_named
+from gridsettle.files.tables.row_types import RowType, row_type_named
 from gridsettle.files.tables.times import SamplingCheck
 from gridsettle.files.tables.wide import could_be_wide
+from gridsettle.model.messages import message
 
 MAX_COLUMNS = 2000
 CONVINCING = 3
@@ -52,7 +53,9 @@ def find_header(
         first = next(grids[0].blocks(), None)
         if isinstance(first, BrokenRow):
             raise FileError(first.reason, first.line)
-        raise FileError("the file has no header: its first rows are all empty")
+        raise FileError(
+            message("no-header", "the file has no header: its first rows are all empty")
+        )
     if options.columns and not grids[0].records:
         cells = [name for each in options.columns for name in _expanded(each.strip())]
         grid, _ = max(heads, key=lambda head: sum(len(row) == len(cells) for _, row in head[1]))
@@ -77,7 +80,7 @@ def _names_its_types(rows: list[Numbered]) -> bool:
     if len(rows) < 2 or len(rows[0][1]) < 2:
         return False
     pairs = zip(rows[0][1], rows[1][1], strict=False)
-    return any(folded(name) == "type" and shape_named(cell) for name, cell in pairs)
+    return any(folded(name) == "type" and row_type_named(cell) for name, cell in pairs)
 
 
 def _expanded(name: str) -> list[str]:
@@ -107,19 +110,26 @@ def _best(grid: Grid, rows: list[Numbered], names: set[str]) -> tuple[Header, tu
 
 def _checked(header: Header) -> Header:
     if len(header.cells) > MAX_COLUMNS:
-        raise FileError(f"the table is over the limit of {MAX_COLUMNS:,} columns", header.line)
+        raise FileError(
+            message(
+                "too-many-columns",
+                "the table is over the limit of {most:,} columns",
+                most=MAX_COLUMNS,
+            ),
+            header.line,
+        )
     return header
 
 
-def check_cadence(grid: Grid, advice: str) -> None:
+def check_cadence(grid: Grid, *, could_be_finer: bool) -> None:
     """For a table that is not understood: say so if no option could make it hourly."""
-    cadences: dict[int, SamplingCheck] = {}
+    samplings: dict[int, SamplingCheck] = {}
     for line, row in islice(_filled_rows(grid), _ROWS_SEARCHED):
         for at, cell in enumerate(row[:3]):
             if isinstance(cell, str) and ":" in cell:
                 stamp = read_stamp(cell, "dmy") or read_stamp(cell, "mdy")
                 if (time := stamp.time if stamp else read_clock(cell)) is not None:
-                    sampling = cadences.setdefault(at, SamplingCheck())
+                    sampling = samplings.setdefault(at, SamplingCheck())
                     sampling.add(stamp.day if stamp else None, time, line, cell.strip())
-    for sampling in cadences.values():
-        sampling.check(advice)
+    for sampling in samplings.values():
+        sampling.check(could_be_finer=could_be_finer)

@@ -10,6 +10,7 @@ from gridsettle.files.formats.sources import FileError
 from gridsettle.files.options import DecimalMark
 from gridsettle.files.tables.evidence import Evidence
 from gridsettle.model.fields import MAX_DIGITS, parse_number, shown
+from gridsettle.model.messages import cause_of, message
 
 _EXACT = Context(prec=2 * MAX_DIGITS + 2)
 _ENOUGH = 1000
@@ -27,6 +28,10 @@ def _form(mark: str, group: str) -> Callable[[str], re.Match[str] | None]:
 
 
 _FORMS = {"point": _form(".", ","), "comma": _form(",", ".")}
+_MARK_NAMES = {
+    "point": message("decimal-point", "decimal point"),
+    "comma": message("decimal-comma", "decimal comma"),
+}
 
 
 def _bare(text: str) -> str:
@@ -94,7 +99,11 @@ class NumberColumn:
         if text.endswith("%"):
             if self._percent is None:
                 return BadCell(
-                    f"{shown(cell)} is a percentage: write the figure in the field's unit"
+                    message(
+                        "percentage",
+                        "{value} is a percentage: write the figure in the field's unit",
+                        value=shown(cell),
+                    )
                 )
             text, factor = text[:-1].rstrip(), self._percent
         if isinstance(cell, str):
@@ -104,8 +113,12 @@ class NumberColumn:
                 text = _without_noise(f"{sign}{digits}{fraction and '.'}{fraction}{exponent}")
             elif any(form(text) for form in _FORMS.values()):
                 return BadCell(
-                    f"{shown(cell)} is not a number with the file's decimal {self._mark}; "
-                    "--decimal sets the mark"
+                    message(
+                        "wrong-decimal-mark",
+                        "{value} is not a number with the file's {mark}; --decimal sets the mark",
+                        value=shown(cell),
+                        mark=_MARK_NAMES[self._mark],
+                    )
                 )
             else:
                 return cell  # the field's own check says what is wrong with it
@@ -114,7 +127,7 @@ class NumberColumn:
         try:
             return f"{_EXACT.multiply(parse_number(text), factor).normalize(_EXACT):f}"
         except ValueError as error:
-            return BadCell(str(error))
+            return BadCell(cause_of(error))
 
 
 class DecimalEvidence:
@@ -162,23 +175,40 @@ class DecimalEvidence:
             line, text = evidence.first(group)
             remark(
                 line,
-                f"{shown(text)} is read as {_bare(text).replace(group, '')}, because "
-                f"{evidence.example(winner)} shows a decimal {winner}",
+                message(
+                    "read-as-thousands",
+                    "{value} is read as {number}, because {example} shows a {mark}",
+                    value=shown(text),
+                    number=_bare(text).replace(group, ""),
+                    example=evidence.example(winner),
+                    mark=_MARK_NAMES[winner],
+                ),
             )
         return "point" if winner == "point" else "comma"
 
     def _undecided(self) -> FileError:
         evidence, counts = self._evidence, self._evidence.counts
-        advice = "give --decimal point or --decimal comma"
         if counts["comma"] and (counts["point"] or counts["."]):
             return FileError(
-                f"the numbers mix decimal marks, as {evidence.example('point', '.')} and "
-                f"{evidence.example('comma')} do: correct them, or {advice}"
+                message(
+                    "mixed-decimal-marks",
+                    "the numbers mix decimal marks, as {one} and {other} do: correct them, or "
+                    "give --decimal point or --decimal comma",
+                    one=evidence.example("point", "."),
+                    other=evidence.example("comma"),
+                )
             )
         line, text = evidence.first(".", ",")
         whole, fraction = re.split("[.,]", _bare(text))
         return FileError(
-            f"{shown(text)} could be {whole}.{fraction} or {whole}{fraction}, and no other number "
-            f"in the file shows its decimal mark: {advice}",
+            message(
+                "ambiguous-number",
+                "{value} could be {whole}.{fraction} or {whole}{fraction}, and no other "
+                "number in the file shows its decimal mark: give --decimal point or "
+                "--decimal comma",
+                value=shown(text),
+                whole=whole,
+                fraction=fraction,
+            ),
             line,
         )

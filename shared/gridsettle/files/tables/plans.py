@@ -12,7 +12,8 @@ from gridsettle.files.tables.layouts import Heading
 from gridsettle.files.tables.row_types import HOUR, YEAR, RowType
 from gridsettle.files.tables.wide import Wide, find_wide
 from gridsettle.model.events import suggestion
-from gridsettle.model.fields import parse_number, shown
+from gridsettle.model.fields import in_field, parse_number, shown
+from gridsettle.model.messages import message
 
 
 @dataclass(eq=False)
@@ -57,7 +58,9 @@ class Plan:
         return bool(self.columns) and self.fit > min(2, len(self.extra))
 
     def title(self, at: int) -> str:
-        return f"column {at + 1}" if is_blank(self.header[at]) else shown(tidy(self.header[at]))
+        if is_blank(self.header[at]):
+            return message("column", "column {number}", number=at + 1)
+        return shown(tidy(self.header[at]))
 
     def near_miss(self, at: int) -> str | None:
         """The error for an extra column that looks like a field which the table lacks."""
@@ -73,9 +76,13 @@ class Plan:
                 or sorted(name) == sorted(alike)
                 or (name == stem and self.row_type.kinds.get(known[alike]) == "number")
             ):
-                return (
-                    f"{self.title(at)} is not a column of {self.row_type.name}; did you mean "
-                    f"{known[alike]}? Rename it, or give --map or --ignore for it"
+                return message(
+                    "misspelt-column",
+                    "{column} is not a column of {type}; did you mean {name}? Rename it, or give "
+                    "--map or --ignore for it",
+                    column=self.title(at),
+                    type=self.row_type.name,
+                    name=known[alike],
                 )
         return None
 
@@ -104,9 +111,16 @@ def make_plan(
                 continue
             if target in plan.columns:
                 plan.problems.append(
-                    f"columns {plan.columns[target] + 1} and {at + 1}, "
-                    f"{plan.title(plan.columns[target])} and {plan.title(at)}, both give {target}: "
-                    "remove one, or give --ignore for it"
+                    message(
+                        "repeated-column",
+                        "columns {first} and {second}, {one} and {other}, both give "
+                        "{field}: remove one, or give --ignore for it",
+                        first=plan.columns[target] + 1,
+                        second=at + 1,
+                        one=plan.title(plan.columns[target]),
+                        other=plan.title(at),
+                        field=target,
+                    )
                 )
             plan.columns[target] = at
             del free[at]
@@ -121,7 +135,13 @@ def make_plan(
         if target := row_type.resolve(name):
             plan.constants[target] = str(value)
             if target in plan.columns:
-                plan.remarks.append(f"--set {name} is not used, as the file has a column for it")
+                plan.remarks.append(
+                    message(
+                        "set-not-used",
+                        "--set {field} is not used, as the file has a column for it",
+                        field=name,
+                    )
+                )
     plan.constants = {k: v for k, v in plan.constants.items() if k not in plan.columns}
     _check_clocks(plan, options)
     _add_wide(plan, {at: header[at] for at in free}, options)
@@ -154,8 +174,13 @@ def _check_clocks(plan: Plan, options: ReadOptions) -> None:
                 plan.constants[name] = plan.constants.pop(clock)
     if options.hours == "end" and (timed := [n for n in plan.row_type.clocks if n in plan.given]):
         plan.problems.append(
-            f"--hours end moves times back an hour, but the {timed[0]} of {plan.row_type.name} is "
-            "not hourly: write each time as it is meant, and send this file without --hours"
+            message(
+                "not-hourly",
+                "--hours end moves times back an hour, but the {field} of {type} is not "
+                "hourly: write each time as it is meant, and send this file without --hours",
+                field=timed[0],
+                type=plan.row_type.name,
+            )
         )
 
 
@@ -176,22 +201,38 @@ def _add_wide(plan: Plan, headers: dict[int, Cell], options: ReadOptions) -> Non
     plan.wide = wide
     if len(likely) != 1:
         plan.problems.append(
-            f"say with --values which field of {row_type.name} the wide columns hold: "
-            + ", ".join(figures)
+            message(
+                "values-needed",
+                "say with --values which field of {type} the wide columns hold: {fields}",
+                type=row_type.name,
+                fields=figures,
+            )
         )
         return
     plan.wide_field = likely[0]
     if wide.heading:
         _apply(plan, wide.heading, likely[0])
     if YEAR not in given and any(label.isalpha() for label in wide.labels.values()):
-        plan.problems.append("the months have no year: add a year column, or give --set year=YEAR")
+        plan.problems.append(
+            message(
+                "no-year", "the months have no year: add a year column, or give --set year=YEAR"
+            )
+        )
 
 
 def check_plan(plan: Plan, line: int, filled: Collection[int] | None = None) -> None:
     """Raise what is wrong with the columns. `filled` says which of the extra ones hold anything."""
     misses = (plan.near_miss(at) for at in (plan.extra if filled is None else filled))
     if problems := plan.problems or list(filter(None, misses)):
-        raise FileError("; ".join(problems), line)
+        raise FileError(_together(problems), line)
+
+
+def _together(problems: Sequence[str]) -> str:
+    """One message for them all. Halving keeps it shallow, however many they are."""
+    if not (half := len(problems) // 2):
+        return problems[0]
+    cause, also = _together(problems[:half]), _together(problems[half:])
+    return message("several-faults", "{cause}; {also}", cause=cause, also=also)
 
 
 def choose_plan(
@@ -205,8 +246,12 @@ def choose_plan(
         plans = [each for each in plans if each.fit == best and each.is_telling]
     if not plans:
         raise FileError(
-            f"the header ({_listed(header)}) is not a layout that gridsettle knows: "
-            "give --type with --map COLUMN=FIELD, or with --columns if there is no header",
+            message(
+                "unknown-layout",
+                "the header ({header}) is not a layout that gridsettle knows: give --type "
+                "with --map COLUMN=FIELD, or with --columns if there is no header",
+                header=_listed(header),
+            ),
             line,
         )
     whole = [each for each in plans if not each.lacking]
@@ -214,8 +259,15 @@ def choose_plan(
         each for each in whole if f".{each.row_type.name}".endswith(f".{hint.strip().lower()}")
     ]
     if len(whole := hinted or whole) > 1:
-        names = ", ".join(each.row_type.name for each in whole)
-        raise FileError(f"the header fits several types: give --type with one of {names}", line)
+        names = [each.row_type.name for each in whole]
+        raise FileError(
+            message(
+                "ambiguous-type",
+                "the header fits several types: give --type with one of {types}",
+                types=names,
+            ),
+            line,
+        )
     if whole:
         _check_figures(whole[0], line)
         return whole[0]
@@ -226,8 +278,14 @@ def choose_plan(
     timed = plan.row_type.key_of_kind("hour") if HOUR in plan.given else None
     lacking = ["day" if name == timed else name for name in plan.lacking]
     raise FileError(
-        f"{plan.row_type.name} needs {', '.join(lacking)}, which the header "
-        f"({_listed(header)}) lacks: give --map COLUMN=FIELD or --set FIELD=VALUE",
+        message(
+            "missing-columns",
+            "{type} needs {fields}, which the header ({header}) lacks: give --map "
+            "COLUMN=FIELD or --set FIELD=VALUE",
+            type=plan.row_type.name,
+            fields=lacking,
+            header=_listed(header),
+        ),
         line,
     )
 
@@ -240,15 +298,23 @@ def _check_figures(plan: Plan, line: int) -> None:
     if figures and unknown and not plan.given & {*figures, *flags}:
         check_plan(plan, line)
         raise FileError(
-            f"no column is a figure of {plan.row_type.name} ({', '.join(figures)}): "
-            f"give --map or --ignore for {', '.join(unknown[:6])}",
+            message(
+                "no-figure-column",
+                "no column is a figure of {type} ({fields}): give --map or --ignore for {columns}",
+                type=plan.row_type.name,
+                fields=figures,
+                columns=unknown[:6],
+            ),
             line,
         )
 
 
-def _listed(header: Sequence[Cell]) -> str:
-    names = [shown(tidy(each)) for each in header if not is_blank(each)]
-    return ", ".join(names[:6]) + (", ..." if len(names) > 6 else "")
+def _listed(header: Sequence[Cell]) -> list[str]:
+    return abridged([shown(tidy(each)) for each in header if not is_blank(each)], 6)
+
+
+def abridged(names: list[str], most: int) -> list[str]:
+    return [*names[:most], "..."] if len(names) > most else names
 
 
 def unknown_fields(options: ReadOptions, row_types: Sequence[RowType]) -> str | None:
@@ -265,11 +331,34 @@ def unknown_fields(options: ReadOptions, row_types: Sequence[RowType]) -> str | 
                 row_type.kinds.get(at) for row_type in row_types if (at := row_type.resolve(name))
             }
             if not kinds:
-                owner = row_types[0].name if len(row_types) == 1 else "any type of event"
+                owner = (
+                    row_types[0].name
+                    if len(row_types) == 1
+                    else message("any-type", "any type of event")
+                )
                 known = dict.fromkeys(each for row_type in row_types for each in row_type.kinds)
-                listing = "" if len(row_types) == 1 else "`gridsettle template TYPE` lists them"
-                advice = "use --type" if name == "type" else suggestion(name, known, listing)
-                return f"{flag}: {shown(name)} is not a field of {owner}; {advice}"
+                listing = (
+                    ""
+                    if len(row_types) == 1
+                    else message("see-template", "`gridsettle template TYPE` lists them")
+                )
+                advice = (
+                    message("use-type", "use --type")
+                    if name == "type"
+                    else suggestion(name, known, listing)
+                )
+                return in_field(
+                    flag,
+                    message(
+                        "not-a-field",
+                        "{value} is not a field of {type}; {advice}",
+                        value=shown(name),
+                        type=owner,
+                        advice=advice,
+                    ),
+                )
             if flag in ("--scale", "--values") and not kinds & {"number", "integer"}:
-                return f"{flag}: {name} is not a number field"
+                return in_field(
+                    flag, message("not-a-number-field", "{field} is not a number field", field=name)
+                )
     return None

@@ -10,6 +10,7 @@ from gridsettle.files.formats.cells import Cell, folded, tidy
 from gridsettle.files.tables.layouts import Heading, load_layouts
 from gridsettle.model.events import common_fields, suggestion
 from gridsettle.model.fields import Between, Field, shown
+from gridsettle.model.messages import message
 from gridsettle.model.statements import Close
 from gridsettle.regimes import registry
 
@@ -80,7 +81,7 @@ class RowType:
 
 
 @cache
-def shapes_of(regime: str) -> dict[str, RowType]:
+def row_types_of(regime: str) -> dict[str, RowType]:
     """By event type."""
     rulebook = registry.rulebook(regime)
     layouts = load_layouts(rulebook.regime.package)
@@ -111,26 +112,32 @@ def shapes_of(regime: str) -> dict[str, RowType]:
 
 def all_row_types() -> list[RowType]:
     return [
-        row_type for regime in registry.regime_names() for row_type in shapes_of(regime).values()
+        row_type for regime in registry.regime_names() for row_type in row_types_of(regime).values()
     ]
 
 
-def shape_named(name: Cell) -> RowType | None:
+def row_type_named(name: Cell) -> RowType | None:
     """The row type of an event type written in full, in any case. Only its own regime is loaded."""
     text = unicodedata.normalize("NFKC", tidy(name)).lower()
     regime = text.rpartition(".")[0]
-    return shapes_of(regime).get(text) if regime in registry.regime_names() else None
+    return row_types_of(regime).get(text) if regime in registry.regime_names() else None
 
 
 def row_type_asked_for(name: str) -> RowType:
     """The regime may be left out where only one has such a fact."""
-    if row_type := shape_named(name):
+    if row_type := row_type_named(name):
         return row_type
     row_types = {each.name: each for each in all_row_types()}
     facts = [full for full in row_types if full.rpartition(".")[2] == name.lower()]
     if len(facts) == 1:
         return row_types[facts[0]]
     alike = facts or [full for full in row_types if full.startswith(f"{name.partition('.')[0]}.")]
+    advice = suggestion(name, alike or row_types)
     raise GridsettleError(
-        f"{shown(name)} is not a type of event; {suggestion(name, alike or row_types)}"
+        message(
+            "not-a-type",
+            "{value} is not a type of event; {advice}",
+            value=shown(name),
+            advice=advice,
+        )
     )

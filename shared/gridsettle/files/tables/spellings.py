@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from gridsettle.files.formats.cells import Cell, plain
-from gridsettle.model.fields import shown
+from gridsettle.model.fields import in_field, shown
+from gridsettle.model.messages import message
 
 _MOST_NAMES = 20_000
 
@@ -29,6 +30,15 @@ class Spellings:
                 if name and other and other != name:
                     self._remark(
                         line,
-                        f"{field}: {shown(name)} and {shown(other)} on line {at} look alike, "
-                        "but count as different names",
+                        in_field(
+                            field,
+                            message(
+                                "names-look-alike",
+                                "{value} and {other} on line {line} look alike, but count "
+                                "as different names",
+                                value=shown(name),
+                                other=shown(other),
+                                line=at,
+                            ),
+                        ),
                     )

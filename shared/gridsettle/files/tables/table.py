@@ -22,9 +22,10 @@ from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.body import Body
 from gridsettle.files.tables.headers import Header, check_cadence
 from gridsettle.files.tables.plans import Plan, choose_plan, make_plan
-from gridsettle.files.tables.row_types import RowType, shape_named
+from gridsettle.files.tables.row_types import RowType, row_type_named
 from gridsettle.model.events import suggestion
-from gridsettle.model.fields import shown
+from gridsettle.model.fields import in_field, shown
+from gridsettle.model.messages import message
 
 Remark = Callable[[int, str], object]
 
@@ -44,7 +45,12 @@ class Batch(NamedTuple):
         """A refusal's reason, with the column of a wide table that it is about."""
         if self.origins is None:
             return reason
-        return f"column {self.plan.title(self.origins[position])}: {reason}"
+        return message(
+            "in-column",
+            "column {column}: {cause}",
+            column=self.plan.title(self.origins[position]),
+            cause=reason,
+        )
 
 
 class Untyped(NamedTuple):
@@ -55,7 +61,9 @@ class Untyped(NamedTuple):
 
 
 def first_bad(fields: dict[str, str | BadCell]) -> str | None:
-    bad = (f"{name}: {cell.reason}" for name, cell in fields.items() if isinstance(cell, BadCell))
+    bad = (
+        in_field(name, cell.reason) for name, cell in fields.items() if isinstance(cell, BadCell)
+    )
     return next(bad, None)
 
 
@@ -89,7 +97,12 @@ class Table:
         self._plan_of = Memo(self._plan_for)
         self._plans: dict[RowType, Plan] = {}
         self.absent_columns = [
-            f"{flag} names {shown(column)}, which is not a column of this file"
+            message(
+                "option-names-no-column",
+                "{option} names {column}, which is not a column of this file",
+                option=flag,
+                column=shown(column),
+            )
             for flag, columns in (("--map", options.map), ("--where", options.where))
             for column in columns
             if folded(column) not in names
@@ -110,7 +123,17 @@ class Table:
         for column in options.where:
             if folded(column) not in names:
                 advice = suggestion(column, map(tidy, header.cells))
-                raise FileError(f"--where: there is no column {shown(column)}; {advice}")
+                raise FileError(
+                    in_field(
+                        "--where",
+                        message(
+                            "unknown-column",
+                            "there is no column {column}; {advice}",
+                            column=shown(column),
+                            advice=advice,
+                        ),
+                    )
+                )
         keys = [name for name in plan.row_type.key if name in plan.row_type.required]
         self._anchors = [plan.columns[name] for name in keys if name in plan.columns]
 
@@ -125,9 +148,7 @@ class Table:
         likely = [each for each in plans if each.is_telling or len(plans) == 1]
         if likely and max(likely, key=lambda each: each.fit).row_type.clocks:
             return
-        could_be_finer = any(each.row_type.clocks for each in plans)
-        advice = "; if these are not hourly readings, give --type" if could_be_finer else ""
-        check_cadence(self.header.grid, advice)
+        check_cadence(self.header.grid, could_be_finer=any(each.row_type.clocks for each in plans))
 
     def _default_plan(self) -> Plan:
         header = self.header
@@ -138,13 +159,17 @@ class Table:
             if versions and all(each[:1].isalpha() for each in versions):  # XM's TX1, TX2, TXF
                 del plan.columns["version"]
                 plan.remarks.append(
-                    f"{plan.title(at)} holds names, which have no order, so it is ignored; "
-                    "--where picks one"
+                    message(
+                        "unordered-versions",
+                        "{column} holds names, which have no order, so it is ignored; "
+                        "--where picks one",
+                        column=plan.title(at),
+                    )
                 )
         return plan
 
     def _plan_for(self, type_cell: Cell) -> Plan | None:
-        row_type = shape_named(type_cell)
+        row_type = row_type_named(type_cell)
         if is_blank(type_cell) and self.options.type:
             (row_type,) = self._row_types()
         if row_type and row_type not in self._plans:

@@ -10,11 +10,16 @@ from gridsettle.files.formats.sources import FileError
 from gridsettle.files.options import DateOrder, HourLabel
 from gridsettle.files.tables.dates import DAY, HOUR, MONTHS, DateParts, read_clock, read_stamp
 from gridsettle.files.tables.evidence import Evidence
-from gridsettle.model.fields import shown
+from gridsettle.model.fields import off_the_mark, shown
+from gridsettle.model.messages import message
 
 _NUMERIC_DATE = re.compile(r"([0-9]{1,2})([-/. ])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?![0-9])")
 _HOUR_NUMBER = re.compile(r"h?([0-9]{1,2})(?:[.,]0+)?")
-_ORDERS: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ORDERS: dict[DateOrder, str] = {
+    "dmy": message("day-first", "day first"),
+    "mdy": message("month-first", "month first"),
+    "ymd": message("year-first", "year first"),
+}
 _MOST_REMEMBERED = 200_000
 
 
@@ -33,7 +38,11 @@ class Calendar:
         stamp = read_stamp(cell, self.order)
         if stamp and stamp.whole_month:
             return BadCell(
-                f"{shown(cell)} is a month, where a day belongs: write it like 2023-09-01"
+                message(
+                    "month-for-day",
+                    "{value} is a month, where a day belongs: write it like 2023-09-01",
+                    value=shown(cell),
+                )
             )
         return self.day_or_month(cell)
 
@@ -41,13 +50,25 @@ class Calendar:
         """A month stands for its first day."""
         stamp = read_stamp(cell, self.order)
         if stamp and stamp.time:
-            return BadCell(f"{shown(cell)} has a time of day, where only a day belongs")
+            return BadCell(
+                message(
+                    "time-for-day",
+                    "{value} has a time of day, where only a day belongs",
+                    value=shown(cell),
+                )
+            )
         return stamp.day.isoformat() if stamp else self._unread(cell)
 
     def month(self, cell: Cell) -> str | BadCell:
         stamp = read_stamp(cell, self.order)
         if stamp and not stamp.names_a_month:
-            return BadCell(f"{shown(cell)} is a day within a month: write the month like 2023-09")
+            return BadCell(
+                message(
+                    "day-for-month",
+                    "{value} is a day within a month: write the month like 2023-09",
+                    value=shown(cell),
+                )
+            )
         return stamp.day.isoformat()[:7] if stamp else self._unread(cell)
 
     def month_of_year(self, cells: tuple[Cell, Cell]) -> str | BadCell:
@@ -60,10 +81,20 @@ class Calendar:
         stamp = read_stamp(cell, self.order)
         if stamp is None:
             if self.hours == "end" and not is_absent(cell):
-                return BadCell(f"{shown(cell)} is not a time: write it like 2023-09-01T18:00")
+                return BadCell(
+                    message(
+                        "not-a-time",
+                        "{value} is not a time: write it like 2023-09-01T18:00",
+                        value=shown(cell),
+                    )
+                )
             return self._unread(cell)
         if stamp.whole_month or (stamp.time is None and not self.bare_days_are_midnight):
-            return BadCell(f"{shown(cell)} has no time of day: readings are hourly")
+            return BadCell(
+                message(
+                    "no-hour", "{value} has no time of day: readings are hourly", value=shown(cell)
+                )
+            )
         return _iso(stamp.moment - HOUR * (self.hours == "end"), stamp.offset)
 
     def start_on_day(self, cells: tuple[Cell, Cell]) -> str | BadCell:
@@ -78,10 +109,22 @@ class Calendar:
         stamp = read_stamp(cell, self.order)
         if stamp is None:
             if read_clock(cell) is not None:
-                return BadCell(f"{shown(cell)} has no day: write it like 2023-09-01 18:30")
+                return BadCell(
+                    message(
+                        "no-day",
+                        "{value} has no day: write it like 2023-09-01 18:30",
+                        value=shown(cell),
+                    )
+                )
             return self._unread(cell)
         if stamp.whole_month or (stamp.time is None and not self.minutes_are_timed):
-            return BadCell(f"{shown(cell)} has no time of day: write it like 2023-09-01 18:30")
+            return BadCell(
+                message(
+                    "no-time-of-day",
+                    "{value} has no time of day: write it like 2023-09-01 18:30",
+                    value=shown(cell),
+                )
+            )
         return _iso(stamp.moment, stamp.offset)
 
     def minute_on_day(self, cells: tuple[Cell, Cell]) -> str | BadCell:
@@ -90,11 +133,25 @@ class Calendar:
         stamp, time = read_stamp(day, self.order), read_clock(clock)
         if is_absent(clock):
             if stamp and not stamp.time:
-                return BadCell(f"{shown(day)} has no time of day beside it: write one like 18:30")
+                return BadCell(
+                    message(
+                        "no-time-beside",
+                        "{value} has no time of day beside it: write one like 18:30",
+                        value=shown(day),
+                    )
+                )
             return self.minute(day)
         if time is None:
-            return BadCell(f"{shown(clock)} is not a time of day: write it like 18:30")
-        return self._on_day(stamp, time, cells) or BadCell(f"{shown(clock)} has no day beside it")
+            return BadCell(
+                message(
+                    "not-a-time-of-day",
+                    "{value} is not a time of day: write it like 18:30",
+                    value=shown(clock),
+                )
+            )
+        return self._on_day(stamp, time, cells) or BadCell(
+            message("no-day-beside", "{value} has no day beside it", value=shown(clock))
+        )
 
     def _on_day(
         self, stamp: DateParts | None, time: timedelta, cells: tuple[Cell, Cell]
@@ -103,9 +160,22 @@ class Calendar:
             unread = self._unread(cells[0])
             if isinstance(unread, BadCell) or not unread:
                 return unread
-            return BadCell(f"{shown(cells[0])} is not a day: write it like 2023-09-01")
+            return BadCell(
+                message(
+                    "not-a-day",
+                    "{value} is not a day: write it like 2023-09-01",
+                    value=shown(cells[0]),
+                )
+            )
         if stamp.time and stamp.time != time:
-            return BadCell(f"{shown(cells[0])} and the hour {shown(cells[1])} are different times")
+            return BadCell(
+                message(
+                    "times-differ",
+                    "{value} and the hour {hour} are different times",
+                    value=shown(cells[0]),
+                    hour=shown(cells[1]),
+                )
+            )
         return _iso(stamp._replace(time=time).moment, stamp.offset)
 
     def hour_number(self, cell: Cell) -> str | BadCell:
@@ -113,7 +183,7 @@ class Calendar:
         if isinstance(time, BadCell):
             return time
         if time % HOUR:
-            return BadCell(f"{shown(cell)} is not on the hour: readings are hourly")
+            return BadCell(off_the_mark(cell))
         return str(time // HOUR + 1)
 
     def period(self, cell: Cell) -> str | BadCell:
@@ -131,13 +201,25 @@ class Calendar:
         first = 0 if self.hours == "start" else 1
         if (found := _HOUR_NUMBER.fullmatch(plain(cell))) and 0 <= int(found[1]) - first < 24:
             return HOUR * (int(found[1]) - first)
-        return BadCell(f"{shown(cell)} is not an hour from {first} to {first + 23}")
+        return BadCell(
+            message(
+                "not-an-hour",
+                "{value} is not an hour from {first} to {last}",
+                value=shown(cell),
+                first=first,
+                last=first + 23,
+            )
+        )
 
     def _unread(self, cell: Cell) -> str | BadCell:
         if _NUMERIC_DATE.match(plain(cell)):
             return BadCell(
-                f"{shown(cell)} is not a date when read {_ORDERS[self.order]}; "
-                "--date-order sets the order"
+                message(
+                    "not-a-date",
+                    "{value} is not a date when read {order}; --date-order sets the order",
+                    value=shown(cell),
+                    order=_ORDERS[self.order],
+                )
             )
         return "" if is_absent(cell) else tidy(cell)
 
@@ -166,14 +248,23 @@ class SamplingCheck:
                 times.add(time)
             self._first = self._first or (line, cell)
 
-    def check(self, advice: str = "") -> None:
+    def check(self, *, could_be_finer: bool = False) -> None:
         half_hourly = len(self._within) >= max(2, 0.9 * self._on_the_hour)
         if self._first and (half_hourly or any(len(each) > 1 for each in self._within.values())):
-            raise FileError(
-                f"{shown(self._first[1])} is not on the hour, and the file has several rows an "
-                f"hour: readings are hourly, so give one row with the whole of each hour{advice}",
-                self._first[0],
+            line, cell = self._first
+            reason = message(
+                "several-rows-an-hour",
+                "{value} is not on the hour, and the file has several rows an hour: readings "
+                "are hourly, so give one row with the whole of each hour",
+                value=shown(cell),
             )
+            if could_be_finer:
+                reason = message(
+                    "perhaps-another-type",
+                    "{cause}; if these are not hourly readings, give --type",
+                    cause=reason,
+                )
+            raise FileError(reason, line)
 
 
 class TimeEvidence:
@@ -248,30 +339,54 @@ class TimeEvidence:
         self._sampling.check()
         if hours is None and counts["hour 0"] and not counts["hour 24"]:
             raise FileError(
-                "hours count from 1, which starts at 00:00, but this one is 0: "
-                "if they run from 0 to 23, give --hours start",
+                message(
+                    "hour-zero",
+                    "hours count from 1, which starts at 00:00, but this one is 0: if they run "
+                    "from 0 to 23, give --hours start",
+                ),
                 evidence.first("hour 0")[0],
             )
         if hours is None and counts["24:00"]:
             remark(
                 evidence.first("24:00")[0],
-                "24:00 is read as the start of the next day's first hour; "
-                "if each time marks the end of its hour, give --hours end",
+                message(
+                    "read-as-next-hour",
+                    "24:00 is read as the start of the next day's first hour; if each time marks "
+                    "the end of its hour, give --hours end",
+                ),
             )
         if counts["00:00"] > 2 and not counts["timed"]:
             remark(
-                evidence.first("00:00")[0], "every time is 00:00: each row is one hour, not a day"
+                evidence.first("00:00")[0],
+                message("all-midnight", "every time is 00:00: each row is one hour, not a day"),
             )
         if counts["month for day"]:
             line, text = evidence.first("month for day")
-            remark(line, f"a month such as {shown(text)} is read as its first day")
+            remark(
+                line,
+                message(
+                    "read-as-first-day",
+                    "a month such as {value} is read as its first day",
+                    value=shown(text),
+                ),
+            )
         if counts["minute 24:00"]:
-            remark(evidence.first("minute 24:00")[0], "24:00 is read as 00:00 of the next day")
+            remark(
+                evidence.first("minute 24:00")[0],
+                message("read-as-next-day", "24:00 is read as 00:00 of the next day"),
+            )
         timed, minutes = bool(counts["timed"] or counts["00:00"]), bool(counts["minute timed"])
         for bare, is_midnight in (("bare day", timed), ("minute bare day", minutes)):
             if is_midnight and counts[bare]:
                 line, text = evidence.first(bare)
-                remark(line, f"a day with no time, such as {shown(text)}, is read as its 00:00")
+                remark(
+                    line,
+                    message(
+                        "read-as-midnight",
+                        "a day with no time, such as {value}, is read as its 00:00",
+                        value=shown(text),
+                    ),
+                )
         return Calendar(order or self._order(day_first_because, remark), hours, timed, minutes)
 
     def _order(self, because: str | None, remark: Callable[[int, str], object]) -> DateOrder:
@@ -279,28 +394,46 @@ class TimeEvidence:
         doubtful = [sign for sign in ("either", "day-like", "month-like") if counts[sign]]
         if winner := evidence.winner("dmy", "mdy", doubts=len(doubtful)):
             return "dmy" if winner == "dmy" else "mdy"
-        advice = "give --date-order dmy or --date-order mdy"
         if counts["dmy"]:
             raise FileError(
-                f"the dates mix orders, as {evidence.example('dmy')} and "
-                f"{evidence.example('mdy')} do: correct them, or {advice}"
+                message(
+                    "mixed-date-orders",
+                    "the dates mix orders, as {one} and {other} do: correct them, or give "
+                    "--date-order dmy or --date-order mdy",
+                    one=evidence.example("dmy"),
+                    other=evidence.example("mdy"),
+                )
             )
         if not doubtful:
             return "dmy"
         line, text = evidence.first(*doubtful)
         if counts["day-like"]:
-            because = because or "only day-first formats write a date so"
+            because = because or message(
+                "day-first-format", "only day-first formats write a date so"
+            )
         if not because or (counts["month-like"] and because == OPERATORS_HABIT):
             raise FileError(
-                f"{shown(text)} can be read in more than one order, and no other date in the "
-                f"file shows which: {advice}",
+                message(
+                    "ambiguous-date",
+                    "{value} can be read in more than one order, and no other date in the file "
+                    "shows which: give --date-order dmy or --date-order mdy",
+                    value=shown(text),
+                ),
                 line,
             )
-        remark(line, f"{shown(text)} is read day first, because {because}; --date-order overrides")
+        remark(
+            line,
+            message(
+                "read-day-first",
+                "{value} is read day first, because {because}; --date-order overrides",
+                value=shown(text),
+                because=because,
+            ),
+        )
         return "dmy"
 
 
-OPERATORS_HABIT = "the operator writes this column so"
+OPERATORS_HABIT = message("operators-habit", "the operator writes this column so")
 
 
 def _sign(
