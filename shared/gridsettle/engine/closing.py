@@ -9,8 +9,11 @@ from gridsettle.engine.query import Selection, stored_results
 from gridsettle.engine.records import Closing, Meta, StoredStatement, encode, statement_key
 from gridsettle.engine.revisions import Reviser, closed_period, delta
 from gridsettle.engine.store import Changes
+from gridsettle.model.causes import together
+from gridsettle.model.fields import in_field
+from gridsettle.model.messages import Message, cause_of, message, plural
 from gridsettle.model.periods import within
-from gridsettle.model.results import Refusal, Result
+from gridsettle.model.results import Refusal, Result, missing_of
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Statement
 
@@ -39,7 +42,7 @@ class Closer:
         try:
             statement = self._statement(order)
         except _RefusedError as refusal:
-            changes.refusals.append(Refusal(order.event, f"period: {order.period} {refusal}"))
+            changes.refusals.append(Refusal(order.event, in_field("period", cause_of(refusal))))
             return
         self._meta.closed[order.period] = statement.number
         self._pages.put(statement_key(order.period, statement.number), StoredStatement(statement))
@@ -48,7 +51,14 @@ class Closer:
     def _statement(self, order: Closing) -> Statement:
         period, closed = order.period, self._meta.closed
         if period not in closed and (outer := closed_period(closed, period)):
-            raise _RefusedError(f"is part of {outer}, which is closed: close {outer} again instead")
+            raise _RefusedError(
+                message(
+                    "part-of-closed",
+                    "{period} is part of {outer}, which is closed: close {outer} again instead",
+                    period=period,
+                    outer=outer,
+                )
+            )
         earlier = statements_of(self._pages, self._meta, period)
         stated = {_identity(line): line for each in earlier for line in each.lines}
         stated_kinds = sorted({kind for kind, _, _ in stated})
@@ -56,16 +66,23 @@ class Closer:
         results = list(self._results(period))
         provisional = [each for each in results if each.status == "provisional"]
         if provisional and not order.force:
-            raise _RefusedError(_unfinished(provisional))
+            raise _RefusedError(_unfinished(period, provisional))
 
         lines = [
             line for each in results if (line := self._line(each, stated.get(_identity(each))))
         ]
         if not lines:
             raise _RefusedError(
-                f"has not changed since statement {len(earlier)}"
+                message(
+                    "period-unchanged",
+                    "{period} has not changed since statement {number}",
+                    period=period,
+                    number=len(earlier),
+                )
                 if earlier
-                else "has no result to put in a statement"
+                else message(
+                    "period-empty", "{period} has no result to put in a statement", period=period
+                )
             )
         return Statement(
             regime=self._rulebook.name,
@@ -104,13 +121,24 @@ def _identity(result: Result) -> tuple[str, str, str]:
     return result.kind, result.subject, result.period
 
 
-def _unfinished(provisional: list[Result]) -> str:
-    examples = "; ".join(
-        f"{each.kind} {each.subject} awaits {each.missing[0]}" for each in provisional[:_EXAMPLES]
+def _unfinished(period: str, provisional: list[Result]) -> Message:
+    examples = [
+        message(
+            "result-awaits",
+            "{kind} {subject} awaits {missing}",
+            kind=each.kind,
+            subject=each.subject,
+            missing=missing_of(each)[0],
+        )
+        for each in provisional[:_EXAMPLES]
+    ]
+    return plural(
+        "period-provisional",
+        "{period} has a provisional result ({examples}): send what is missing, or force the "
+        "closing",
+        "{period} has {count} provisional results ({examples}): send what is missing, or force the "
+        "closing",
+        count=len(provisional),
+        period=period,
+        examples=together(examples),
     )
-    count = (
-        "a provisional result"
-        if len(provisional) == 1
-        else f"{len(provisional)} provisional results"
-    )
-    return f"has {count} ({examples}): send what is missing, or force the closing"

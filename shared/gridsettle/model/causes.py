@@ -1,6 +1,7 @@
-"""Wording that the faults of a file and of a mapping file share."""
+"""Wording that refusals of several kinds share."""
 
 import errno
+from collections.abc import Sequence
 
 from gridsettle.model.messages import Message, message
 
@@ -20,3 +21,11 @@ def system_cause(failure: Exception) -> str:
 def in_place(place: object, cause: str) -> Message:
     """A remark or a fault, after the file or the line that it is about."""
     return message("in-place", "{place}: {cause}", place=place, cause=cause)
+
+
+def together(faults: Sequence[str]) -> str:
+    """One message for them all. Halving keeps it shallow, however many they are."""
+    if not (half := len(faults) // 2):
+        return faults[0]
+    cause, also = together(faults[:half]), together(faults[half:])
+    return message("several-faults", "{cause}; {also}", cause=cause, also=also)

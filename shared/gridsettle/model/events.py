@@ -1,6 +1,6 @@
 """Events: turning a flat object from a stream, a file or a caller into a checked fact."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any
 
@@ -15,6 +15,8 @@ from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Close
 
 MAX_EVENT_BYTES = 64 * 1024
+
+_NO_TYPE = in_field("type", message("no-type", "required, but absent; it is written REGIME.FACT"))
 
 # A JSON number with a fraction is kept as its text, so that it never passes through a float.
 _decode = msgspec.json.Decoder(float_hook=str).decode
@@ -78,6 +80,26 @@ def suggestion(name: object, known: Iterable[str], otherwise: str = "") -> str:
     if nearest:
         return message("did-you-mean", "did you mean {name}?", name=nearest[0])
     return otherwise or message("use-one-of", "use one of {names}", names=names)
+
+
+def regime_of(fields: Mapping[str, Any], installed: Collection[str]) -> str:
+    """The regime that an event's type names. Raises `EventError` unless it is one of these."""
+    if not isinstance(fields, Mapping):
+        raise EventError(
+            message("not-a-mapping", "event: must be a mapping of field names to values")
+        )
+    if not (event_type := fields.get("type")):
+        raise EventError(_NO_TYPE)
+    regime = str(event_type).rpartition(".")[0]
+    if regime not in installed:
+        cause = message(
+            "unknown-type",
+            "{value} is not REGIME.FACT for an installed regime; {advice}",
+            value=shown(event_type),
+            advice=suggestion(regime, sorted(installed)),
+        )
+        raise EventError(in_field("type", cause))
+    return regime
 
 
 def common_fields(rulebook: Rulebook) -> dict[str, Field]:
@@ -233,9 +255,7 @@ class EventParser:
 
     def _bad_type(self, given: object) -> str:
         if given in (None, ""):
-            return in_field(
-                "type", message("no-type", "required, but absent; it is written REGIME.FACT")
-            )
+            return _NO_TYPE
         advice = suggestion(given, self._types)
         return in_field(
             "type",

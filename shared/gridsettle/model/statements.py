@@ -6,9 +6,12 @@ from msgspec import Struct
 
 from gridsettle.model.facts import Fact
 from gridsettle.model.fields import Pattern
+from gridsettle.model.messages import message
 from gridsettle.model.results import Result
 
-_PERIOD = Pattern("[0-9]{4}(-[0-9A-Z]{1,4}){0,2}", "a period such as 2023-09 or 2017")
+_PERIOD = Pattern(
+    "[0-9]{4}(-[0-9A-Z]{1,4}){0,2}", message("a-period", "a period such as 2023-09 or 2017")
+)
 
 
 class Close(Fact, frozen=True):

@@ -5,8 +5,15 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
-from gridsettle.errors import EventError, GridsettleError
-from gridsettle.model.events import Event, EventParser, check_size, decode_json, suggestion
+from gridsettle.errors import GridsettleError
+from gridsettle.model.events import (
+    Event,
+    EventParser,
+    check_size,
+    decode_json,
+    regime_of,
+    suggestion,
+)
 from gridsettle.model.fields import shown
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes.parameter_files import load_catalogue
@@ -64,18 +71,7 @@ def parser(name: str) -> EventParser:
 def parse_event(event: Mapping[str, Any] | bytes) -> Event:
     """Check an event of any installed regime, given as its fields or as JSON."""
     fields = decode_json(event) if isinstance(event, bytes) else event
-    if not isinstance(fields, Mapping):
-        raise EventError("event: must be a mapping of field names to values")
-    event_type = fields.get("type")
-    if not event_type:
-        raise EventError("type: required, but absent; it is written REGIME.FACT")
-    regime = str(event_type).rpartition(".")[0]
-    if regime not in _installed():
-        raise EventError(
-            f"type: {shown(event_type)} is not REGIME.FACT for an installed regime; "
-            + suggestion(regime, regime_names())
-        )
-    parsed = parser(regime).parse(fields)
+    parsed = parser(regime_of(fields, _installed())).parse(fields)
     if parsed.source or parsed.table.has_text:  # nothing else can be long
         check_size(len(parsed.to_json()))
     return parsed

@@ -11,6 +11,7 @@ from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.layouts import Heading
 from gridsettle.files.tables.row_types import HOUR, YEAR, RowType
 from gridsettle.files.tables.wide import Wide, find_wide
+from gridsettle.model.causes import together
 from gridsettle.model.events import suggestion
 from gridsettle.model.fields import in_field, parse_number, shown
 from gridsettle.model.messages import message
@@ -224,15 +225,7 @@ def check_plan(plan: Plan, line: int, filled: Collection[int] | None = None) -> 
     """Raise what is wrong with the columns. `filled` says which of the extra ones hold anything."""
     misses = (plan.near_miss(at) for at in (plan.extra if filled is None else filled))
     if problems := plan.problems or list(filter(None, misses)):
-        raise FileError(_together(problems), line)
-
-
-def _together(problems: Sequence[str]) -> str:
-    """One message for them all. Halving keeps it shallow, however many they are."""
-    if not (half := len(problems) // 2):
-        return problems[0]
-    cause, also = _together(problems[:half]), _together(problems[half:])
-    return message("several-faults", "{cause}; {also}", cause=cause, also=also)
+        raise FileError(together(problems), line)
 
 
 def choose_plan(
