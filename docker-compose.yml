@@ -1,4 +1,4 @@
-# gridsettle on one machine, with its monitoring. docs/deployment.md says how to start it.
+# gridsettle on one machine, with its monitoring. docs/operator/deployment.md says how to start it.
 
 x-container: &container
   restart: unless-stopped

@@ -14,7 +14,7 @@ from gridsettle_gateway.settings import GatewaySettings
 from tests.support.data import ROOT
 from tests.support.live import eventually
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text(name):
@@ -32,7 +32,7 @@ def test_the_library_page_runs(live, monkeypatch):
     for name, value in live.env.items():
         monkeypatch.setenv(name, value)
 
-    exec("\n".join(blocks("docs/library.md", "python")), {})
+    exec("\n".join(blocks("docs/integrator/library.md", "python")), {})
 
     assert len(live.revisions("ar-generation")) == 6
 
@@ -52,12 +52,14 @@ def test_the_readmes_commands_run(live):
 
 
 def test_the_events_shown_are_taken(live):
-    shown = blocks("docs/events.md", "json") + blocks("docs/ar-generation.md", "json")
+    shown = blocks("docs/integrator/events.md", "json") + blocks(
+        "docs/reference/ar-generation.md", "json"
+    )
     events = [block.encode() for block in shown if '"type"' in block]
     assert len(events) == 4
     assert not settle(events).refused
 
-    (xadd,) = blocks("docs/events.md", "text")
+    (xadd,) = blocks("docs/integrator/events.md", "text")
     live.redis.execute_command(*xadd.replace("gridsettle", live.namespace).split())
     live.serve("co-losses")
     eventually(lambda: live.caught_up("co-losses"))
@@ -66,7 +68,7 @@ def test_the_events_shown_are_taken(live):
 
 
 def test_every_command_and_setting_is_listed():
-    page = text("docs/commands.md")
+    page = text("docs/reference/commands.md")
     settings = (Settings, StreamSettings, AlertSettings, GatewaySettings)
     names = [name.upper() for each in settings for name in each.model_fields]
     names += [name for group in COMMANDS.values() for name in group]

@@ -1,5 +1,5 @@
 # The machinery's own health, which the alerts service cannot report when it or the server is down.
-# The thresholds are operational choices. docs/alerts.md says what to do for each.
+# The thresholds are operational choices. docs/operator/alerts.md says what to do for each.
 groups:
   - name: gridsettle
     rules:

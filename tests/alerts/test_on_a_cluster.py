@@ -1,4 +1,4 @@
-"""The service on three nodes, as the ACL user that docs/alerts.md gives."""
+"""The service on three nodes, as the ACL user that docs/operator/alerts.md gives."""
 
 import re
 
@@ -9,7 +9,9 @@ from tests.support.data import ROOT
 from tests.support.live import eventually, free_port
 from tests.topologies.servers import Servers, addresses, holder
 
-(PERMISSIONS,) = re.findall("^user alerts (.*)$", (ROOT / "docs/alerts.md").read_text(), re.M)
+(PERMISSIONS,) = re.findall(
+    "^user alerts (.*)$", (ROOT / "docs/operator/alerts.md").read_text(), re.M
+)
 
 
 def test_alerts_and_metrics_work_on_every_node(tmp_path, receiver):

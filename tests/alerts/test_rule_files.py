@@ -10,7 +10,7 @@ from gridsettle_alerts.rule_files import load_rules
 from gridsettle_alerts.rules import TYPES, Silence
 from gridsettle_alerts.settings import AlertSettings
 
-MANUAL = (Path(__file__).parents[2] / "docs/alerts.md").read_text()
+MANUAL = (Path(__file__).parents[2] / "docs/operator/alerts.md").read_text()
 
 
 @pytest.fixture

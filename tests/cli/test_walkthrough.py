@@ -1,4 +1,4 @@
-"""The commands of docs/defending-a-figure.md, run in order against what the page shows."""
+"""The commands of docs/analyst/defending-a-figure.md, run in order against what the page shows."""
 
 import re
 import shlex
@@ -6,7 +6,7 @@ import shutil
 
 from tests.support.data import ROOT
 
-PAGE = ROOT / "docs" / "defending-a-figure.md"
+PAGE = ROOT / "docs/analyst/defending-a-figure.md"
 
 
 def levelled(text):

@@ -83,7 +83,7 @@ def test_prometheus_rules_fire_and_stay_quiet_as_they_should():
 
 
 def test_the_manual_says_what_to_do_for_each_of_prometheuss_alerts():
-    manual = (ROOT / "docs/alerts.md").read_text()
+    manual = (ROOT / "docs/operator/alerts.md").read_text()
     assert set(re.findall(r"`(Gridsettle\w+)`", manual)) == {rule["alert"] for rule in RULES}
 
 

@@ -105,7 +105,7 @@ def check_that_every_metric_named_exists(stack):
     named = set(METRIC.findall(json.dumps([RULES, DASHBOARD])))
     eventually(lambda: named <= scraped())
 
-    documented = set(METRIC.findall((ROOT / "docs/monitoring.md").read_text()))
+    documented = set(METRIC.findall((ROOT / "docs/operator/monitoring.md").read_text()))
     families = {re.sub("_(bucket|count|sum)$", "", name) for name in scraped()}
     documented_elsewhere = ("gridsettle_process_", "gridsettle_gateway_")
     assert {name for name in families if not name.startswith(documented_elsewhere)} == {

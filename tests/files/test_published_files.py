@@ -1,4 +1,4 @@
-"""Operators' and publishers' own files, read with the commands that docs/files.md gives."""
+"""Operators' and publishers' own files, read with the commands that docs/analyst/files.md gives."""
 
 import re
 import shlex
@@ -15,7 +15,7 @@ from tests.support.data import ROOT, outside
 def documented(monkeypatch, capsys):
     """Runs the command for a file. Gives its exit code and errors, and the events that it reads."""
     monkeypatch.chdir(outside("data/raw"))
-    manual = (ROOT / "docs/files.md").read_text("utf-8").replace("\\\n", "")
+    manual = (ROOT / "docs/analyst/files.md").read_text("utf-8").replace("\\\n", "")
 
     def run(name):
         (line,) = re.findall(rf"^gridsettle (publish --check {re.escape(name)}.*)$", manual, re.M)

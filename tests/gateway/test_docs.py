@@ -1,4 +1,4 @@
-"""The programs of docs/consumers.md, and the commands of docs/gateway.md."""
+"""The programs of docs/integrator/consumers.md, and the commands of docs/integrator/gateway.md."""
 
 import json
 import os
@@ -23,7 +23,7 @@ CORRECTION_CENTS = 10 * (1151 + 401) * 100
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text("utf-8")
+    return (ROOT / "docs" / "integrator" / name).read_text("utf-8")
 
 
 def environment(gateway):

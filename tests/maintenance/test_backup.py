@@ -1,4 +1,4 @@
-"""Backup and restore, by the very commands of docs/maintenance.md."""
+"""Backup and restore, by the very commands of docs/operator/maintenance.md."""
 
 import os
 import re
@@ -14,7 +14,7 @@ from tests.support.data import ROOT, figures
 from tests.support.events import REGIME, month_of
 from tests.support.live import Live, installed, start_server
 
-PAGE = (ROOT / "docs" / "maintenance.md").read_text("utf-8")
+PAGE = (ROOT / "docs/operator/maintenance.md").read_text("utf-8")
 
 
 def follow_the_page(heading, **variables):

@@ -181,7 +181,7 @@ def test_the_printed_results_come_back_within_their_rounding(family):
 def test_the_docs_give_the_worst_difference(family):
     count, compare = FAMILIES[family]
     worst = max(compare(), key=lambda each: each.difference)
-    page = (ROOT / "docs" / "pe-vad.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/pe-vad.md").read_text("utf-8")
 
     (row,) = [line for line in page.splitlines() if line.startswith(f"| {family}")]
     cells = [cell.strip() for cell in row.split("|")[2:-1]]

@@ -1,4 +1,4 @@
-"""The regime of docs/adding-a-regime.md, built and installed as a third party would."""
+"""The regime of docs/author/adding-a-regime.md, built and installed as a third party would."""
 
 import os
 import re
@@ -12,7 +12,7 @@ from gridsettle import rules
 from tests.support.data import ROOT, assert_revisions_add_up, figures, json_lines
 from tests.support.live import run
 
-PAGE = (ROOT / "docs" / "adding-a-regime.md").read_text("utf-8")
+PAGE = (ROOT / "docs/author/adding-a-regime.md").read_text("utf-8")
 PROJECT = ROOT / "docs" / "examples" / "regime"
 EVENTS = PROJECT / "gridsettle_feed_in" / "example" / "events.jsonl"
 NEW_PRICE = EVENTS.parent / "changes" / "1-backdated-price.jsonl"

@@ -1,4 +1,4 @@
-"""TLS, and the ACL users of docs/topologies.md exactly as that page gives them."""
+"""TLS, and the ACL users of docs/operator/topologies.md exactly as that page gives them."""
 
 import re
 
@@ -11,7 +11,7 @@ from tests.support.data import ROOT
 from tests.support.events import REGIME, month_of, reading, unit
 from tests.topologies.servers import addresses, assert_settled_once
 
-PAGE = (ROOT / "docs" / "topologies.md").read_text("utf-8")
+PAGE = (ROOT / "docs/operator/topologies.md").read_text("utf-8")
 USERS = dict(re.findall(r"^user (\w+) (.*)$", PAGE, re.MULTILINE))
 CLOSE = {"type": "ar-generation.close", "period": "2023-09", "force": True}
 
