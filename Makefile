@@ -3,8 +3,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+LANGUAGES ?= es it
+REGIMES := $(subst _,-,$(patsubst services/gridsettle_%/example,%,$(wildcard services/*/example)))
 
-.PHONY: demo install test lint bench faults clean
+.PHONY: demo install test lint bench faults translations clean
 
 demo: install
 	@exec $(BIN)/gridsettle demo
@@ -25,6 +27,12 @@ bench: install
 
 faults: $(VENV)/installed-test
 	$(BIN)/python -m tests.faults $(FAULT_ARGS)
+
+translations: install
+	@set -e; for language in $(LANGUAGES); do \
+	  $(BIN)/python -c "import gridsettle; print(gridsettle.update_catalogue('', '$$language'))"; \
+	  for regime in $(REGIMES); do $(BIN)/gridsettle translate $$regime $$language; done; \
+	done
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

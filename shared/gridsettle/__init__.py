@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from gridsettle.model.results import Result as Result
     from gridsettle.model.statements import Adjustment as Adjustment
     from gridsettle.model.statements import Statement as Statement
+    from gridsettle.regimes.catalogues import CatalogueUpdate as CatalogueUpdate
+    from gridsettle.regimes.catalogues import update_catalogue as update_catalogue
     from gridsettle.regimes.translations import Translator as Translator
     from gridsettle.settlement import Settlement as Settlement
     from gridsettle.settlement import settle as settle
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that the command line starts quickly and rules pull in no I/O.
 _HOMES = {
     "Adjustment": "model.statements",
+    "CatalogueUpdate": "regimes.catalogues",
     "Citation": "explain.answers",
     "Client": "client",
     "ClosingRefusedError": "errors",
@@ -71,6 +74,7 @@ _HOMES = {
     "export_statement": "export.exports",
     "read_events": "files",
     "settle": "settlement",
+    "update_catalogue": "regimes.catalogues",
 }
 __all__ = list(_HOMES)
 

@@ -276,7 +276,7 @@ class Client:
         For the page after it, pass its `next` as `start`. Each revision lists the latest of the
         events behind it: up to `causes` of them, and never over 100.
         """
-        rulebook, keys = lookup.rulebook_with(regime, kind), self._keys(regime)
+        rulebook, keys = lookup.rulebook_with(regime, None), self._keys(regime)
         head = lookup.latest(rulebook, Pages(rulebook, self._store(regime)), kind, subject, period)
         logs = self._log(keys.results), self._log(keys.events)
         return revisions.history_page(

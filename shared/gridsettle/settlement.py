@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from msgspec import structs
 
 from gridsettle.engine.engine import Engine
-from gridsettle.engine.listings import faults, waiting_for
+from gridsettle.engine.listings import faults, waiting_reasons
 from gridsettle.engine.query import Selection, current_results
 from gridsettle.engine.revisions import first_delta
 from gridsettle.engine.store import MemoryStore
 from gridsettle.model.events import Event
+from gridsettle.model.messages import Coded, parted
 from gridsettle.model.results import Refusal, Result
 from gridsettle.regimes import registry
 from gridsettle.regimes.inputs import Input, checked
@@ -24,12 +25,14 @@ class Settlement:
         self._stores = dict(sorted(stores.items()))
         self.refused = refused
         """The events that were not taken, and the rules that failed."""
-        self.waiting = {
-            regime: waiting
-            for regime, store in self._stores.items()
-            if (waiting := waiting_for(store))
-        }
+        self.waiting: dict[str, dict[str, int]] = {}
         """By regime: what facts that do not count yet are waiting for, and how many of them."""
+        self.waiting_codes: dict[str, tuple[Coded, ...]] = {}
+        """By regime: the code and arguments of each of those, in order. Empty if none has any."""
+        for regime, store in self._stores.items():
+            if reasons := waiting_reasons(store):
+                texts, self.waiting_codes[regime] = parted(list(reasons))
+                self.waiting[regime] = dict(zip(texts, reasons.values(), strict=True))
 
     def results(
         self,
@@ -63,7 +66,7 @@ def settle(events: Iterable[Input]) -> Settlement:
             engines[regime] = Engine(registry.rulebook(regime), stores[regime])
         for changes in engines[regime].settle(batches.pop(regime)):
             stores[regime].commit(changes)
-            refused.extend(Refusal(regime, each.reason) for each in changes.refusals)
+            refused.extend(structs.replace(each, where=regime) for each in changes.refusals)
 
     for number, event in enumerate(checked(events, refused.append), start=1):
         batch = batches.setdefault(event.regime, [])

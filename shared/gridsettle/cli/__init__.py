@@ -41,6 +41,9 @@ COMMANDS = {
         "rebuild": ("maintain:rebuild", "Recompute everything, and publish the differences."),
         "archive": ("maintain:archive", "Move old stream entries to compressed files."),
     },
+    "Write a regime": {
+        "translate": ("translate:translate", "Make or update a regime's catalogue of a language."),
+    },
 }
 
 
@@ -73,6 +76,16 @@ def build_app(command: str | None = None) -> App:
     return app
 
 
+def _cause(error: GridsettleError) -> str:
+    from gridsettle.cli.language import translator
+    from gridsettle.model.messages import cause_of
+
+    try:
+        return translator().text(cause_of(error))
+    except GridsettleError:  # the error may be that a catalogue cannot be read
+        return str(error)
+
+
 def main() -> None:
     """Exits 0; 1 after a refusal, a difference or an error; 130 when interrupted."""
     # Settling makes many short-lived objects and no cycles, so frequent collections are wasted.
@@ -81,7 +94,7 @@ def main() -> None:
         code = build_app(sys.argv[1] if sys.argv[1:] else None)()
         sys.stdout.flush()
     except GridsettleError as error:
-        print(f"gridsettle: {error}", file=sys.stderr)
+        print(f"gridsettle: {_cause(error)}", file=sys.stderr)
         code = 1
     except KeyboardInterrupt:
         code = 130

@@ -6,10 +6,12 @@ from itertools import groupby
 
 from rich.table import Table
 
-from gridsettle.cli.output import grouped, out, printable, table
+from gridsettle.cli.language import HEADERS, STATUSES, kind_title, value_label
+from gridsettle.cli.output import grouped, out, printable, say, table
 from gridsettle.model.amounts import EXACT
+from gridsettle.model.messages import message
 from gridsettle.model.results import Result
-from gridsettle.regimes import registry
+from gridsettle.regimes.kinds import kind_of
 
 
 def comparison_table(title: str, texts: Sequence[str], numbers: Sequence[str]) -> Table:
@@ -23,16 +25,17 @@ def comparison_table(title: str, texts: Sequence[str], numbers: Sequence[str]) -
 
 def print_changes(results: Iterable[Result], before: str, after: str) -> None:
     """One table a kind, with a row for each value that moved. The two words head its columns."""
-    for (regime, name), group in groupby(results, lambda each: (each.regime, each.kind)):
-        headline = registry.rulebook(regime).kinds[name].headline
-        made = comparison_table(
-            f"{regime} {name}", ["subject", "period", "value"], [before, after, "delta"]
-        )
-        for result in group:
-            status = "" if result.status == "complete" else f" ({result.status})"
+    texts = [HEADERS[name] for name in ("subject", "period", "value")]
+    numbers = [before, after, message("cli-delta", "delta")]
+    for (regime, _), group in groupby(results, lambda each: (each.regime, each.kind)):
+        rows = list(group)
+        kind = kind_of(rows)
+        made = comparison_table(kind_title(regime, kind), texts, numbers)
+        for result in rows:
+            status = "" if result.status == "complete" else f" ({say(STATUSES[result.status])})"
             identity = [printable(result.subject) + status, result.period]
-            for value in result.delta or [headline]:
-                made.add_row(*identity, value, *_movement(result, value))
+            for value in result.delta or [kind.headline]:
+                made.add_row(*identity, value_label(regime, kind, value), *_movement(result, value))
                 identity = ["", ""]
         out.print(made)
 

@@ -9,7 +9,8 @@ import time
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
-from gridsettle.cli.output import counted, out, printable
+from gridsettle.cli.language import translator, with_language
+from gridsettle.cli.output import out, printable, say
 from gridsettle.cli.run import GatewayPort, RedisPort, addresses, interrupt_on_termination
 from gridsettle.cli.tables import print_tables, revision_line
 from gridsettle.client import Client
@@ -19,6 +20,7 @@ from gridsettle.errors import GridsettleError
 from gridsettle.files import read_events
 from gridsettle.local.stack import Stack
 from gridsettle.model.events import Event
+from gridsettle.model.messages import message, plural
 from gridsettle.model.results import Result
 from gridsettle.regimes import registry
 from gridsettle.regimes.examples import change_files, example_files
@@ -28,6 +30,7 @@ _ROWS_A_KIND = 5
 _REVISIONS_A_KIND = 3
 
 
+@with_language
 def demo(*, redis_port: RedisPort = None, port: GatewayPort = None) -> None:
     """Start everything with the examples, and watch the past change.
 
@@ -37,7 +40,7 @@ def demo(*, redis_port: RedisPort = None, port: GatewayPort = None) -> None:
     threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
     with suppress(KeyboardInterrupt), tempfile.TemporaryDirectory(prefix="gridsettle-") as data:
         settings = Settings.load(data=Path(data), redis_port=redis_port, port=port)
-        out.print("Starting the server and the services...")
+        out.print(say(message("cli-demo-starting", "Starting the server and the services...")))
         stack = Stack(settings)
         # A real `up` keeps the commands that name no server: what is sent here is thrown away.
         found = nullcontext() if running_url() else announced(stack.url)
@@ -46,17 +49,24 @@ def demo(*, redis_port: RedisPort = None, port: GatewayPort = None) -> None:
             for regime in regimes:
                 _show_example(client, regime)
             _heading(
-                "Now the past changes. Only what each change reaches is restated, with a delta."
+                message(
+                    "cli-demo-changes",
+                    "Now the past changes. "
+                    "Only what each change reaches is restated, with a delta.",
+                )
             )
             for regime in regimes:
                 for path in change_files(regime):
                     _show_change(client, regime, path)
-            if not sys.stdout.isatty():
-                out.print(f"{addresses(stack)}\nDone. In a terminal, the demo stays up.")
-                return
             out.print(addresses(stack))
-            out.print(f"In another terminal, try: {sys.argv[0]} status --redis {stack.url}")
-            out.print("Ctrl-C stops everything.")
+            if not sys.stdout.isatty():
+                out.print(say(message("cli-demo-done", "Done. In a terminal, the demo stays up.")))
+                return
+            command = f"{sys.argv[0]} status --redis {stack.url}"
+            out.print(
+                say(message("cli-demo-try", "In another terminal, try: {command}", command=command))
+            )
+            out.print(say(message("cli-demo-stop", "Ctrl-C stops everything.")))
             stack.supervise(out.print)
 
 
@@ -67,7 +77,7 @@ def _end_with_parent(parent: int) -> None:
 
 
 def _heading(text: str) -> None:
-    out.print(f"\n{text}\n", style="bold cyan")
+    out.print(f"\n{say(text)}\n", style="bold cyan")
 
 
 def _settle(client: Client, events: list[Input]) -> None:
@@ -81,8 +91,15 @@ def _show_example(client: Client, name: str) -> None:
     regime = registry.rulebook(name).regime
     events: list[Input] = list(read_events(*example_files(name)))
     _settle(client, events)
-    _heading(f"{regime.title}, under {regime.regulation}")
-    out.print(f"{regime.example} {counted(len(events), 'event')} settled; the latest results:\n")
+    title = translator().label(regime.title, name)
+    _heading(message("cli-demo-regime", "{title}, under {law}", title=title, law=regime.regulation))
+    settled = plural(
+        "cli-demo-settled",
+        "{count:,} event settled; the latest results:",
+        "{count:,} events settled; the latest results:",
+        count=len(events),
+    )
+    out.print(f"{translator().label(regime.example, name)} {say(settled)}\n")
     for kind in regime.kinds:
         if kind.summary:
             results = sorted(client.results(regime=name, kind=kind.name), key=lambda r: r.period)
@@ -103,7 +120,9 @@ def _show_change(client: Client, regime: str, path: Path) -> None:
         for revision in restated[:_REVISIONS_A_KIND]:
             out.print(" ", revision_line(revision), soft_wrap=True)
         if len(restated) > _REVISIONS_A_KIND:
-            out.print(
-                f"  ... and {len(restated) - _REVISIONS_A_KIND:,} more of {kind}", style="dim"
+            count = len(restated) - _REVISIONS_A_KIND
+            more = message(
+                "cli-demo-more", "... and {count:,} more of {kind}", count=count, kind=kind
             )
+            out.print(f"  {say(more)}", style="dim")
     out.print()

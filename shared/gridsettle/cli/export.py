@@ -10,18 +10,21 @@ from typing import IO, Annotated
 
 from cyclopts import Parameter
 
+from gridsettle.cli.language import translator, with_language
 from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
-from gridsettle.cli.output import counted, err, print_json, printable, with_progress
+from gridsettle.cli.output import err, print_json, say, with_progress
 from gridsettle.cli.read import AsOf
 from gridsettle.cli.statements import numbered
 from gridsettle.client import Client
 from gridsettle.errors import GridsettleError
 from gridsettle.export.exports import Format, export_results, export_statement
+from gridsettle.model.messages import message, plural
 from gridsettle.model.statements import Statement
 
 _FORMATS: dict[str, Format] = {".csv": "csv", ".xlsx": "xlsx"}
 
 
+@with_language
 def export(
     file: Path | None = None,
     /,
@@ -41,37 +44,66 @@ def export(
         file_format: Default: by the file's ending, and csv for standard output.
     """
     if as_json and (file or file_format):
-        raise GridsettleError("--json prints to standard output: give no file and no --format")
+        raise GridsettleError(
+            message(
+                "cli-json-and-file",
+                "--json prints to standard output: give no file and no --format",
+            )
+        )
     chosen = file_format or (_format_of(file) if file else "csv")
     if file is None and chosen == "xlsx" and sys.stdout.isatty():
-        raise GridsettleError("a workbook cannot be shown in a terminal: name a file")
+        raise GridsettleError(
+            message(
+                "cli-workbook-in-terminal", "a workbook cannot be shown in a terminal: name a file"
+            )
+        )
+    language = translator().language
     with server.client() as client:
         write: Callable[[IO[bytes], Format], int]
         items: Iterable[object]
         if statement is None:
             results = client.results(**asdict(filters), as_of=as_of)
-            items, write = results, partial(export_results, with_progress(results, "Exporting"))
+            counted = with_progress(results, message("cli-exporting", "Exporting"))
+            items, write = results, partial(export_results, counted, language=language)
         else:
             issued = _statement(client, filters, as_of, statement)
-            items, write = [issued], partial(export_statement, issued)
+            items, write = [issued], partial(export_statement, issued, language=language)
         if as_json:
             print_json(items)
         elif file is None:
             write(sys.stdout.buffer, chosen)
         else:
             rows = _replace(file, lambda stream: write(stream, chosen))
-            err.print(printable(f"Wrote {counted(rows, 'row')} to {file}."))
+            wrote = plural(
+                "cli-wrote",
+                "Wrote {count:,} row to {file}.",
+                "Wrote {count:,} rows to {file}.",
+                count=rows,
+                file=file,
+            )
+            err.print(say(wrote))
 
 
 def _format_of(file: Path) -> Format:
     if file.suffix.lower() not in _FORMATS:
-        raise GridsettleError(f"{file} ends in neither .csv nor .xlsx: say which with --format")
+        raise GridsettleError(
+            message(
+                "cli-unknown-ending",
+                "{file} ends in neither .csv nor .xlsx: say which with --format",
+                file=file,
+            )
+        )
     return _FORMATS[file.suffix.lower()]
 
 
 def _statement(client: Client, filters: Filters, as_of: str | None, number: int) -> Statement:
     if not (filters.regime and filters.period) or filters.kind or filters.subject or as_of:
-        raise GridsettleError("--statement takes --regime and --period, and is written whole")
+        raise GridsettleError(
+            message(
+                "cli-statement-whole",
+                "--statement takes --regime and --period, and is written whole",
+            )
+        )
     issued = client.statements(filters.regime, filters.period)
     return numbered(issued, filters.regime, filters.period, number)
 
@@ -91,5 +123,12 @@ def _replace(file: Path, write: Callable[[IO[bytes]], int]) -> int:
         finally:
             output.unlink(missing_ok=True)
     except OSError as error:
-        raise GridsettleError(f"cannot write {file}: {error.strerror or error}") from None
+        raise GridsettleError(
+            message(
+                "cli-cannot-write",
+                "cannot write {file}: {why}",
+                file=file,
+                why=error.strerror or error,
+            )
+        ) from None
     return rows

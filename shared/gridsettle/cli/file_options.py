@@ -8,12 +8,13 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from cyclopts import Group, Parameter
 
-from gridsettle.cli.output import printable
+from gridsettle.cli.output import printable, say
 from gridsettle.errors import GridsettleError
 from gridsettle.files import ReadOptions, read_events
 from gridsettle.files.options import DateOrder, HourLabel, OnConflict
 from gridsettle.model.events import Event
 from gridsettle.model.fields import shown
+from gridsettle.model.messages import message
 from gridsettle.model.results import Refusal
 
 _SPELLINGS = {".": "point", ",": "comma"}
@@ -92,7 +93,7 @@ class FileOptions:
 
 
 def print_remark(remark: str) -> None:
-    print(f"note: {printable(remark)}", file=sys.stderr)
+    print(say(message("cli-note", "note: {remark}", remark=remark)), file=sys.stderr)
 
 
 def _pairs(usage: str, texts: list[str], *, last: bool = False) -> dict[str, str]:
@@ -101,9 +102,23 @@ def _pairs(usage: str, texts: list[str], *, last: bool = False) -> dict[str, str
     for text in texts:
         name, equals, value = text.rpartition("=") if last else text.partition("=")
         if not (name and equals):
-            raise GridsettleError(f"{shown(text)} does not have the form {usage}")
+            raise GridsettleError(
+                message(
+                    "cli-not-a-pair",
+                    "{text} does not have the form {usage}",
+                    text=shown(text),
+                    usage=usage,
+                )
+            )
         if pairs.setdefault(name, value) != value:
-            raise GridsettleError(f"{usage}: {shown(name)} is given twice")
+            raise GridsettleError(
+                message(
+                    "cli-given-twice",
+                    "{usage}: {name} is given twice",
+                    usage=usage,
+                    name=shown(name),
+                )
+            )
     return pairs
 
 

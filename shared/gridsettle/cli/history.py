@@ -1,21 +1,26 @@
 """The history command."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from gridsettle.cli.explain import fields_line, provenance
+from gridsettle.cli.language import STATUSES, value_label, with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
-from gridsettle.cli.output import counted, err, grouped, out, print_json, printable
+from gridsettle.cli.output import err, grouped, out, print_json, say
+from gridsettle.cli.tables import remarks
 from gridsettle.engine.revisions import MAX_CAUSES
 from gridsettle.errors import GridsettleError
 from gridsettle.explain.input_nodes import fact_name
 from gridsettle.history.answers import History, HistoryEntry, Origin
 from gridsettle.history.revisions import MAX_PAGE
+from gridsettle.model.messages import message, plural
+from gridsettle.regimes.kinds import kind_of
 
 _REVISIONS_SHOWN = 50
 _EVENTS_SHOWN = 5
 
 
+@with_language
 def history(
     regime: str,
     kind: str,
@@ -41,7 +46,9 @@ def history(
     if limit is None:
         limit = 0 if as_json else _REVISIONS_SHOWN
     if limit < 0:
-        raise GridsettleError(f"--limit: {limit} is below 0")
+        raise GridsettleError(
+            message("cli-negative-limit", "--limit: {limit} is below 0", limit=limit)
+        )
     with server.client() as client:
         causes = MAX_CAUSES if as_json else _EVENTS_SHOWN
         fetch = partial(client.history, regime, kind, subject, period, causes=causes)
@@ -53,10 +60,22 @@ def history(
                 for revision in page.revisions:
                     _print_revision(revision)
     if page and page.next:
-        earlier = counted(page.revisions[-1].revision - 1, "earlier revision")
-        err.print(f"{earlier}: go on with --start {page.next}, or see all with --limit 0.")
+        earlier = plural(
+            "cli-earlier-revisions",
+            "{count:,} earlier revision: go on with --start {id}, or see all with --limit 0.",
+            "{count:,} earlier revisions: go on with --start {id}, or see all with --limit 0.",
+            count=page.revisions[-1].revision - 1,
+            id=page.next,
+        )
+        err.print(say(earlier))
     if page and page.not_kept:
-        err.print(f"No longer kept: {counted(page.not_kept, 'earlier revision')}.")
+        gone = plural(
+            "cli-revisions-not-kept",
+            "No longer kept: {count:,} earlier revision.",
+            "No longer kept: {count:,} earlier revisions.",
+            count=page.not_kept,
+        )
+        err.print(say(gone))
 
 
 def _pages(fetch: Callable[..., History], start: str | None, limit: int) -> Iterator[History]:
@@ -70,36 +89,65 @@ def _pages(fetch: Callable[..., History], start: str | None, limit: int) -> Iter
 
 
 def _print_revision(revision: HistoryEntry) -> None:
-    when = revision.published.isoformat(" ", "seconds")
-    out.print(
-        f"Revision {revision.revision}, {revision.status}, {when}, id {revision.id}", style="bold"
+    title = message(
+        "cli-revision",
+        "Revision {revision}, {status}, {when}, id {id}",
+        revision=revision.revision,
+        status=STATUSES[revision.status],
+        when=revision.published.isoformat(" ", "seconds"),
+        id=revision.id,
     )
+    out.print(say(title), style="bold")
+    label = partial(value_label, revision.regime, kind_of([revision]))
     rows = [
-        (name, grouped(revision.values.get(name)), grouped(change, "+"))
+        (label(name), grouped(revision.values.get(name)), grouped(change, "+"))
         for name, change in revision.delta.items()
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [f"  {a:<{widths[0]}}  {b:>{widths[1]}}  {c:>{widths[2]}}" for a, b, c in rows]
-    lines = lines or ["  No amount moved."]
-    lines += (f"  Awaits {reason}" for reason in revision.missing)
-    lines += (f"  {note}" for note in revision.notes)
-    out.print("\n".join(map(printable, lines)), soft_wrap=True)
+    lines = [f"{a:<{widths[0]}}  {b:>{widths[1]}}  {c:>{widths[2]}}" for a, b, c in rows]
+    lines = lines or [message("cli-nothing-moved", "No amount moved.")]
+    out.print(_indented([*lines, *remarks(revision)]), soft_wrap=True)
+    out.print(_indented(_causes(revision)), style="dim", soft_wrap=True, end="\n\n")
 
-    events = revision.events
-    latest = f", the latest {len(events)}" if len(events) < revision.event_count else ""
-    causes = [f"  Caused by {counted(revision.event_count, 'event')}{latest}:"]
-    causes += (line for event in events for line in _event_lines(event))
+
+def _indented(lines: Iterable[str]) -> str:
+    return "\n".join(f"  {say(line)}" for line in lines)
+
+
+def _causes(revision: HistoryEntry) -> Iterator[str]:
+    events, count = revision.events, revision.event_count
     if revision.upgrade:
-        causes = [f"  Caused by the upgrade to edition {revision.upgrade} of the rules."]
-    elif not events:
-        causes = ["  No event is on record for it."]
-    out.print("\n".join(map(printable, causes)), style="dim", soft_wrap=True, end="\n\n")
+        yield message(
+            "cli-caused-by-upgrade",
+            "Caused by the upgrade to edition {edition} of the rules.",
+            edition=revision.upgrade,
+        )
+        return
+    if not events:
+        yield message("cli-no-cause", "No event is on record for it.")
+    elif len(events) < count:
+        yield message(
+            "cli-caused-by-latest",
+            "Caused by {count:,} events, the latest {shown}:",
+            count=count,
+            shown=len(events),
+        )
+    else:
+        yield plural(
+            "cli-caused-by",
+            "Caused by {count:,} event:",
+            "Caused by {count:,} events:",
+            count=count,
+        )
+    yield from (f"  {say(line)}" for event in events for line in _event_lines(event))
 
 
 def _event_lines(event: Origin) -> Iterator[str]:
     if event.type is None:
-        yield f"    event {event.event}, which is no longer kept"
+        yield message(
+            "cli-event-not-kept", "event {event}, which is no longer kept", event=event.event
+        )
         return
-    said = "retracted" if event.retract else fields_line(event)
-    yield f"    {fact_name(event)}: {said}".removesuffix(": ")
-    yield f"      {provenance(event)}"
+    said = say(message("cli-retracted", "retracted")) if event.retract else fields_line(event)
+    yield f"{fact_name(event)}: {said}".removesuffix(": ")
+    yield f"  {provenance(event)}"

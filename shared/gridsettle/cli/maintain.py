@@ -6,14 +6,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from gridsettle.cli.language import with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, RegimeFilter, Server
-from gridsettle.cli.output import counted, out, print_json, printable, progress_bar
+from gridsettle.cli.output import out, print_json, progress_bar, say
 from gridsettle.config.address import server_url
 from gridsettle.config.settings import Settings
 from gridsettle.errors import GridsettleError
 from gridsettle.maintenance import verify as verifying
 from gridsettle.maintenance.archive import Archived, Archiver, archived_streams
 from gridsettle.maintenance.rebuild import Rebuild, Rebuilt
+from gridsettle.model.messages import message, plural
 from gridsettle.regimes import registry
 from gridsettle.streams.connection import Connection, connect, server_errors
 from gridsettle.streams.keys import Keys
@@ -39,18 +41,36 @@ def _target(server: Server, regime: str | None) -> Iterator[_Target]:
         # A mistyped namespace must not pass for a clean one.
         used = [keys for keys in regimes if connection.exists(keys.state, keys.events, keys.pages)]
         if not used:
-            what = f"nothing of {regime}" if regime else "nothing"
-            raise GridsettleError(f"the server holds {what} in namespace {settings.namespace}")
+            namespace = settings.namespace
+            raise GridsettleError(
+                message(
+                    "cli-regime-unused",
+                    "the server holds nothing of {regime} in namespace {namespace}",
+                    regime=regime,
+                    namespace=namespace,
+                )
+                if regime
+                else message(
+                    "cli-namespace-unused",
+                    "the server holds nothing in namespace {namespace}",
+                    namespace=namespace,
+                )
+            )
         yield _Target(connection, used, settings)
 
 
 @contextmanager
 def _progress(description: str) -> Iterator[Callable[[int], None]]:
     with progress_bar() as bar:
-        task = bar.add_task(description, total=None)
+        task = bar.add_task(say(description), total=None)
         yield lambda entries: bar.advance(task, entries)
 
 
+def _replaying(keys: Keys) -> str:
+    return message("cli-replaying", "Replaying {regime}", regime=keys.regime)
+
+
+@with_language
 def verify(
     *, regime: RegimeFilter = None, as_json: Json = False, server: Server = DEFAULT_SERVER
 ) -> int:
@@ -58,13 +78,14 @@ def verify(
     differences = 0
     with _target(server, regime) as (connection, regimes, _):
         for keys in regimes:
-            with _progress(f"Replaying {keys.regime}") as progress:
+            with _progress(_replaying(keys)) as progress:
                 found = verifying.verify(registry.rulebook(keys.regime), connection, keys, progress)
             differences += found.differences
             _print(found, _verified(found), as_json)
     return 1 if differences else 0
 
 
+@with_language
 def rebuild(
     *, regime: RegimeFilter = None, as_json: Json = False, server: Server = DEFAULT_SERVER
 ) -> None:
@@ -74,11 +95,12 @@ def rebuild(
     """
     with _target(server, regime) as (connection, regimes, _):
         for keys in regimes:
-            with _progress(f"Replaying {keys.regime}") as progress:
+            with _progress(_replaying(keys)) as progress:
                 done = Rebuild(registry.rulebook(keys.regime), connection, keys, progress).run()
             _print(done, [_rebuilt(done)], as_json)
 
 
+@with_language
 def archive(
     *,
     to: Path | None = None,
@@ -95,17 +117,26 @@ def archive(
     """
     age = re.fullmatch(r"([0-9]{1,9})([smhd])|0", older_than)
     if age is None:
-        raise GridsettleError("--older-than takes a number and s, m, h or d, such as 30d")
+        raise GridsettleError(
+            message("cli-bad-age", "--older-than takes a number and s, m, h or d, such as 30d")
+        )
     seconds = int(age[1]) * _SECONDS[age[2]] if age[1] else 0
     with _target(server, regime) as target:
         folder = to or _archive_folder(target)
         for keys in target.regimes:
-            with _progress(f"Archiving {keys.regime}") as progress:
+            with _progress(
+                message("cli-archiving", "Archiving {regime}", regime=keys.regime)
+            ) as progress:
                 streams = list(Archiver(target.connection, keys, folder, progress).archive(seconds))
             for each in streams:
                 _print(each, [_archived(each)], as_json)
     if not as_json:
-        out.print(printable(f"The archive is in {folder.absolute()}. Back it up with the server."))
+        where = message(
+            "cli-archive-folder",
+            "The archive is in {folder}. Back it up with the server.",
+            folder=folder.absolute(),
+        )
+        out.print(say(where))
 
 
 def _archive_folder(target: _Target) -> Path:
@@ -117,7 +148,10 @@ def _archive_folder(target: _Target) -> Path:
                 return Path(segments[-1].folder)
     if target.settings.redis_url:  # a default could be a container's own disk, which does not last
         raise GridsettleError(
-            "name a lasting folder for the archive with --to or GRIDSETTLE_ARCHIVE"
+            message(
+                "cli-no-archive-folder",
+                "name a lasting folder for the archive with --to or GRIDSETTLE_ARCHIVE",
+            )
         )
     return target.settings.data / "archive"
 
@@ -127,39 +161,91 @@ def _print(record: object, lines: list[str], as_json: bool) -> None:
         print_json([record])
     else:
         for line in lines:
-            out.print(printable(line), soft_wrap=True)
+            out.print(say(line), soft_wrap=True)
+
+
+def _events(count: int) -> str:
+    return plural("cli-events", "{count:,} event", "{count:,} events", count=count)
+
+
+def _results(count: int) -> str:
+    return plural("cli-results", "{count:,} result", "{count:,} results", count=count)
 
 
 def _verified(found: verifying.Verification) -> list[str]:
-    verdict = counted(found.differences, "difference") if found.differences else "no difference"
-    covered = (
-        f"{counted(found.events, 'event')}, {counted(found.results, 'result')}, "
-        f"{counted(found.revisions, 'revision')} and {counted(found.statements, 'statement')}"
+    differences = plural(
+        "cli-differences", "{count:,} difference", "{count:,} differences", count=found.differences
+    )
+    verdict = message(
+        "cli-verified",
+        "{regime}: {differences} in {events}, {results}, {revisions} and {statements}.",
+        regime=found.regime,
+        differences=differences
+        if found.differences
+        else message("cli-no-difference", "no difference"),
+        events=_events(found.events),
+        results=_results(found.results),
+        revisions=plural(
+            "cli-revisions", "{count:,} revision", "{count:,} revisions", count=found.revisions
+        ),
+        statements=plural(
+            "cli-statements", "{count:,} statement", "{count:,} statements", count=found.statements
+        ),
     )
     shown = found.listed[:_DIFFERENCES_SHOWN]
-    lines = [f"{found.regime}: {verdict} in {covered}."]
-    lines += (f"  {each.check}: {each.where}: {each.detail}" for each in shown)
-    if more := found.differences - len(shown):
-        lines.append(
-            f"  ... and {more:,} more; --json lists up to {verifying.DIFFERENCES_LISTED:,}."
+    lines = [verdict, *(f"  {each.check}: {each.where}: {each.detail}" for each in shown)]
+    if count := found.differences - len(shown):
+        more = message(
+            "cli-more-differences",
+            "... and {count:,} more; --json lists up to {most:,}.",
+            count=count,
+            most=verifying.DIFFERENCES_LISTED,
         )
+        lines.append(f"  {say(more)}")
     return lines
 
 
 def _rebuilt(done: Rebuilt) -> str:
-    line = (
-        f"{done.regime}: rebuilt from {counted(done.events, 'event')}; revised "
-        f"{counted(done.revised, 'result')}, withdrew {done.withdrawn:,}, and published "
-        f"{counted(done.adjustments, 'adjustment')}."
+    line = message(
+        "cli-rebuilt",
+        "{regime}: rebuilt from {events}; revised {results}, withdrew {withdrawn:,}, "
+        "and published {adjustments}.",
+        regime=done.regime,
+        events=_events(done.events),
+        results=_results(done.revised),
+        withdrawn=done.withdrawn,
+        adjustments=plural(
+            "cli-adjustments",
+            "{count:,} adjustment",
+            "{count:,} adjustments",
+            count=done.adjustments,
+        ),
     )
-    refused = f" The rules now refuse {counted(done.rejected, 'event')}: see `gridsettle status`."
-    return line + refused if done.rejected else line
+    refused = message(
+        "cli-now-refused",
+        "The rules now refuse {events}: see `gridsettle status`.",
+        events=_events(done.rejected),
+    )
+    return f"{say(line)} {say(refused)}" if done.rejected else line
 
 
 def _archived(done: Archived) -> str:
-    moved = "nothing to move"
+    moved = message("cli-nothing-to-move", "nothing to move")
     if done.entries:
-        moved = f"moved {done.entries:,} to {counted(len(done.files), 'file')}"
-        moved += f" of {counted(done.size_bytes, 'byte')}"
-    held = f", some only because {done.held_by}" if done.held_by else ""
-    return f"{done.regime} {done.stream}: {moved}; kept {done.kept:,}{held}."
+        moved = plural(
+            "cli-moved",
+            "moved {entries:,} to {count:,} file of {size:,} bytes",
+            "moved {entries:,} to {count:,} files of {size:,} bytes",
+            count=len(done.files),
+            entries=done.entries,
+            size=done.size_bytes,
+        )
+    kept = message("cli-kept", "kept {count:,}", count=done.kept)
+    if done.held_by:
+        kept = message(
+            "cli-kept-because",
+            "kept {count:,}, some only because {why}",
+            count=done.kept,
+            why=done.held_by,
+        )
+    return f"{done.regime} {done.stream}: {say(moved)}; {say(kept)}."

@@ -12,6 +12,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from gridsettle.cli.language import MISSING, translator
+from gridsettle.model.messages import Message, message
 from gridsettle.model.results import Refusal
 
 T = TypeVar("T")
@@ -35,22 +37,26 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
 
 
+def say(text: str) -> str:
+    """A message in the command's language, or any other text, fit for a terminal."""
+    return printable(translator().text(text))
+
+
 def grouped(number: str | None, sign: str = "") -> str:
     """A value with thousands marks. Null is shown as such, never as 0."""
-    return "missing" if number is None else format(Decimal(number), f"{sign},f")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return say(MISSING) if number is None else format(Decimal(number), f"{sign},f")
 
 
 def table(title: str | None, left: Sequence[str], right: Sequence[str] = ()) -> Table:
     """A table with text columns and then number columns. A figure is never cut short."""
-    made = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD)
+    text = translator().text
+    made = Table(
+        title=title and text(title), title_justify="left", title_style="bold", box=box.SIMPLE_HEAD
+    )
     for header in left:
-        made.add_column(header, overflow="fold")
+        made.add_column(text(header), overflow="fold")
     for header in right:
-        made.add_column(header, justify="right", overflow="fold")
+        made.add_column(text(header), justify="right", overflow="fold")
     return made
 
 
@@ -66,9 +72,17 @@ def print_json(items: Iterable[object], *, flush: bool = False) -> None:
 def print_refusals(refusals: Sequence[Refusal]) -> None:
     """Name each refusal on standard error. A terminal gets the first thousand."""
     shown = refusals[:_REFUSALS_SHOWN] if err.is_terminal else refusals
-    sys.stderr.writelines(f"{printable(str(refusal))}\n" for refusal in shown)
+    sys.stderr.writelines(
+        f"{printable(each.where)}: {say(Message(each.reason, each.reason_code))}\n"
+        for each in shown
+    )
     if len(shown) < len(refusals):
-        err.print(f"... and {len(refusals) - len(shown):,} more: add 2>FILE to keep them all.")
+        more = message(
+            "cli-more-refusals",
+            "... and {count:,} more: add 2>FILE to keep them all.",
+            count=len(refusals) - len(shown),
+        )
+        err.print(say(more))
 
 
 def progress_bar() -> Progress:
@@ -87,7 +101,7 @@ def progress_bar() -> Progress:
 
 def with_progress(items: Iterable[T], description: str) -> Iterator[T]:
     with progress_bar() as bar:
-        task = bar.add_task(description, total=None)
+        task = bar.add_task(say(description), total=None)
         for count, item in enumerate(items, start=1):
             yield item
             if not count % 2000:

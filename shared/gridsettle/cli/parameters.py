@@ -5,17 +5,22 @@ from datetime import date, datetime
 import msgspec
 
 from gridsettle.cli.explain import fields_line, provenance
+from gridsettle.cli.language import HEADERS, translator, with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, RegimeFilter, Server
-from gridsettle.cli.output import err, grouped, out, print_json, printable, table
+from gridsettle.cli.output import err, grouped, out, print_json, printable, say, table
 from gridsettle.engine.listings import parameter_entries
 from gridsettle.engine.store import MemoryStore
 from gridsettle.explain.input_nodes import fact_name
 from gridsettle.explain.parameter_steps import StandingStep, standing_steps, value_after
 from gridsettle.model.amounts import plain
+from gridsettle.model.messages import message
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.regimes import registry
 
+_CITATION = message("cli-citation", "citation")
 
+
+@with_language
 def parameters(
     *,
     regime: RegimeFilter = None,
@@ -52,20 +57,34 @@ def parameters(
         elif steps:
             _print_steps(name, standing)
             if regime and not standing:
-                err.print(f"{name} has no steps{f' up to {day}' if day else ''}.")
+                err.print(say(_no_steps(name, day)))
         elif as_json:
             print_json(_as_json(name, each, standing if day else []) for each in entries)
         elif rulebook.catalogue.definitions:
-            if day:
-                _print_table(f"{name}, in force on {day}", entries, standing)
-            else:
-                _print_table(f"{name}, before any step" if standing else name, entries, [])
+            _print_table(name, _title(name, day, standing), entries, standing if day else [])
             have = {each.name for each in entries}
             if lacking := [each for each in rulebook.catalogue.definitions if each not in have]:
-                out.print(f"  With no value: {', '.join(lacking)}\n", style="dim")
+                unset = message("cli-with-no-value", "With no value: {names}", names=lacking)
+                out.print(f"  {say(unset)}\n", style="dim")
             _print_steps(name, standing)
         elif regime:
-            err.print(f"{name} has no parameters.")
+            err.print(say(message("cli-no-parameters", "{regime} has no parameters.", regime=name)))
+
+
+def _no_steps(regime: str, day: date | None) -> str:
+    if day:
+        return message(
+            "cli-no-steps-yet", "{regime} has no steps up to {day}.", regime=regime, day=day
+        )
+    return message("cli-no-steps", "{regime} has no steps.", regime=regime)
+
+
+def _title(regime: str, day: date | None, steps: list[StandingStep]) -> str:
+    if day:
+        return message("cli-in-force", "{regime}, in force on {day}", regime=regime, day=day)
+    return (
+        message("cli-before-steps", "{regime}, before any step", regime=regime) if steps else regime
+    )
 
 
 def _as_json(regime: str, entry: ParameterEntry, steps: list[StandingStep]) -> dict[str, object]:
@@ -78,35 +97,48 @@ def _as_json(regime: str, entry: ParameterEntry, steps: list[StandingStep]) -> d
 def _print_steps(regime: str, steps: list[StandingStep]) -> None:
     if not steps:
         return
-    made = table(f"{regime}, steps", ["step"], [])
-    made.add_column("fields", overflow="fold")
-    made.add_column("citation", overflow="fold")
+    headers = message("cli-step", "step"), message("cli-fields", "fields"), _CITATION
+    made = table(message("cli-steps", "{regime}, steps", regime=regime), headers)
     for _, origin in steps:
         made.add_row(*map(printable, (fact_name(origin), fields_line(origin), provenance(origin))))
     out.print(made)
 
 
-def _print_table(title: str, entries: list[ParameterEntry], steps: list[StandingStep]) -> None:
+def _print_table(
+    regime: str, title: str, entries: list[ParameterEntry], steps: list[StandingStep]
+) -> None:
     if not entries:
-        out.print(title, style="bold")
+        out.print(say(title), style="bold")
         return
-    made = table(title, ["name", "subject", "valid"], ["value"])
-    made.add_column("unit", overflow="fold")
-    made.add_column("citation", overflow="fold")
+    texts = message("cli-name", "name"), HEADERS["subject"], message("cli-valid", "valid")
+    made = table(title, texts, [HEADERS["value"]])
+    made.add_column(say(message("cli-unit", "unit")), overflow="fold")
+    made.add_column(say(_CITATION), overflow="fold")
     for each in entries:
         valid = (
-            f"{each.valid_from} to {each.valid_to}" if each.valid_to else f"from {each.valid_from}"
+            message("cli-days", "{first} to {last}", first=each.valid_from, last=each.valid_to)
+            if each.valid_to
+            else message("cli-from", "from {first}", first=each.valid_from)
         )
-        origin = each.citation if each.shipped else f"event {each.event} {each.citation}"
+        origin = each.citation
+        if not each.shipped:
+            origin = message(
+                "cli-event-citation", "event {event} {citation}", event=each.event, citation=origin
+            )
         if (value := value_after(each, steps)) != each.value:
-            origin = f"{grouped(plain(each.value))} before the steps below: {origin}"
+            origin = message(
+                "cli-value-before-steps",
+                "{value} before the steps below: {citation}",
+                value=grouped(plain(each.value)),
+                citation=origin,
+            )
         cells = (
             each.name,
             each.subject or "",
             valid,
             grouped(plain(value)),
-            each.unit,
+            translator().label(each.unit, regime),
             origin,
         )
-        made.add_row(*map(printable, cells))
+        made.add_row(*map(say, cells))
     out.print(made)

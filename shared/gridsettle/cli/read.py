@@ -6,9 +6,11 @@ from typing import Annotated, TypeAlias
 
 from cyclopts import Parameter
 
+from gridsettle.cli.language import with_language
 from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
-from gridsettle.cli.output import err, out, print_json
+from gridsettle.cli.output import err, out, print_json, say
 from gridsettle.cli.tables import revision_line, show_results
+from gridsettle.model.messages import message
 
 AsOf: TypeAlias = Annotated[
     str | None,
@@ -19,6 +21,7 @@ AsOf: TypeAlias = Annotated[
 ]
 
 
+@with_language
 def results(
     *,
     filters: Filters = NO_FILTERS,
@@ -31,6 +34,7 @@ def results(
         show_results(partial(client.results, as_of=as_of), filters, as_json)
 
 
+@with_language
 def tail(
     *,
     filters: Filters = NO_FILTERS,
@@ -45,7 +49,7 @@ def tail(
     """
     with server.client() as client:
         revisions = client.follow(**asdict(filters), from_start=from_start)
-        err.print("Following results; Ctrl-C stops.", style="dim")
+        err.print(say(message("cli-following", "Following results; Ctrl-C stops.")), style="dim")
         if as_json:
             print_json(revisions, flush=True)
         else:

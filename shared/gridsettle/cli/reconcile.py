@@ -8,21 +8,29 @@ from cyclopts import Parameter
 
 from gridsettle.cli.changes import comparison_table
 from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, print_remark
+from gridsettle.cli.language import HEADERS, value_label, with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
 from gridsettle.cli.output import (
-    counted,
     grouped,
     out,
     print_json,
     print_refusals,
     printable,
+    say,
 )
-from gridsettle.compare.answers import Difference
+from gridsettle.compare.answers import Difference, Reconciliation
+from gridsettle.model.messages import message, plural
+from gridsettle.regimes import registry
 
 _TITLES = {
-    "differs": "Differences",
-    "only_in_file": "Only in the file",
-    "only_in_results": "Only in the results",
+    "differs": message("cli-differences-title", "Differences"),
+    "only_in_file": message("cli-only-in-file", "Only in the file"),
+    "only_in_results": message("cli-only-in-results", "Only in the results"),
+}
+_NUMBERS = {
+    "expected": message("cli-expected", "expected"),
+    "actual": message("cli-actual", "actual"),
+    "difference": message("cli-difference", "difference"),
 }
 _COLUMNS = {
     "differs": ["expected", "actual", "difference"],
@@ -31,6 +39,7 @@ _COLUMNS = {
 }
 
 
+@with_language
 def reconcile(
     file: Annotated[Path, Parameter(allow_leading_hyphen=True)],
     /,
@@ -55,17 +64,43 @@ def reconcile(
     else:
         for side in _TITLES:
             _print_table(side, [each for each in found.differences if each.type == side])
-        differing = sum(each.type == "differs" for each in found.differences)
-        verdicts = [
-            f"{differing:,} differ{'s' if differing == 1 else ''}" if differing else "none differs"
-        ]
-        if one_sided := len(found.differences) - differing:
-            verdicts.append(f"{counted(one_sided, 'row')} on one side only")
-        if found.refused:
-            verdicts.append(f"{len(found.refused):,} refused")
-        out.print(f"Compared {counted(found.compared, 'value')}: {'; '.join(verdicts)}.")
+        out.print(say(_verdict(found)))
     print_refusals(found.refused)
     return 1 if found.differences or found.refused else 0
+
+
+def _verdict(found: Reconciliation) -> str:
+    differing = sum(each.type == "differs" for each in found.differences)
+    verdicts = [
+        plural("cli-differ", "{count:,} differs", "{count:,} differ", count=differing)
+        if differing
+        else message("cli-none-differs", "none differs")
+    ]
+    if one_sided := len(found.differences) - differing:
+        verdicts.append(
+            plural(
+                "cli-one-sided",
+                "{count:,} row on one side only",
+                "{count:,} rows on one side only",
+                count=one_sided,
+            )
+        )
+    if found.refused:
+        verdicts.append(
+            plural(
+                "cli-rows-refused",
+                "{count:,} refused",
+                "{count:,} refused",
+                count=len(found.refused),
+            )
+        )
+    return plural(
+        "cli-compared",
+        "Compared {count:,} value: {verdicts}.",
+        "Compared {count:,} values: {verdicts}.",
+        count=found.compared,
+        verdicts="; ".join(map(say, verdicts)),
+    )
 
 
 def _print_table(side: str, rows: Sequence[Difference]) -> None:
@@ -73,13 +108,22 @@ def _print_table(side: str, rows: Sequence[Difference]) -> None:
         return
     regimes = {each.regime for each in rows}
     names = ["regime"] * (len(regimes) > 1) + ["kind", "subject", "period", "value"]
-    made = comparison_table(_TITLES[side], names, _COLUMNS[side])
+    made = comparison_table(
+        _TITLES[side],
+        [HEADERS[name] for name in names],
+        [_NUMBERS[name] for name in _COLUMNS[side]],
+    )
     for each in rows:
         numbers = {
             "expected": grouped(each.expected),
             "actual": grouped(each.actual),
             "difference": grouped(each.difference, "+") if each.difference else "",
         }
-        texts = (printable(getattr(each, name)) for name in names)
-        made.add_row(*texts, *(numbers[name] for name in _COLUMNS[side]))
+        kind = registry.rulebook(each.regime).kinds[each.kind]
+        texts = (printable(getattr(each, name)) for name in names[:-1])
+        made.add_row(
+            *texts,
+            value_label(each.regime, kind, each.value),
+            *(numbers[name] for name in _COLUMNS[side]),
+        )
     out.print(made)

@@ -6,17 +6,22 @@ from typing import TYPE_CHECKING
 
 from gridsettle import settlement
 from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, Files
+from gridsettle.cli.language import with_language
 from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
-from gridsettle.cli.output import counted, err, out, print_refusals, progress_bar, with_progress
+from gridsettle.cli.output import err, out, print_refusals, progress_bar, say, with_progress
 from gridsettle.cli.tables import print_waiting, show_results
 from gridsettle.model.events import Event
 from gridsettle.model.facts import FactTable
+from gridsettle.model.messages import message, plural
 from gridsettle.model.results import Refusal
 
 if TYPE_CHECKING:
     from gridsettle.client import Client, Receipt
 
+_SETTLING = message("cli-settling", "Settling")
 
+
+@with_language
 def settle(
     files: Files,
     /,
@@ -30,14 +35,15 @@ def settle(
     Args:
         files: CSV, workbook or JSON files, folders of them, or - for standard input.
     """
-    settled = settlement.settle(with_progress(reading.read(files), "Settling"))
+    settled = settlement.settle(with_progress(reading.read(files), _SETTLING))
     show_results(settled.results, filters, as_json)
     for regime, waiting in settled.waiting.items():
-        print_waiting(regime, waiting)
+        print_waiting(regime, waiting, settled.waiting_codes[regime])
     print_refusals(settled.refused)
     return 1 if settled.refused else 0
 
 
+@with_language
 def publish(
     files: Files,
     /,
@@ -58,11 +64,33 @@ def publish(
     if check:
         return _check(events)
     with server.client() as client:
-        receipt = client.publish(with_progress(events, "Publishing"))
+        receipt = client.publish(with_progress(events, message("cli-publishing", "Publishing")))
         print_refusals(receipt.refused)
         failing = wait and _await_settlement(client, receipt)
-    refused = f"; refused {len(receipt.refused):,}" if receipt.refused else ""
-    out.print(f"{'Settled' if wait else 'Published'} {counted(receipt.taken, 'event')}{refused}.")
+    done = (
+        plural(
+            "cli-settled",
+            "Settled {count:,} event",
+            "Settled {count:,} events",
+            count=receipt.taken,
+        )
+        if wait
+        else plural(
+            "cli-published",
+            "Published {count:,} event",
+            "Published {count:,} events",
+            count=receipt.taken,
+        )
+    )
+    if receipt.refused:
+        done = plural(
+            "cli-and-refused",
+            "{done}; refused {count:,}",
+            "{done}; refused {count:,}",
+            count=len(receipt.refused),
+            done=done,
+        )
+    out.print(f"{say(done)}.")
     return 1 if receipt.refused or failing else 0
 
 
@@ -70,7 +98,7 @@ def _check(events: Iterable[Event | Refusal]) -> int:
     """Refusals are named as they come, so that memory stays flat however many there are."""
     taken: Counter[FactTable] = Counter()
     refused = 0
-    for each in with_progress(events, "Checking"):
+    for each in with_progress(events, message("cli-checking", "Checking")):
         if isinstance(each, Event):
             taken[each.table] += 1
         else:
@@ -78,21 +106,35 @@ def _check(events: Iterable[Event | Refusal]) -> int:
             print_refusals([each])
     for table, count in taken.items():
         out.print(f"{table.event_type}: {count:,}")
-    verdict = f"; would refuse {refused:,}" if refused else ""
-    out.print(f"Would publish {counted(taken.total(), 'event')}{verdict}. Nothing was sent.")
+    verdict = plural(
+        "cli-would-publish",
+        "Would publish {count:,} event",
+        "Would publish {count:,} events",
+        count=taken.total(),
+    )
+    if refused:
+        verdict = plural(
+            "cli-would-refuse",
+            "{verdict}; would refuse {count:,}",
+            "{verdict}; would refuse {count:,}",
+            count=refused,
+            verdict=verdict,
+        )
+    out.print(say(message("cli-nothing-sent", "{verdict}. Nothing was sent.", verdict=verdict)))
     return 1 if refused else 0
 
 
 def _await_settlement(client: "Client", receipt: "Receipt") -> bool:
     """Wait, then say what does not count yet. Returns whether any rule is failing."""
     with progress_bar() as bar:
-        task = bar.add_task("Settling", total=receipt.taken)
+        task = bar.add_task(say(_SETTLING), total=receipt.taken)
         client.wait(
             receipt, progress=lambda left: bar.update(task, completed=max(0, receipt.taken - left))
         )
     statuses = [client.status(regime)[0] for regime in receipt.last_ids]
     for status in statuses:
-        print_waiting(status.regime, status.waiting_for)
+        print_waiting(status.regime, status.waiting_for, status.waiting_codes)
         if status.faults:
-            err.print(f"{status.regime}: a rule is failing; see `gridsettle status`.")
+            failing = message("cli-rule-failing", "a rule is failing; see `gridsettle status`.")
+            err.print(f"{status.regime}: {say(failing)}")
     return any(status.faults for status in statuses)

@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 
 from gridsettle.cli.changes import print_changes
+from gridsettle.cli.language import with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
-from gridsettle.cli.output import counted, err, out, print_json, printable
+from gridsettle.cli.output import err, out, print_json, printable, say
 from gridsettle.cli.tables import print_tables
 from gridsettle.errors import GridsettleError, UnknownFigureError
 from gridsettle.history.revisions import time_of
+from gridsettle.model.messages import message, plural
 from gridsettle.model.statements import Adjustment, Statement
 from gridsettle.regimes import registry
 
 
+@with_language
 def close(
     regime: str,
     period: str,
@@ -38,6 +41,7 @@ def close(
         _print_statement(statement)
 
 
+@with_language
 def statements(
     regime: str,
     period: str | None = None,
@@ -67,7 +71,17 @@ def statements(
     if as_json:
         print_json(since)
     elif not issued:
-        err.print(printable(f"{regime} has no statement{f' for {period}' if period else ''}."))
+        none = (
+            message(
+                "cli-no-statement-for",
+                "{regime} has no statement for {period}.",
+                regime=regime,
+                period=period,
+            )
+            if period
+            else message("cli-no-statement", "{regime} has no statement.", regime=regime)
+        )
+        err.print(say(none))
     elif number is not None and not adjustments:
         _print_statement(issued[0])
     else:
@@ -79,24 +93,53 @@ def numbered(
     issued: Sequence[Statement], regime: str, period: str | None, number: int
 ) -> Statement:
     if period is None:
-        raise GridsettleError("statements are numbered within a period: name the period too")
+        raise GridsettleError(
+            message(
+                "cli-number-needs-period",
+                "statements are numbered within a period: name the period too",
+            )
+        )
     if not 1 <= number <= len(issued):
-        has = f"its latest is {len(issued)}" if issued else "it was never closed"
-        raise UnknownFigureError(f"{regime} {printable(period)} has no statement {number}: {has}")
+        why = (
+            message("cli-latest-statement", "its latest is {number}", number=len(issued))
+            if issued
+            else message("cli-never-closed", "it was never closed")
+        )
+        raise UnknownFigureError(
+            message(
+                "cli-no-such-statement",
+                "{regime} {period} has no statement {number}: {why}",
+                regime=regime,
+                period=printable(period),
+                number=number,
+                why=why,
+            )
+        )
     return issued[number - 1]
 
 
 def _title(statement: Statement) -> str:
     zone = registry.rulebook(statement.regime).regime.zone
-    remarks = [
-        *(["a re-settlement"] if statement.number > 1 else []),
-        counted(len(statement.lines), "line"),
-        f"issued {time_of(statement.id, zone).isoformat(' ', 'seconds')}",
-        *(["forced over provisional results"] if statement.forced else []),
-        *([f'source "{statement.source}"'] if statement.source else []),
-    ]
-    name = f"Statement {statement.number} of {statement.regime} {statement.period}"
-    return printable(f"{name}: {', '.join(remarks)}")
+    issued = time_of(statement.id, zone).isoformat(" ", "seconds")
+    remarks = [message("cli-re-settlement", "a re-settlement")] if statement.number > 1 else []
+    remarks += (
+        plural("cli-lines", "{count:,} line", "{count:,} lines", count=len(statement.lines)),
+        message("cli-issued", "issued {when}", when=issued),
+    )
+    if statement.forced:
+        remarks.append(message("cli-forced", "forced over provisional results"))
+    if statement.source:
+        remarks.append(message("cli-source", 'source "{source}"', source=statement.source))
+    return say(
+        message(
+            "cli-statement",
+            "Statement {number} of {regime} {period}: {remarks}",
+            number=statement.number,
+            regime=statement.regime,
+            period=statement.period,
+            remarks=remarks,
+        )
+    )
 
 
 def _print_statement(statement: Statement) -> None:
@@ -104,7 +147,7 @@ def _print_statement(statement: Statement) -> None:
     if statement.number == 1:
         print_tables(statement.lines)
     else:
-        print_changes(statement.lines, "stated", "now")
+        print_changes(statement.lines, message("cli-stated", "stated"), message("cli-now", "now"))
 
 
 def _print_standing(
@@ -116,7 +159,14 @@ def _print_standing(
         if (each.statement_period, each.statement) == (statement.period, statement.number)
     ]
     out.print(_title(statement), style="bold")
-    out.print(f"  {counted(len(own), 'adjustment')} against it", end="\n\n")
+    against = plural(
+        "cli-adjustments-against",
+        "{count:,} adjustment against it",
+        "{count:,} adjustments against it",
+        count=len(own),
+    )
+    out.print(f"  {say(against)}", end="\n\n")
     if with_tables:
-        kinds = list(registry.rulebook(statement.regime).kinds)
-        print_changes(sorted(own, key=lambda each: kinds.index(each.kind)), "before", "after")
+        kinds = [*registry.rulebook(statement.regime).kinds, *sorted({each.kind for each in own})]
+        own.sort(key=lambda each: kinds.index(each.kind))
+        print_changes(own, message("cli-before", "before"), message("cli-after", "after"))

@@ -1,15 +1,28 @@
 """The status command."""
 
+from collections.abc import Iterator
+
 from rich.text import Text
 
+from gridsettle.cli.language import HEADERS, with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, RegimeFilter, Server
-from gridsettle.cli.output import counted, out, print_json, printable, table
+from gridsettle.cli.output import out, print_json, say, table
+from gridsettle.cli.tables import waiting_lines
 from gridsettle.client import Client
+from gridsettle.model.messages import Message, message, plural
 from gridsettle.streams.status import RegimeStatus
 
 _LISTED = 5
+_COUNTS = (
+    message("cli-events-header", "events"),
+    message("cli-lag", "lag"),
+    message("cli-rejected", "rejected"),
+    message("cli-waiting", "waiting"),
+    message("cli-provisional-header", "provisional"),
+)
 
 
+@with_language
 def status(
     *, regime: RegimeFilter = None, as_json: Json = False, server: Server = DEFAULT_SERVER
 ) -> None:
@@ -19,35 +32,46 @@ def status(
         if as_json:
             print_json(statuses)
             return
-        made = table(
-            None, ["regime", "service"], ["events", "lag", "rejected", "waiting", "provisional"]
-        )
+        made = table(None, [HEADERS["regime"], message("cli-service", "service")], _COUNTS)
         for each in statuses:
             counts = (each.events, each.lag, each.rejected, each.waiting, each.provisional)
             made.add_row(each.regime, _service(each), *(f"{count:,}" for count in counts))
         out.print(made)
         for each in statuses:
             for line in _details(client, each):
-                out.print(printable(f"{each.regime}: {line}"))
+                out.print(f"{each.regime}: {say(line)}")
 
 
 def _service(status: RegimeStatus) -> Text:
     upgrade = status.upgrade and status.upgrade.state
+    if not status.writer and upgrade == "held":
+        return Text(say(message("cli-held", "held")), "yellow")
     if not status.writer:
-        return Text("held", "yellow") if upgrade == "held" else Text("not running", "red")
-    return Text("upgrading", "yellow") if upgrade == "restating" else Text("running", "green")
+        return Text(say(message("cli-not-running", "not running")), "red")
+    if upgrade == "restating":
+        return Text(say(message("cli-upgrading", "upgrading")), "yellow")
+    return Text(say(message("cli-running", "running")), "green")
 
 
-def _details(client: Client, status: RegimeStatus) -> list[str]:
-    lines = []
+def _details(client: Client, status: RegimeStatus) -> Iterator[str]:
     if status.lag:
-        lines.append(f"the oldest event not counted is {status.lag_seconds:,.1f} s old")
+        yield message(
+            "cli-oldest-event",
+            "the oldest event not counted is {seconds} s old",
+            seconds=f"{status.lag_seconds:,.1f}",
+        )
     if status.upgrade:
-        lines.append(status.upgrade.summary)
+        yield status.upgrade.summary
     elif status.restating:
-        lines.append(f"restating, with at least {counted(status.restating, 'book')} to go")
-    for reason, facts in list(status.waiting_for.items())[:_LISTED]:
-        lines.append(f"{counted(facts, 'fact')} waiting for {reason}")
-    lines += status.faults[:_LISTED]
-    rejects = client.rejects(status.regime, limit=_LISTED)
-    return lines + [f"rejected {each.id}: {each.reason}" for each in rejects if each.data]
+        yield plural(
+            "cli-restating",
+            "restating, with at least {count:,} book to go",
+            "restating, with at least {count:,} books to go",
+            count=status.restating,
+        )
+    yield from waiting_lines(status.waiting_for, status.waiting_codes)[:_LISTED]
+    yield from status.faults[:_LISTED]
+    for each in client.rejects(status.regime, limit=_LISTED):
+        if each.data:
+            reason = Message(each.reason, each.reason_code)
+            yield message("cli-reject", "rejected {id}: {reason}", id=each.id, reason=reason)

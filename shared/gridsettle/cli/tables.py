@@ -3,17 +3,24 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from itertools import groupby
+from textwrap import fill
 
 from rich.table import Table
 from rich.text import Text
 
+from gridsettle.cli.language import HEADERS, STATUSES, kind_title, value_label
 from gridsettle.cli.options import Filters
-from gridsettle.cli.output import counted, err, grouped, out, print_json, printable, table
-from gridsettle.model.results import Kind, Result
+from gridsettle.cli.output import err, grouped, out, print_json, printable, say, table
+from gridsettle.model.messages import Coded, joined, message, plural
+from gridsettle.model.results import Kind, Result, missing_of, notes_of
 from gridsettle.regimes import registry
+from gridsettle.regimes.kinds import kind_of
 
 _STYLES = {"complete": "green", "provisional": "yellow", "withdrawn": "dim"}
 _REMARKS_SHOWN = 8
+_HEADER_WIDTH = 12
+_NOT_NEEDED = message("cli-not-needed", "n/a")
+"""For a value that is shown for information only, and that nothing waits for."""
 
 
 def show_results(source: Callable[..., Iterable[Result]], filters: Filters, as_json: bool) -> None:
@@ -21,7 +28,7 @@ def show_results(source: Callable[..., Iterable[Result]], filters: Filters, as_j
     if as_json:
         print_json(source(**asdict(filters)))
     elif not print_tables(_summaries(source, filters)):
-        err.print("No results match.")
+        err.print(say(message("cli-no-results", "No results match.")))
 
 
 def _summaries(source: Callable[..., Iterable[Result]], filters: Filters) -> Iterator[Result]:
@@ -38,9 +45,9 @@ def _summaries(source: Callable[..., Iterable[Result]], filters: Filters) -> Ite
 def print_tables(results: Iterable[Result]) -> bool:
     """One table a kind, with what is missing and any notes below it. False if there are none."""
     printed = False
-    for (regime, name), group in groupby(results, lambda each: (each.regime, each.kind)):
+    for (regime, _), group in groupby(results, lambda each: (each.regime, each.kind)):
         rows = list(group)
-        out.print(_fitted(regime, registry.rulebook(regime).kinds[name], rows))
+        out.print(_fitted(regime, kind_of(rows), rows))
         _print_remarks(rows)
         printed = True
     return printed
@@ -50,7 +57,7 @@ def _cell(result: Result, name: str) -> str:
     if name not in result.values:
         return ""
     if result.values[name] is None and result.status == "complete":
-        return "n/a"  # shown for information only, and nothing waits for it
+        return say(_NOT_NEEDED)
     return grouped(result.values[name])
 
 
@@ -61,62 +68,119 @@ def _fitted(regime: str, kind: Kind, rows: Sequence[Result]) -> Table:
         for name in kind.values
         if any(name in row.values for row in rows)
     }
+    statuses = {status: say(word) for status, word in STATUSES.items()}
     texts: dict[str, list[str]] = {
         "subject": [printable(row.subject) for row in rows],
         "period": [row.period for row in rows],
-        "status": [row.status for row in rows],
+        "status": [statuses[row.status] for row in rows],
     }
-    widths = {name: 3 + max(map(len, [name, *column])) for name, column in (texts | cells).items()}
+    labels = {name: value_label(regime, kind, name) for name in cells}
+    headers = {name: say(HEADERS[name]) for name in texts}
+    headers |= {name: _folded(labels[name], column) for name, column in cells.items()}
+    widths = {
+        name: 3 + max(map(len, [*headers[name].splitlines(), *column]))
+        for name, column in (texts | cells).items()
+    }
     hidden: list[str] = []
     # Columns of nothing but zeros go first, then those furthest to the left.
     for name in sorted(cells, key=lambda name: any(cell.strip("0.") for cell in cells[name])):
         if sum(widths.values()) + 1 > out.width and name != kind.headline:
-            hidden.append(name)
+            hidden.append(labels[name])
             del widths[name], cells[name]
 
-    made = table(f"{regime} {kind.name}", list(texts), list(cells))
-    for subject, period, status, *values in zip(*texts.values(), *cells.values(), strict=True):
-        made.add_row(subject, period, Text(status, _STYLES[status]), *values)
+    made = table(kind_title(regime, kind), [headers[n] for n in texts], [headers[n] for n in cells])
+    for row, subject, period, status, *values in zip(
+        rows, *texts.values(), *cells.values(), strict=True
+    ):
+        made.add_row(subject, period, Text(status, _STYLES[row.status]), *values)
     if hidden:
-        made.caption = f"No room for {', '.join(hidden)}: widen the window, or use --json."
+        made.caption = say(
+            message(
+                "cli-no-room", "No room for {names}: widen the window, or use --json.", names=hidden
+            )
+        )
         made.caption_justify = "left"
     return made
+
+
+def _folded(header: str, cells: Sequence[str]) -> str:
+    """In a terminal, a label of several words is no wider than its column needs to be."""
+    if not out.is_terminal:
+        return header
+    width = max(_HEADER_WIDTH, *map(len, cells))
+    return fill(header, width, break_long_words=False, break_on_hyphens=False)
+
+
+def remarks(result: Result) -> list[str]:
+    """What a result awaits, and its notes."""
+    awaited = (message("cli-awaits", "Awaits {what}", what=each) for each in missing_of(result))
+    return [*awaited, *notes_of(result)]
 
 
 def _print_remarks(rows: Sequence[Result]) -> None:
     concerned: dict[str, list[Result]] = {}
     for row in rows:
-        for remark in (*(f"Awaits {reason}" for reason in row.missing), *row.notes):
+        for remark in remarks(row):
             concerned.setdefault(remark, []).append(row)
-    for remark, results in list(concerned.items())[:_REMARKS_SHOWN]:
-        others = f" and {len(results) - 1:,} more" if len(results) > 1 else ""
-        line = f"  {results[0].subject} {results[0].period}{others}: {remark}"
-        out.print(printable(line), style="dim")
+    for remark, (first, *others) in list(concerned.items())[:_REMARKS_SHOWN]:
+        whose = f"{first.subject} {first.period}"
+        if others:
+            whose = message(
+                "cli-and-others", "{first} and {count:,} more", first=whose, count=len(others)
+            )
+        out.print(f"  {say(whose)}: {say(remark)}", style="dim")
     if len(concerned) > _REMARKS_SHOWN:
-        more = counted(len(concerned) - _REMARKS_SHOWN, "more remark")
-        out.print(f"  {more}: see --json.", style="dim")
+        more = plural(
+            "cli-more-remarks",
+            "{count:,} more remark: see --json.",
+            "{count:,} more remarks: see --json.",
+            count=len(concerned) - _REMARKS_SHOWN,
+        )
+        out.print(f"  {say(more)}", style="dim")
     if concerned:
         out.print()
 
 
 def revision_line(result: Result) -> Text:
     """One revision on one line: its headline value, and how that moved."""
-    kind = registry.rulebook(result.regime).kinds[result.kind]
+    kind = kind_of([result])
     shown = (
         kind.headline if kind.headline in result.delta else next(iter(result.delta), kind.headline)
     )
     line = Text(printable(f"{result.regime} {result.kind} {result.subject} {result.period} "))
-    line.append(f"r{result.revision} {result.status}", _STYLES[result.status])
+    line.append(f"r{result.revision} {say(STATUSES[result.status])}", _STYLES[result.status])
     if result.status != "withdrawn":
-        line.append(f"  {shown} {grouped(result.values.get(shown))}")
+        label = value_label(result.regime, kind, shown)
+        line.append(f"  {label} {grouped(result.values.get(shown))}")
     if shown in result.delta:
         line.append(f" ({grouped(result.delta[shown], '+')})", "bold")
     return line
 
 
-def print_waiting(regime: str, waiting: Mapping[str, int]) -> None:
+def waiting_lines(waiting: Mapping[str, int], codes: Iterable[Coded]) -> list[str]:
+    return [
+        plural(
+            "cli-facts-waiting",
+            "{count:,} fact waiting for {what}",
+            "{count:,} facts waiting for {what}",
+            count=waiting[reason],
+            what=reason,
+        )
+        for reason in joined(waiting, codes)
+    ]
+
+
+def print_waiting(regime: str, waiting: Mapping[str, int], codes: Iterable[Coded]) -> None:
     """Say on standard error which facts do not count yet."""
-    for reason, facts in list(waiting.items())[:_REMARKS_SHOWN]:
-        err.print(printable(f"{regime}: {counted(facts, 'fact')} waiting for {reason}"))
+    lines = waiting_lines(waiting, codes)[:_REMARKS_SHOWN]
     if rest := sum(list(waiting.values())[_REMARKS_SHOWN:]):
-        err.print(f"{regime}: {counted(rest, 'more fact')} waiting")
+        lines.append(
+            plural(
+                "cli-more-facts-waiting",
+                "{count:,} more fact waiting",
+                "{count:,} more facts waiting",
+                count=rest,
+            )
+        )
+    for line in lines:
+        err.print(f"{regime}: {say(line)}")

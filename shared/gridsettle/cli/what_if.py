@@ -2,11 +2,15 @@
 
 from gridsettle.cli.changes import print_changes
 from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, Files
+from gridsettle.cli.language import with_language
 from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
-from gridsettle.cli.output import counted, err, out, print_json, print_refusals, with_progress
+from gridsettle.cli.output import err, out, print_json, print_refusals, say, with_progress
+from gridsettle.model.messages import message, plural
 from gridsettle.regimes import registry
+from gridsettle.regimes.kinds import kind_of
 
 
+@with_language
 def what_if(
     files: Files,
     /,
@@ -22,7 +26,7 @@ def what_if(
         files: CSV, workbook or JSON files, folders of them, or - for standard input.
     """
     regimes = registry.regimes_with(filters.regime, filters.kind)
-    events = with_progress(reading.read(files), "Reading")
+    events = with_progress(reading.read(files), message("cli-reading", "Reading"))
     with server.client() as client:
         found = client.what_if(
             events, kind=filters.kind, subject=filters.subject, period=filters.period
@@ -31,18 +35,33 @@ def what_if(
     if as_json:
         print_json(results)
     else:
-        shown = [
-            each
-            for each in results
-            if filters.kind or registry.rulebook(each.regime).kinds[each.kind].summary
-        ]
-        print_changes(shown, "today", "would be")
-        hidden = len(results) - len(shown)
-        detail = f"; --kind or --json shows the {hidden:,} of detail" if hidden else ""
-        out.print(f"{counted(len(results), 'result')} would change{detail}. Nothing was written.")
+        shown = [each for each in results if filters.kind or kind_of([each]).summary]
+        print_changes(shown, message("cli-today", "today"), message("cli-would-be", "would be"))
+        out.print(say(_verdict(len(results), len(results) - len(shown))))
     if found.ignored:
-        err.print(
-            f"Repeats or older versions, which change no fact: {counted(found.ignored, 'event')}."
+        ignored = plural(
+            "cli-ignored",
+            "Repeats or older versions, which change no fact: {count:,} event.",
+            "Repeats or older versions, which change no fact: {count:,} events.",
+            count=found.ignored,
         )
+        err.print(say(ignored))
     print_refusals(found.refused)
     return 1 if found.refused else 0
+
+
+def _verdict(changed: int, hidden: int) -> str:
+    verdict = plural(
+        "cli-would-change",
+        "{count:,} result would change",
+        "{count:,} results would change",
+        count=changed,
+    )
+    if hidden:
+        verdict = message(
+            "cli-hidden-detail",
+            "{verdict}; --kind or --json shows the {count:,} of detail",
+            verdict=verdict,
+            count=hidden,
+        )
+    return message("cli-nothing-written", "{verdict}. Nothing was written.", verdict=verdict)

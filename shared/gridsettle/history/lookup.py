@@ -11,7 +11,7 @@ from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes import registry
 
 
-def rulebook_with(regime: str, kind: str) -> Rulebook:
+def rulebook_with(regime: str, kind: str | None) -> Rulebook:
     try:
         registry.regimes_with(regime, kind)
     except GridsettleError as error:
@@ -33,12 +33,13 @@ def period_text(rulebook: Rulebook, period: str) -> str:
 
 
 def latest(rulebook: Rulebook, pages: Pages, kind: str, subject: str, period: str) -> StoredResult:
-    """A result's latest revision, even a withdrawal."""
+    """A result's latest revision, even a withdrawal, and even of a kind that is no more."""
     period = period_text(rulebook, period)
     page: dict[str, StoredResult] = {}
-    if not _has_surrogates(subject + period):
+    if not _has_surrogates(kind + subject + period):
         page = pages.get(results_key(kind, subject, period))
     if period not in page:
+        rulebook_with(rulebook.name, kind)
         raise UnknownFigureError(
             f"{rulebook.name} has no {kind} of {shown(subject)} for {shown(period)}; "
             f"`gridsettle results --regime {rulebook.name} --kind {kind}` lists those it has"

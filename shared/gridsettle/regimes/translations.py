@@ -48,8 +48,13 @@ def languages() -> list[str]:
     return [ENGLISH, *sorted(found - {ENGLISH})]
 
 
+def catalogue_files(regime: str, language: str) -> list[Path]:
+    """Where they differ, a later one holds."""
+    return sorted(folder_of(regime).glob(f"{language}.*po"))
+
+
 def read_catalogues(regime: str, language: str) -> "Iterator[Catalog]":
-    for path in sorted(folder_of(regime).glob(f"{language}.*po")):
+    for path in catalogue_files(regime, language):
         from babel.messages.pofile import PoFileError, read_po  # English needs none of it
 
         try:
@@ -99,7 +104,8 @@ class Translator:
             forms = catalogue.messages[coded.code]
             form = catalogue.plural_form(int(arguments["count"])) if len(forms) > 1 else 0
             return forms[form].format_map(arguments)
-        except (LookupError, ValueError):  # none, or one for the message as another release had it
+        except (LookupError, ValueError, AttributeError, TypeError):
+            # There is none, or its places are not those of this message.
             return str(english)
 
     def missing(self, result: Result) -> list[str]:
@@ -120,7 +126,7 @@ class Translator:
     def _is_known(self) -> bool:
         if not self.language.isalpha():
             return False
-        return any(folder_of(CORE).glob(f"{self.language}.*po")) or self.language in languages()
+        return bool(catalogue_files(CORE, self.language)) or self.language in languages()
 
     def _argument(self, value: Argument) -> int | str:
         if isinstance(value, list):

@@ -4,11 +4,12 @@ from typing import Literal
 
 from msgspec import Struct
 
-from gridsettle.engine.listings import faults, waiting_for
+from gridsettle.engine.listings import faults, waiting_reasons
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import META, Meta, Upgrade
 from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.upgrade import progress
+from gridsettle.model.messages import Coded, parted
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes.editions import edition_of
 from gridsettle.streams.connection import Connection, stream_info
@@ -62,6 +63,8 @@ class RegimeStatus(Struct, frozen=True):
     faults: list[str]
     """The first 20 rules that are failing, after a word on a rebuild that was cut short."""
     upgrade: UpgradeStatus | None = None
+    waiting_codes: tuple[Coded, ...] = ()
+    """For each of `waiting_for`, in order, its code and arguments. Empty if none has any."""
 
 
 def regime_status(connection: Connection, keys: Keys, rulebook: Rulebook) -> RegimeStatus:
@@ -72,6 +75,8 @@ def regime_status(connection: Connection, keys: Keys, rulebook: Rulebook) -> Reg
     store = RedisStore(connection, keys)
     meta: Meta = Pages(rulebook, store).get(META)
     halted = [unfinished_rebuild(keys)] if state.rebuilding and not state.writer else []
+    reasons = waiting_reasons(store, _BOOKS_LISTED) if meta.waiting else {}
+    texts, codes = parted(list(reasons))
     return RegimeStatus(
         regime=rulebook.name,
         writer=state.writer and state.writer.rpartition(":")[0],
@@ -83,9 +88,10 @@ def regime_status(connection: Connection, keys: Keys, rulebook: Rulebook) -> Reg
         rejected=stream_info(connection, keys.rejected)["entries-added"],
         provisional=meta.provisional,
         waiting=meta.waiting,
-        waiting_for=waiting_for(store, _BOOKS_LISTED) if meta.waiting else {},
+        waiting_for=dict(zip(texts, reasons.values(), strict=True)),
         faults=halted + (faults(store, _FAULTS_LISTED) if meta.faults else []),
         upgrade=_upgrade(keys, state, meta),
+        waiting_codes=codes,
     )
 
 
