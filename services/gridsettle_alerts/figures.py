@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from gridsettle.model.amounts import plain
-from gridsettle.model.results import Result
+from gridsettle.model.messages import Message, message, plural
+from gridsettle.model.results import Result, missing_of
 from gridsettle.model.rulebook import Rulebook
 from gridsettle_alerts.durations import duration_text, period_end_ms
-from gridsettle_alerts.findings import Finding, counted
+from gridsettle_alerts.findings import Finding
 from gridsettle_alerts.rules import Bounds, Provisional
 
 
@@ -29,8 +30,7 @@ class OutOfBounds:
         if not self._rule.takes_subject(result.subject):
             return
         key = named(result)
-        if breach := self._breach(result):
-            summary = f"{key}: {breach}."
+        if summary := self._breach(result):
             self._found[key] = Finding(key, summary, result.kind, result.subject, result.period)
         else:
             self._found.pop(key, None)
@@ -38,17 +38,31 @@ class OutOfBounds:
     def findings(self, now_ms: int) -> Iterator[Finding]:
         return iter(self._found.values())
 
-    def _breach(self, result: Result) -> str | None:
+    def _breach(self, result: Result) -> Message | None:
         rule, kind = self._rule, self._rulebook.kinds[result.kind]
         name = rule.value or kind.headline
         text = result.values.get(name)
         if text is None:  # missing is not zero, so it is not below a minimum either
             return None
-        figure = f"{name} is {text} {kind.values[name].unit}".rstrip()
+        figure = f"{text} {kind.values[name].unit}".rstrip()
         if rule.min is not None and Decimal(text) < rule.min:
-            return f"{figure}, below {plain(rule.min)}"
+            return message(
+                "alert-below",
+                "{result}: {value} is {figure}, below {least}.",
+                result=named(result),
+                value=name,
+                figure=figure,
+                least=plain(rule.min),
+            )
         if rule.max is not None and Decimal(text) > rule.max:
-            return f"{figure}, above {plain(rule.max)}"
+            return message(
+                "alert-above",
+                "{result}: {value} is {figure}, above {most}.",
+                result=named(result),
+                value=name,
+                figure=figure,
+                most=plain(rule.max),
+            )
         return None
 
 
@@ -59,6 +73,7 @@ class Overdue:
         self.kinds = set(rule.kinds_in(rulebook))
         self._rule = rule
         self._zone = rulebook.regime.zone
+        self._kinds = rulebook.kinds
         self._awaited: dict[str, dict[tuple[str, str], str]] = {}
         """By period, then by kind and subject: the first thing that the result awaits."""
 
@@ -67,7 +82,7 @@ class Overdue:
             return
         results = self._awaited.setdefault(result.period, {})
         if result.status == "provisional":
-            results[result.kind, result.subject] = next(iter(result.missing), "")
+            results[result.kind, result.subject] = next(iter(missing_of(result)), "")
         else:
             results.pop((result.kind, result.subject), None)
         if not results:
@@ -76,12 +91,20 @@ class Overdue:
     def findings(self, now_ms: int) -> Iterator[Finding]:
         deadline_ms = self._rule.deadline_ms
         for period, results in self._awaited.items():
-            end_ms = period_end_ms(period, self._zone)
+            (kind, subject), awaited = next(iter(results.items()))
+            end_ms = period_end_ms(period, self._zone, self._kinds[kind].period)
             if end_ms is not None and now_ms > end_ms + deadline_ms:
-                (kind, subject), awaited = next(iter(results.items()))
-                summary = (
-                    f"{period} has {counted(len(results), 'provisional result')} more than "
-                    f"{duration_text(deadline_ms)} after its end. "
-                    f"For {kind} {subject}, missing: {awaited}."
+                summary = plural(
+                    "alert-overdue",
+                    "{period} has {count:,} provisional result more than {deadline} after its "
+                    "end. For {kind} {subject}, missing: {awaited}.",
+                    "{period} has {count:,} provisional results more than {deadline} after its "
+                    "end. For {kind} {subject}, missing: {awaited}.",
+                    count=len(results),
+                    period=period,
+                    deadline=duration_text(deadline_ms),
+                    kind=kind,
+                    subject=subject,
+                    awaited=awaited,
                 )
                 yield Finding(period, summary, period=period)

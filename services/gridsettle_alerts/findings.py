@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from gridsettle.model.messages import Message
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.results import Result
 
@@ -13,7 +14,7 @@ class Finding(Struct, frozen=True, omit_defaults=True):
 
     key: str
     """Tells it from the rule's other findings, and stays the same for as long as it is so."""
-    summary: str
+    summary: Message
     kind: str | None = None
     subject: str | None = None
     period: str | None = None
@@ -40,7 +41,3 @@ class Observation(NamedTuple):
     progressed: bool
     """Whether it has committed since the look before."""
     parameters: list[ParameterEntry]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from msgspec import structs
 
+from gridsettle.model.messages import message
 from gridsettle.streams.alerts import Alert
 from gridsettle_alerts.durations import local_time
 from gridsettle_alerts.findings import Finding
@@ -52,11 +53,14 @@ class OpenAlerts:
         due += (keyed[k] for k in waiting if now_ms - self._since_ms.get(k, now_ms) >= rule.for_ms)
         yield from due[: rule.limit]
         if len(keyed if f"{name} {_OVERFLOW}" in self.open else due) > rule.limit:
-            yield Finding(
-                _OVERFLOW,
-                f"{len(due):,} findings, of which {rule.limit:,} have alerts of their own: "
+            summary = message(
+                "alert-overflow",
+                "{count:,} findings, of which {limit:,} have alerts of their own: "
                 "the others fire as those resolve.",
+                count=len(due),
+                limit=rule.limit,
             )
+            yield Finding(_OVERFLOW, summary)
 
     def _firing(self, name: str, finding: Finding, now: datetime) -> Alert:
         return Alert(

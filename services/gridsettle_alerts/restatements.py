@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from gridsettle.engine.revisions import entry_order
 from gridsettle.model.amounts import EXACT, HUNDRED, plain
+from gridsettle.model.messages import Message, message
 from gridsettle.model.results import Result
 from gridsettle.model.rulebook import Rulebook
 from gridsettle_alerts.figures import named
@@ -108,15 +109,47 @@ class Restatements:
         amount = move.delta.copy_abs()
         return (amount,) if self._rule.amount is not None else (move.percent, amount)
 
-    def _summary(self, change: Change) -> str:
-        result, move = change.largest, self._move(change.largest)
+    def _summary(self, change: Change) -> Message:
+        result, count = change.largest, change.count
+        said = {"result": named(result), "event": change.cause, "move": self._move_text(result)}
+        if result.status == "withdrawn" and count > 1:
+            return message(
+                "alert-largest-withdrawn",
+                "{result} was withdrawn after event {event}: {move}, the largest of {count:,}.",
+                count=count,
+                **said,
+            )
+        if result.status == "withdrawn":
+            return message(
+                "alert-withdrawn", "{result} was withdrawn after event {event}: {move}.", **said
+            )
+        if count > 1:
+            return message(
+                "alert-largest-restated",
+                "{result} was restated after event {event}: {move}, the largest of {count:,}.",
+                count=count,
+                **said,
+            )
+        return message(
+            "alert-restated", "{result} was restated after event {event}: {move}.", **said
+        )
+
+    def _move_text(self, result: Result) -> Message:
+        move = self._move(result)
         value = self._rulebook.kinds[result.kind].values[move.name]
         delta = f"{'+' if move.delta > 0 else ''}{result.delta[move.name]} {value.unit}".rstrip()
-        before = plain(move.before, value.places)
-        size = f"{plain(move.percent, 2)}% of {before}" if move.before else "from nothing"
-        fate = "withdrawn" if result.status == "withdrawn" else "restated"
-        others = f", the largest of {change.count:,}" if change.count > 1 else ""
-        return (
-            f"{named(result)} was {fate} after event {change.cause}: "
-            f"{move.name} moved by {delta} ({size}){others}."
+        if not move.before:
+            return message(
+                "alert-move-from-zero",
+                "{value} moved by {delta} (from nothing)",
+                value=move.name,
+                delta=delta,
+            )
+        return message(
+            "alert-move",
+            "{value} moved by {delta} ({percent}% of {before})",
+            value=move.name,
+            delta=delta,
+            percent=plain(move.percent, 2),
+            before=plain(move.before, value.places),
         )

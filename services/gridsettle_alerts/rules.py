@@ -30,9 +30,11 @@ class Rule(BaseModel):
     limit: int = Field(default=20, ge=1, le=1000)
     """The most alerts that it keeps open in one regime."""
 
+    def takes_regime(self, name: str) -> bool:
+        return (self.regimes is None or name in self.regimes) and name not in self.except_regimes
+
     def applies_to(self, rulebook: Rulebook) -> bool:
-        named = self.regimes is None or rulebook.name in self.regimes
-        return named and rulebook.name not in self.except_regimes
+        return self.takes_regime(rulebook.name)
 
 
 class Condition(Rule):

@@ -46,7 +46,7 @@ class Watcher:
         self._lease_seconds = settings.lease_seconds
         self._turn_seconds = min(_TURN_SECONDS, settings.lease_seconds / 4)
         self._rulebook = rulebook
-        self._rules = {name: rule for name, rule in rules.items() if rule.applies_to(rulebook)}
+        self._rules = rules
         self._keys = Keys(settings.namespace, rulebook.name)
         self._connection = connect(url)
         self._say = QuietLog(log, f"{rulebook.name}: ").say
@@ -117,7 +117,7 @@ def serve(url: str, settings: Settings) -> None:
     own = AlertSettings.load()
     rules, metrics, stopping = load_rules(own.alert_rules), Metrics(), threading.Event()
     watchers = [
-        Watcher(url, settings, registry.rulebook(name), rules, metrics)
+        Watcher(url, settings, registry.rulebook(name), rules[name], metrics)
         for name in registry.regime_names()
     ]
     # Not `stopping.set` itself: a handler that takes a lock can meet its own thread holding it.

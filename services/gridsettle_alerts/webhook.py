@@ -47,7 +47,7 @@ class Webhook:
             self._send([self._for_alertmanager(alert) for alert in alerts], {})
         else:
             (alert,) = alerts
-            body = {"namespace": self._namespace, **msgspec.structs.asdict(alert)}
+            body = {"namespace": self._namespace, **msgspec.to_builtins(alert)}
             self._send(body, {"Idempotency-Key": f"{alert.id}-{alert.status}"})
 
     def _send(self, body: object, headers: dict[str, str]) -> None:

@@ -6,6 +6,7 @@ import pytest
 
 from gridsettle.errors import GridsettleError
 from gridsettle.regimes import registry
+from gridsettle_alerts import rule_files
 from gridsettle_alerts.rule_files import load_rules
 from gridsettle_alerts.rules import TYPES, Silence
 from gridsettle_alerts.settings import AlertSettings
@@ -23,27 +24,95 @@ def load(tmp_path):
 
 
 def test_the_defaults_use_every_type_and_the_manual_says_what_to_do_for_each():
-    rules = load_rules()
+    rules = {name: rule for each in load_rules().values() for name, rule in each.items()}
     assert {type(rule) for rule in rules.values()} == set(TYPES.values())
     assert not [name for name in rules if f"`{name}`" not in MANUAL]
 
 
 @pytest.mark.parametrize("regime", registry.regime_names())
 def test_each_regimes_feed_has_one_default_rule(regime):
-    feeds = [rule for rule in load_rules().values() if isinstance(rule, Silence)]
-    assert sum(rule.applies_to(registry.rulebook(regime)) for rule in feeds) == 1
+    assert sum(isinstance(rule, Silence) for rule in load_rules()[regime].values()) == 1
 
 
 def test_the_manuals_example_changes_disables_and_adds(load):
     rules = load(re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1])
-    assert (rules["loss-index"].min, rules["loss-index"].max) == (0, Decimal("1.2"))
-    assert "silent-hourly-feed" not in rules
-    assert rules["agent-restated"].amount == 1_000_000
+    index = rules["co-losses"]["loss-index"]
+    assert (index.min, index.max) == (0, Decimal("1.2"))
+    assert "silent-hourly-feed" not in rules["ar-generation"]
+    assert rules["ar-generation"]["agent-restated"].amount == 1_000_000
 
 
 def test_a_rule_given_another_type_keeps_nothing_of_the_default(load):
-    rules = load('[loss-index]\ntype = "silence"\nlonger_than = "90s"')
+    rules = load('[loss-index]\ntype = "silence"\nlonger_than = "90s"')["pe-vad"]
     assert (rules["loss-index"].regimes, rules["loss-index"].longer_than_ms) == (None, 90_000)
+
+
+def where(rules, name):
+    return {regime for regime, its in rules.items() if name in its}
+
+
+ALL = set(registry.regime_names())
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "regimes"),
+    [
+        ("overdue-year", "", {"it-equalisation"}),
+        ("overdue-year", 'regimes = ["pe-vad", "co-losses"]', {"pe-vad", "co-losses"}),
+        ("overdue-period", "enabled = true", ALL - {"it-equalisation"}),
+        ("overdue-period", 'regimes = ["pe-vad", "it-equalisation"]', {"pe-vad"}),
+        ("silent-feed", 'longer_than = "1d"', ALL - {"ar-generation", "it-equalisation"}),
+        ("silent-feed", "except_regimes = []", ALL),
+        ("silent-feed", 'except_regimes = ["pe-vad"]', ALL - {"pe-vad"}),
+    ],
+)
+def test_a_user_can_change_where_a_default_applies(load, name, changes, regimes):
+    assert where(load(f"[{name}]\n{changes}"), name) == regimes
+
+
+@pytest.fixture
+def ship(tmp_path, monkeypatch):
+    """Gives pe-vad this alerts.toml in place of its own."""
+    folder = rule_files._folder
+    monkeypatch.setattr(
+        rule_files,
+        "_folder",
+        lambda name: tmp_path if name == "gridsettle_pe_vad" else folder(name),
+    )
+    return (tmp_path / "alerts.toml").write_text
+
+
+def test_a_regime_adjusts_a_default_for_itself_and_a_user_has_the_last_word(load, ship):
+    ship('[large-restatement]\npercent = 1\nseverity = "info"')
+    rules = load('[large-restatement]\nseverity = "critical"')
+    own, other = (rules[regime]["large-restatement"] for regime in ("pe-vad", "co-losses"))
+    assert (own.percent, other.percent) == (1, 5)
+    assert own.severity == other.severity == "critical"
+
+
+def test_two_regimes_may_each_have_a_rule_of_one_name(load, ship):
+    ship('[loss-index]\ntype = "bounds"\nkinds = ["loss-factors"]\nmax = 1.2')
+    rules = load("[loss-index]\nlimit = 3")
+    assert where(rules, "loss-index") == {"pe-vad", "co-losses"}
+    own, other = rules["pe-vad"]["loss-index"], rules["co-losses"]["loss-index"]
+    assert (own.max, own.limit, other.max, other.limit) == (Decimal("1.2"), 3, 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("[x", "is not TOML"),
+        ("[silent-fed]\nenabled = false", "did you mean silent-feed?"),
+        ('[silent-feed]\nenabled = "no"', "enabled: write true or false"),
+        ('[silent-feed]\nregimes = ["co-losses"]', "applies to pe-vad alone"),
+        ('[x]\ntype = "bounds"\nkinds = ["unit-month"]\nmin = 0', "not a known kind"),
+    ],
+)
+def test_a_mistake_in_a_regimes_file_names_that_file(load, ship, text, cause):
+    ship(text)
+    with pytest.raises(GridsettleError, match=r"alerts\.toml") as refusal:
+        load("")
+    assert cause in str(refusal.value)
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ REGIME = "pe-vad"
 @pytest.fixture
 def serve(tmp_path):
     """Starts a copy of the service, with the rule on the rate of return alone."""
-    others = load_rules().keys() - {"rate-of-return"}
+    others = {name for rules in load_rules().values() for name in rules} - {"rate-of-return"}
     (tmp_path / "rules.toml").write_text("".join(f"[{n}]\nenabled = false\n" for n in others))
 
     def serve(live, url, **env):
@@ -152,9 +152,7 @@ def test_the_defaults_give_a_few_alerts_on_each_example(live, watching, regime):
     live.serve(regime)
     for paths in (example_files(regime), *([path] for path in change_files(regime))):
         live.settle(list(read_events(*paths)))
-    rulebook = registry.rulebook(regime)
-    names = [name for name, rule in load_rules().items() if rule.applies_to(rulebook)]
-    watching.start(regime, *names)
+    watching.start(regime, *load_rules()[regime])
 
     # What is about to expire depends on the day on which this runs.
     found = {alert.rule for alert in watching.turn()} - {"expiring-parameters"}

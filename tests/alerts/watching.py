@@ -60,7 +60,7 @@ class Watching:
         if self.store:
             self.store.release()
         self._file.write_text(text)
-        rules = load_rules(self._file)
+        rules = load_rules(self._file)[regime]
         self.keys = live.keys(regime)
         self.store = Store(live.redis, self.keys, 3600, webhook=webhook)
         self.metrics = RegimeMetrics(Metrics(), live.namespace, regime)

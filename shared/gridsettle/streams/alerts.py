@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 
 import msgspec
 
+from gridsettle.model.messages import Coded, keep_code
 from gridsettle.streams.connection import Connection, server_errors
 from gridsettle.streams.keys import DATA, Keys
 
@@ -13,7 +14,11 @@ Severity: TypeAlias = Literal["critical", "warning", "info"]
 _URGENCY = {"critical": 0, "warning": 1, "info": 2}
 
 
-class Alert(msgspec.Struct, frozen=True, kw_only=True):
+def _null() -> None:
+    """A default that is written out: `omit_defaults` keeps what a factory gives."""
+
+
+class Alert(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     """An entry of the alerts stream: something has begun to need attention, or has ceased to."""
 
     id: str
@@ -24,16 +29,21 @@ class Alert(msgspec.Struct, frozen=True, kw_only=True):
     """The name of the rule, as in the rules file."""
     severity: Severity
     summary: str
-    """What was found when it fired, in one sentence."""
-    kind: str | None = None
+    """What was found when it fired, in one sentence of English."""
+    summary_code: Coded | None = None
+    """The summary as data, to show it in another language. Left out when there is none."""
+    kind: str | None = msgspec.field(default_factory=_null)
     """The kind of result, if it is about one."""
-    subject: str | None = None
+    subject: str | None = msgspec.field(default_factory=_null)
     """The result's subject, or the parameter's name."""
-    period: str | None = None
+    period: str | None = msgspec.field(default_factory=_null)
     starts_at: datetime
     """By the server's clock, in UTC."""
-    ends_at: datetime | None = None
+    ends_at: datetime | None = msgspec.field(default_factory=_null)
     """Null while it fires."""
+
+    def __post_init__(self) -> None:
+        keep_code(self, "summary", "summary_code")
 
 
 decode_alert = msgspec.json.Decoder(Alert).decode
