@@ -13,7 +13,7 @@ from gridsettle.model.fields import shown
 from gridsettle_gateway.settings import GatewaySettings
 
 PROBES = ("/healthz", "/readyz")
-_OPEN = ("/", "/openapi.json", "/asyncapi.json", *PROBES)
+_OPEN = ("/", "/openapi.json", "/asyncapi.json", "/api/v1/translations", *PROBES)
 _READING_POSTS = ("/api/v1/what-if",)
 _HOST = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:.]+)\]|(?P<name>[a-z0-9_.-]+))(?::[0-9]{1,5})?")
 

@@ -16,12 +16,20 @@ from gridsettle_gateway.guard import Guard
 from gridsettle_gateway.metrics import Metrics
 from gridsettle_gateway.openapi import OPENAPI, openapi_document, query_parameters
 from gridsettle_gateway.problems import ConcurrencyLimit, as_response
-from gridsettle_gateway.routes import audit, dashboard, events, operations, regimes, results
+from gridsettle_gateway.routes import (
+    audit,
+    dashboard,
+    events,
+    operations,
+    regimes,
+    results,
+    translations,
+)
 from gridsettle_gateway.routes.parameters import filters, read_options
 from gridsettle_gateway.settings import GatewaySettings
 
 _EXPORTS_AT_ONCE = 4
-_API = [*events.ROUTES, *results.ROUTES, *audit.ROUTES, *regimes.ROUTES]
+_API = [*events.ROUTES, *results.ROUTES, *audit.ROUTES, *regimes.ROUTES, *translations.ROUTES]
 
 
 def build_app(backend: Backend, feeds: Feeds, settings: GatewaySettings, host: str) -> ASGIApp:

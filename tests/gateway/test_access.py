@@ -59,7 +59,9 @@ def test_every_route_with_figures_needs_a_token(guarded):
         for method in methods
     }
 
-    assert statuses == dict.fromkeys(paths, 401) | {"/healthz": 200, "/readyz": 200}
+    assert statuses == dict.fromkeys(paths, 401) | dict.fromkeys(
+        ("/healthz", "/readyz", "/api/v1/translations"), 200
+    )
 
 
 @pytest.mark.parametrize(

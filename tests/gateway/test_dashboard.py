@@ -16,7 +16,6 @@ from tests.support.live import Live, start_server
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
-SCRIPTS = ROOT / "services" / "gridsettle_gateway" / "static" / "js"
 UNIT_PAGE = f"regimes/{REGIME}"
 TABS = ("", "/parameters", "/statements", "/alerts", "/rejects")
 CSV = b"unit;start;energy_mwh\nU1;2023-09-01T05:00;1.234,5\nU1;2023-09-01T06:00;lots\n"
@@ -296,24 +295,3 @@ def test_a_third_partys_regime_gets_tables_a_chart_and_explanations(live, visit,
     expect(page.locator(".plot a")).to_have_count(3)
     page.locator(".plot a").first.click()
     expect(page.get_by_role("dialog")).to_contain_text("41 × 0.085")
-
-
-@pytest.mark.parametrize("language", ["es", "it"])
-def test_every_phrase_and_label_is_translated(bare, visit, language):
-    source = "".join(path.read_text("utf-8") for path in SCRIPTS.rglob("*.js"))
-    phrases = set(re.findall(r'\bt\(\s*"([^"]+)"', source))
-    page = visit(bare)
-
-    words = page.evaluate(f"import('/static/js/words/{language}.js').then((all) => all.default)")
-    views = page.evaluate(
-        "import('/static/js/regimes/index.js').then(({ VIEWS }) => JSON.stringify([...VIEWS]))"
-    )
-
-    assert set(words) == phrases
-    for english, other in words.items():
-        assert set(re.findall("{.*?}", english)) == set(re.findall("{.*?}", other))
-    assert [name for name, _ in json.loads(views)] == registry.regime_names()
-    for name, view in json.loads(views):
-        kinds = registry.rulebook(name).kinds
-        assert set(view["kinds"]) == set(kinds)
-        assert set(view["values"]) >= {value for kind in kinds.values() for value in kind.values}

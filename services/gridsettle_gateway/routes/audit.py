@@ -18,10 +18,19 @@ from gridsettle.files import ReadOptions
 from gridsettle.history.answers import History
 from gridsettle.model.results import Result
 from gridsettle.model.statements import Adjustment, Statement
+from gridsettle.regimes.translations import ENGLISH
 from gridsettle_gateway.backend import Backend, Injected, blocking
 from gridsettle_gateway.bodies import Bodies, Body, Refused
 from gridsettle_gateway.problems import ConcurrencyLimit
-from gridsettle_gateway.routes.parameters import AsOf, Filters, Kind, Limit, Regime, described
+from gridsettle_gateway.routes.parameters import (
+    AsOf,
+    Filters,
+    Kind,
+    Language,
+    Limit,
+    Regime,
+    described,
+)
 from gridsettle_gateway.routes.results import selected
 
 Subject: TypeAlias = Annotated[str, described("The result's subject.")]
@@ -162,6 +171,7 @@ async def export(
     file_format: Annotated[Format, QueryParameter(name="format")] = "csv",
     statement: Number = None,
     as_of: AsOf = None,
+    language: Language = ENGLISH,
 ) -> Stream:
     """CSV, or a workbook. With `statement`, the regime and the period say which one."""
 
@@ -169,9 +179,11 @@ async def export(
         # Whole before the first byte is sent, so that a failure is a status and not a short file.
         file = tempfile.TemporaryFile()  # noqa: SIM115
         if statement is None:
-            export_results(selected(backend, filters, as_of=as_of), file, file_format)
+            found = selected(backend, filters, as_of=as_of)
+            export_results(found, file, file_format, language=language)
         else:
-            export_statement(_statement(backend, filters, statement, as_of), file, file_format)
+            issued = _statement(backend, filters, statement, as_of)
+            export_statement(issued, file, file_format, language=language)
         return file
 
     with exports.hold():

@@ -20,6 +20,7 @@ def _flag(name: str) -> QueryParameter:
     return QueryParameter(name=name, description=f"As --{name.replace('_', '-')} of `publish`.")
 
 
+Language: TypeAlias = Annotated[str, described("The language of text for people, such as es.")]
 Regime: TypeAlias = Annotated[str, described("A regime, such as ar-generation.")]
 Kind: TypeAlias = Annotated[str, described("A kind of result, such as unit-month.")]
 AnyRegime: TypeAlias = Annotated[str | None, described("Only this regime.")]

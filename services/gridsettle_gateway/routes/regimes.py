@@ -10,11 +10,13 @@ from msgspec import Struct
 
 from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT
 from gridsettle.engine.store import Scan, Store
+from gridsettle.errors import GridsettleError
 from gridsettle.history.answers import Origin
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes import registry
+from gridsettle.regimes.dashboards import Dashboard, load_dashboard
 from gridsettle.streams.alerts import Alert, open_alerts
 from gridsettle.streams.entries import Rejected
 from gridsettle.streams.status import RegimeStatus
@@ -55,6 +57,10 @@ class RegimeInfo(Struct, frozen=True):
     event_types: list[str]
     parameters: dict[str, ValueInfo]
     """By name, in which a `*` stands for any text."""
+    dashboard: Dashboard
+    """What its dashboard.toml declares."""
+    dashboard_error: str | None
+    """Why that file could not be used. It then declares nothing."""
 
 
 class Regimes(Struct, frozen=True):
@@ -102,7 +108,7 @@ class Alerts(Struct, frozen=True):
 
 @get("/regimes", summary="The installed regimes")
 async def regimes(backend: Injected[Backend]) -> Regimes:
-    """Their kinds of result, with labels and units. It needs no server."""
+    """Their kinds of result, with labels and units, and their charts. It needs no server."""
     rulebooks = map(registry.rulebook, registry.regime_names())
     return Regimes(backend.namespace, [_info(rulebook) for rulebook in rulebooks])
 
@@ -130,7 +136,15 @@ def _info(rulebook: Rulebook) -> RegimeInfo:
             name: ValueInfo(definition.description, definition.unit)
             for name, definition in rulebook.catalogue.definitions.items()
         },
+        *_dashboard(rulebook),
     )
+
+
+def _dashboard(rulebook: Rulebook) -> tuple[Dashboard, str | None]:
+    try:
+        return load_dashboard(rulebook), None
+    except GridsettleError as error:
+        return Dashboard(), str(error)
 
 
 @get("/status", summary="Lag, rejects and waiting facts")

@@ -8,8 +8,9 @@ const PATIENCE_MS = 60_000;
 const answers = new Map();
 
 export class ApiError extends Error {
-  constructor(status, message) {
+  constructor(status, message, coded) {
     super(message);
+    this.coded = coded;
     this.status = status;
   }
 
@@ -36,7 +37,7 @@ export async function request(path, parameters = {}, { headers, ...options } = {
   }
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new ApiError(response.status, problem.error ?? response.statusText);
+  throw new ApiError(response.status, problem.error ?? response.statusText, problem.error_code);
 }
 
 export async function json(path, parameters, options) {
@@ -70,6 +71,14 @@ export function forget(regime) {
 
 export const results = async (filters) =>
   (await get("results", { ...filters, limit: MOST_ROWS })).results;
+
+/** However many pages they take: a month has more periods of five minutes than one holds. */
+export async function allResults(filters) {
+  const pages = [];
+  do pages.push(await get("results", { ...filters, limit: MOST_ROWS, cursor: pages.at(-1)?.next }));
+  while (pages.at(-1).next);
+  return pages.flatMap((page) => page.results);
+}
 
 export const post = (path, parameters, body) =>
   json(path, parameters, {

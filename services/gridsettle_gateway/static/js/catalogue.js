@@ -1,8 +1,7 @@
-// The installed regimes: what the gateway says of each, and what the dashboard adds to it.
+// The installed regimes: what the gateway says of each, in the chosen language.
 
 import { get, json, results } from "./api.js";
-import { translated } from "./language.js";
-import { VIEWS } from "./regimes/index.js";
+import { label } from "./language.js";
 
 const PERIODS_TRIED = 12;
 
@@ -17,35 +16,28 @@ export const regimeNamed = (name) => catalogue.regimes?.find((regime) => regime.
 export const kindOf = ({ regime, kind }) =>
   regimeNamed(regime)?.kinds.find(({ name }) => name === kind);
 
-export const regimeTitle = (name) =>
-  translated(regimeNamed(name)?.title ?? name, VIEWS.get(name)?.title);
-
-export const kindTitle = (of) =>
-  translated(kindOf(of)?.title ?? of.kind, VIEWS.get(of.regime)?.kinds[of.kind]);
+export const regimeTitle = (name) => label(regimeNamed(name)?.title ?? name, name);
 
 /** `of` is a result, or anything with a regime and a kind. */
-export function valueLabel(of, name) {
-  const own = VIEWS.get(of.regime)?.values ?? {};
-  return translated(
-    kindOf(of)?.values[name]?.label ?? name,
-    own[`${of.kind}.${name}`] ?? own[name],
-  );
-}
+export const kindTitle = (of) => label(kindOf(of)?.title ?? of.kind, of.regime);
 
-export function unitOf(of, name) {
-  const unit = kindOf(of)?.values[name]?.unit ?? "";
-  return translated(unit, VIEWS.get(of.regime)?.units?.[unit]);
-}
+export const valueLabel = (of, name) => label(kindOf(of)?.values[name]?.label ?? name, of.regime);
+
+export const unitOf = (of, name) => label(kindOf(of)?.values[name]?.unit ?? "", of.regime);
 
 /** The kind that stands for a regime on the overview. */
 export function leadKind(regime) {
   return (
-    VIEWS.get(regime.name)?.lead.kind ??
+    regime.dashboard.lead?.kind ??
     (regime.kinds.findLast((kind) => kind.summary) ?? regime.kinds[0]).name
   );
 }
 
 export const facets = ({ regime, kind }) => get("facets", { regime, kind });
+
+/** Any one result of a kind, which shows what its periods are like. */
+export const sampleOf = async ({ regime, kind }) =>
+  (await get("results", { regime, kind, limit: 1 })).results[0];
 
 /** The results of the latest period that still has any: a period stays listed once withdrawn. */
 export async function latestResults(of) {

@@ -4,7 +4,7 @@ import { ApiError } from "./api.js";
 import { loadCatalogue, regimeNamed } from "./catalogue.js";
 import { h, show } from "./dom.js";
 import { drawFigure } from "./figure/drawer.js";
-import { language, t } from "./language.js";
+import { language, loadLanguage, t } from "./language.js";
 import { keepUp, live } from "./live.js";
 import { overviewPage } from "./pages/overview.js";
 import { regimePage } from "./pages/regime.js";
@@ -19,6 +19,7 @@ const page = document.getElementById("page");
 let shownPath = null;
 
 async function content({ path, asked }) {
+  await loadLanguage();
   if (live.state === "locked") return signInPage();
   await loadCatalogue();
   if (!path.length) return overviewPage();
@@ -80,5 +81,6 @@ addEventListener("hashchange", draw);
 addEventListener("redraw", draw);
 acceptDrops();
 watchTips();
+await loadLanguage();
 drawShell();
 keepUp();

@@ -4,7 +4,7 @@ import { token } from "./api.js";
 import { catalogue, regimeTitle } from "./catalogue.js";
 import { h } from "./dom.js";
 import { moment } from "./format.js";
-import { LANGUAGES, language, setLanguage, t } from "./language.js";
+import { chooseLanguage, language, languageName, languages, t } from "./language.js";
 import { live } from "./live.js";
 import { select } from "./parts/controls.js";
 import { health } from "./parts/health.js";
@@ -64,8 +64,9 @@ function connectionText() {
 
 function preferences() {
   const themes = { auto: t("Auto"), light: t("Light"), dark: t("Dark") };
-  const chooseLanguage = (code) => {
-    setLanguage(code);
+  const names = languages.map((code) => [code, languageName(code)]);
+  const changeLanguage = (code) => {
+    chooseLanguage(code);
     redraw();
   };
   const chooseTheme = (theme) => localStorage.setItem("theme", (root.dataset.theme = theme));
@@ -74,7 +75,7 @@ function preferences() {
     location.reload();
   };
   return [
-    select(t("Language"), Object.entries(LANGUAGES), language, chooseLanguage),
+    select(t("Language"), names, language, changeLanguage),
     select(t("Theme"), Object.entries(themes), root.dataset.theme, chooseTheme),
     token.get() &&
       live.state !== "locked" &&

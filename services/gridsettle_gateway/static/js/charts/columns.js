@@ -1,15 +1,16 @@
 // Columns: stacked, or floating as in a waterfall.
 
-import { unitOf, valueLabel } from "../catalogue.js";
+import { kindTitle, unitOf, valueLabel } from "../catalogue.js";
 import { h, svg } from "../dom.js";
 import { t } from "../language.js";
 import { figure } from "../parts/figures.js";
-import { colour, frame, mark, percent, scale, slotLabels } from "./frame.js";
+import { inTimeOrder, isTime, slotsOf } from "../periods.js";
+import { colour, frame, mark, percent, periodLabels, scale, slotLabels } from "./frame.js";
 
 const isGap = ({ result, name }) => result?.values[name] == null;
 
-/** A slot has a `label` and, unless it is a gap, a `result`, its value's `name` and `spans`. */
-export function columns({ label, unit, slots, legend, labelEvery }) {
+/** Unless it is a gap, a slot has a `result`, its value's `name` and `spans`. */
+function columns({ label, unit, slots, across, legend }) {
   const ends = slots.flatMap(({ spans = [] }) => spans.flatMap(({ from, to }) => [from, to]));
   const y = scale(ends, { zero: true });
   const width = 1 / slots.length;
@@ -31,10 +32,6 @@ export function columns({ label, unit, slots, legend, labelEvery }) {
     );
     return mark(result, name, names, gap, svg("rect", { class: "slot", ...whole }), bars);
   });
-  const across = slotLabels(
-    slots.map((slot) => slot.label),
-    labelEvery,
-  );
   const gaps = slots.some(isGap) ? [[t("Missing"), "gap"]] : [];
   const provisional = slots.some(({ result }) => result?.status === "provisional");
   return frame(
@@ -44,15 +41,17 @@ export function columns({ label, unit, slots, legend, labelEvery }) {
 }
 
 /**
- * A column for each of `slots`, which are { label, result }: the values in `parts`, stacked.
+ * A column for each period of one subject's `results`: the values in `parts`, stacked.
  * A part keeps the colour of its place in `parts`, and one that is always 0 is left out.
  */
-export function stacked({ label, of, slots, parts, total, labelEvery }) {
-  const used = parts.filter((name) =>
-    slots.some(({ result }) => Number(result?.values[name] ?? 0)),
-  );
+export function stacked({ label, results, parts, total, within }) {
+  const [of] = results;
+  const used = parts.filter((name) => results.some(({ values }) => Number(values[name] ?? 0)));
   const look = (name) => colour(parts.indexOf(name));
-  const filled = slots.map(({ label: text, result }) => {
+  const byPeriod = new Map(results.map((result) => [result.period, result]));
+  const periods = slotsOf(results, within);
+  const slots = periods.map((period) => {
+    const result = byPeriod.get(period);
     const reached = { true: 0, false: 0 };
     const spans = used.flatMap((name) => {
       const size = Number(result?.values[name] ?? 0);
@@ -60,10 +59,39 @@ export function stacked({ label, of, slots, parts, total, labelEvery }) {
         ? [{ from: reached[size > 0], to: (reached[size > 0] += size), look: look(name) }]
         : [];
     });
-    return { label: text, result, name: total, names: [...new Set([...used, total])], spans };
+    // With no total, a column is short of a part if any is missing.
+    const name = total ?? parts.find((each) => result?.values[each] === null) ?? parts[0];
+    return { result, name, names: [...new Set([...used, name])], spans };
   });
   const legend = parts.length > 1 ? used.map((name) => [valueLabel(of, name), look(name)]) : [];
-  return columns({ label, unit: unitOf(of, total), slots: filled, legend, labelEvery });
+  return columns({ label, unit: unitOf(of, parts[0]), slots, across: periodLabels(periods), legend });
+}
+
+/** Each of `steps.results`, and then each of a result's `values`, floats from where the last ended. */
+export function waterfall({ label, result, steps, values, total }) {
+  let reached = 0;
+  const slot = (text, of, name, look, from = reached) => {
+    reached = from + Number(of.values[name] ?? 0);
+    return { text, result: of, name, spans: [{ from, to: reached, look }] };
+  };
+  const part = ({ period }) =>
+    isTime(period) ? period.slice(11, 16) : period.slice(result.period.length + 1);
+  const look = (n) => colour(n + 1);
+  const whole = colour(Math.max(5, values.length + 1));
+  const slots = [
+    ...steps.results
+      .toSorted((a, b) => inTimeOrder(a.period, b.period))
+      .map((each) => slot(part(each), each, steps.value, colour(0))),
+    ...values.map((name, n) => slot("±", result, name, look(n))),
+    slot("=", result, total, whole, 0),
+  ];
+  const legend = [
+    ...(steps.kind ? [[kindTitle({ ...result, kind: steps.kind }), colour(0)]] : []),
+    ...values.map((name, n) => [valueLabel(result, name), look(n)]),
+    [valueLabel(result, total), whole],
+  ];
+  const across = slotLabels(slots.map(({ text }) => text));
+  return columns({ label, unit: unitOf(result, total), slots, across, legend });
 }
 
 /** Rows of [label, result, name, look], each a figure beside a bar of its size. */

@@ -6,6 +6,7 @@ import { h, svg } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
 import { awaited, identity } from "../parts/figures.js";
+import { isTime } from "../periods.js";
 import { figureAddress } from "../route.js";
 
 export const COLOURS = 8;
@@ -34,10 +35,26 @@ export function scale(numbers, { zero }) {
   };
 }
 
-/** Labels for evenly spaced slots, thinned out to whole multiples of `unit` slots. */
+/** Labels for evenly spaced slots, thinned out to whole multiples of `unit`. A slot may have none. */
 export function slotLabels(texts, unit = 1) {
-  const every = unit * Math.ceil(texts.length / unit / MOST_LABELS);
-  return texts.flatMap((text, n) => (n % every ? [] : [{ at: (n + 0.5) / texts.length, text }]));
+  const all = texts.flatMap((text, n) => (text ? [{ at: (n + 0.5) / texts.length, text }] : []));
+  const every = unit * Math.ceil(all.length / unit / MOST_LABELS);
+  return all.filter((_, n) => n % every === 0);
+}
+
+/** Times are labelled every three hours of one day, or at the start of each of several days. */
+export function periodLabels(periods) {
+  const sharing = (length) => new Set(periods.map((each) => each.slice(0, length))).size === 1;
+  if (!periods.every(isTime)) {
+    const year = !sharing(4);
+    const texts = periods.map((period) => format.period(period, { year }));
+    return slotLabels(texts, periods.length > 24 ? 3 : 1);
+  }
+  const hour = (period) => /T((?:0[0369]|1[258]|21):00)/.exec(period)?.[1];
+  const day = (period, n) =>
+    !periods[n - 1]?.startsWith(period.slice(0, 10)) &&
+    format.period(period.slice(0, 10), { year: false });
+  return slotLabels(periods.map(sharing(10) ? hour : day));
 }
 
 export function frame({ label, unit, across, up, legend = [], provisional }, marks) {

@@ -1,15 +1,15 @@
 // Figures over time, a line for each series.
 
-import { unitOf, valueLabel } from "../catalogue.js";
+import { unitOf } from "../catalogue.js";
 import { svg } from "../dom.js";
 import * as format from "../format.js";
-import { COLOURS, colour, frame, mark, percent, scale, slotLabels } from "./frame.js";
-import { periodsOf } from "./periods.js";
+import { slotsOf } from "../periods.js";
+import { COLOURS, colour, frame, mark, periodLabels, percent, scale } from "./frame.js";
 
 /** A series has a `label`, its `results` and the `name` of the value to draw. */
-export function lines({ label, series, zero = false }) {
+export function lines({ label, series, zero = false, within }) {
   const all = series.flatMap(({ results }) => results);
-  const periods = periodsOf(all);
+  const periods = slotsOf(all, within);
   const known = (result, name) => result?.values[name] != null;
   const y = scale(
     series.flatMap(({ results, name }) =>
@@ -59,15 +59,11 @@ export function lines({ label, series, zero = false }) {
     return svg("g", { class: colour(index) }, segments, dots);
   });
 
-  const oneYear = new Set(periods.map((period) => period.slice(0, 4))).size === 1;
   return frame(
     {
       label,
       unit: unitOf(all[0], series[0].name),
-      across: slotLabels(
-        periods.map((period) => format.period(period, { year: !oneYear })),
-        periods.length > 24 ? 3 : 1,
-      ),
+      across: periodLabels(periods),
       up: y.ticks,
       legend: series.map((each, index) => [each.label, colour(index)]),
       provisional: all.some((result) => result.status === "provisional"),
@@ -75,10 +71,6 @@ export function lines({ label, series, zero = false }) {
     drawn,
   );
 }
-
-/** A series for each of some values of one subject's results. */
-export const byValue = (results, names) =>
-  names.map((name) => ({ label: valueLabel(results[0], name), results, name }));
 
 /** A series of one value for each subject, for as many as have a colour of their own. */
 export function bySubject(results, name) {

@@ -1,25 +1,36 @@
-// The bonus ramp of one month, and where its availability falls on it.
+// A payment that rises from nothing to the whole, and where one result's value falls on it.
 
+import { unitOf } from "../catalogue.js";
 import { svg } from "../dom.js";
 import * as format from "../format.js";
-import { t } from "../language.js";
+import { label, t } from "../language.js";
+import { empty } from "../parts/notices.js";
 import { colour, frame, mark, percent, scale } from "./frame.js";
 
-/** The bonus is nothing up to VOP, whole from VM, and between them on a line from VO to VM. */
-export function ramp({ label, result, vo: voText, vm: vmText }) {
-  const [vpm, vop, vo, vm] = [result.values.vpm, result.values.vop, voText, vmText].map(Number);
-  const share = (at) => (at >= vm ? 1 : Math.max(0, (at - vo) / (vm - vo)));
-  const [low, high] = [Math.min(vpm, vop, vo), Math.max(vpm, vop, vm)];
-  const x = scale([low - (high - low) / 10, Math.min(100, high + (high - low) / 10)], {
-    zero: false,
-  });
+/** Nothing is paid up to the threshold. Above it, the share is on a line from `start` to `end`. */
+export function ramp(chart, result, startText, endText) {
+  const thresholdText = chart.threshold ? result.values[chart.threshold] : startText;
+  const texts = [result.values[chart.value], thresholdText, startText, endText];
+  const [value, threshold, start, end] = texts.map(Number);
+  const symbol = (part) => chart[part].toUpperCase();
+  if (texts.some((text) => text == null) || end <= start) {
+    const values = ["value", "threshold"].filter((part) => chart[part]).map(symbol);
+    const needs = { values: values.join(", "), start: symbol("start"), end: symbol("end") };
+    return empty(t("The ramp needs {values}, and {end} above {start}.", needs));
+  }
+  const unit = unitOf(result, chart.value);
+  const share = (at) => (at >= end ? 1 : Math.max(0, (at - start) / (end - start)));
+  const [low, high] = [Math.min(value, threshold, start), Math.max(value, threshold, end)];
+  const margin = (high - low) / 10;
+  const most = unit === "%" && high <= 100 ? 100 : Infinity;
+  const x = scale([low - margin, Math.min(most, high + margin)], { zero: false });
   const y = scale([100], { zero: true });
 
-  const bends = [vo, vm].filter((at) => at > vop);
+  const bends = [start, end].filter((at) => at > threshold);
   const corners = [
     [0, 0],
-    [x.at(vop), 0],
-    ...[vop, ...bends].map((at) => [x.at(at), share(at)]),
+    [x.at(threshold), 0],
+    ...[threshold, ...bends].map((at) => [x.at(at), share(at)]),
     [1, 1],
   ];
   const segments = corners.slice(1).map(([x2, y2], n) =>
@@ -41,35 +52,35 @@ export function ramp({ label, result, vo: voText, vm: vmText }) {
     }),
     svg("text", { class: side, x: percent(x.at(at)), y: height, dx: side === "up" ? -5 : 5 }, name),
   ];
-  const [cx, cy] = [percent(x.at(vpm)), percent(vpm <= vop ? 1 : 1 - share(vpm))];
-  const month = mark(
+  const [cx, cy] = [percent(x.at(value)), percent(value <= threshold ? 1 : 1 - share(value))];
+  const point = mark(
     result,
-    "bonus",
-    ["vpm", "vop", "bonus"],
+    chart.total,
+    [chart.value, chart.threshold, chart.total].filter(Boolean),
     svg("circle", { class: "reach", cx, cy, r: 14 }),
     svg("circle", { class: "point", cx, cy, r: 6 }),
   );
   return frame(
     {
-      label,
-      unit: t("% of the whole bonus"),
-      across: x.ticks.map(({ at, text }) => ({ at, text: `${text}%` })),
+      label: chart.title,
+      unit: label(chart.axis, result.regime),
+      across: x.ticks.map(({ at, text }) => ({ at, text: unit === "%" ? `${text}%` : text })),
       up: y.ticks,
       legend: [
         [t("Ramp"), colour(0)],
-        [`VPM ${format.withUnit(result.values.vpm, "%")}`, colour(1)],
+        [`${symbol("value")} ${format.withUnit(texts[0], unit)}`, colour(1)],
       ],
     },
     [
       svg(
         "g",
         { "aria-hidden": "true" },
-        guide("VO", vo, "30%", "up"),
-        guide("VOP", vop, "10%", "beside"),
-        guide("VM", vm, "90%", "beside"),
+        guide(symbol("start"), start, "30%", "up"),
+        chart.threshold && guide(symbol("threshold"), threshold, "10%", "beside"),
+        guide(symbol("end"), end, "90%", "beside"),
       ),
       svg("g", { class: colour(0) }, segments),
-      svg("g", { class: colour(1) }, month),
+      svg("g", { class: colour(1) }, point),
     ],
   );
 }

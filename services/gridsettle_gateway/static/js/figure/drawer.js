@@ -3,11 +3,11 @@
 import { get } from "../api.js";
 import { kindOf, kindTitle, loadCatalogue, regimeTitle, unitOf, valueLabel } from "../catalogue.js";
 import { h, show } from "../dom.js";
-import { t } from "../language.js";
+import { loadLanguage, t } from "../language.js";
 import { live } from "../live.js";
 import { select } from "../parts/controls.js";
 import { identity, missingLine, status } from "../parts/figures.js";
-import { empty, english, failure } from "../parts/notices.js";
+import { empty, failure, said } from "../parts/notices.js";
 import { decimal } from "../format.js";
 import { NO_FIGURE, askedFigure, choose, route } from "../route.js";
 import { explanation } from "./explanation.js";
@@ -47,7 +47,7 @@ function panel(asked, content) {
 }
 
 async function figureContent(asked) {
-  await loadCatalogue();
+  await Promise.all([loadCatalogue(), loadLanguage()]);
   const [result] = (await get("history", { ...asked, limit: 1 })).revisions;
   const { value, tab } = route().asked;
   const names = Object.keys(result?.values ?? kindOf(asked).values);
@@ -102,6 +102,6 @@ function standing(result, name) {
       t("Revision {number}", { number: result.revision }),
     ),
     missingLine(result),
-    result.notes.map((note) => h("p", { class: "callout" }, english(note))),
+    result.notes.map((note, n) => h("p", { class: "callout" }, said(note, result.note_codes?.[n]))),
   ];
 }

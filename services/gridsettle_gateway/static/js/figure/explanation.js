@@ -1,11 +1,10 @@
 // A figure's explanation: a tree that opens, line by line, down to facts and parameters.
 
 import { get } from "../api.js";
-import { awaitedText } from "../awaited.js";
 import { valueLabel } from "../catalogue.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
-import { t } from "../language.js";
+import { messages, t } from "../language.js";
 import { identity } from "../parts/figures.js";
 import { badge, empty, english } from "../parts/notices.js";
 import { figureAddress, redraw } from "../route.js";
@@ -137,7 +136,8 @@ function working(regime, node) {
     unrounded &&
       bare(unrounded) !== bare(value ?? "") &&
       h("p", t("Before rounding"), ": ", digits(unrounded)),
-    awaits?.length > 0 && h("p", { class: "missing" }, t("Missing"), ": ", awaitedText(awaits)),
+    awaits?.length > 0 &&
+      h("p", { class: "missing" }, t("Missing"), ": ", messages(awaits, node.awaits_codes).join("; ")),
     fact && origin(fact),
     parameter &&
       h(
@@ -150,7 +150,7 @@ function working(regime, node) {
       h(
         "p",
         h("a", { href: figureAddress({ regime, ...result }) }, t("Open this result")),
-        ` · ${identity(result)}`,
+        ` · ${identity({ regime, ...result })}`,
       ),
   ];
 }

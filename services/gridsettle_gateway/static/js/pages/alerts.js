@@ -3,9 +3,9 @@
 import { regimeTitle } from "../catalogue.js";
 import { h } from "../dom.js";
 import { ago, count } from "../format.js";
-import { t } from "../language.js";
+import { message, t } from "../language.js";
 import { live } from "../live.js";
-import { badge, empty, english } from "../parts/notices.js";
+import { badge, empty, said } from "../parts/notices.js";
 import { table } from "../parts/table.js";
 import { address, figureAddress } from "../route.js";
 
@@ -26,11 +26,12 @@ export function alertsCard(regime) {
       "p",
       badge(alert.severity, severities[alert.severity]),
       " ",
-      h(target(alert) ? "a" : "span", { href: target(alert) }, english(alert.summary)),
+      h(target(alert) ? "a" : "span", { href: target(alert) }, said(alert.summary, alert.summary_code)),
     ),
     h("small", `${regime ? alert.rule : regimeTitle(alert.regime)} · ${ago(alert.starts_at)}`),
   ];
-  const text = (alert) => `${alert.summary} ${alert.rule} ${regimeTitle(alert.regime)}`;
+  const text = (alert) =>
+    `${message(alert.summary, alert.summary_code)} ${alert.rule} ${regimeTitle(alert.regime)}`;
   const label = t("Open alerts");
   const columns = [{ title: t("Alert"), cell, text, class: "prose" }];
   return h(

@@ -17,7 +17,6 @@ import { changeColumns, figure, missingLine } from "../parts/figures.js";
 import { health, vitals } from "../parts/health.js";
 import { badge, card, empty, noResults } from "../parts/notices.js";
 import { table } from "../parts/table.js";
-import { VIEWS } from "../regimes/index.js";
 import { address } from "../route.js";
 import { alertsCard } from "./alerts.js";
 
@@ -81,7 +80,7 @@ function figures(regime, found) {
   const caption = (...parts) =>
     h("p", { class: "quiet" }, [...parts, format.period(first.period)].join(" · "));
   if (found.length === 1) {
-    const more = (VIEWS.get(regime.name)?.lead.values ?? []).filter((name) => name in first.values);
+    const more = (regime.dashboard.lead?.values ?? []).filter((name) => name in first.values);
     return [
       first.subject === "all"
         ? caption(kindTitle(first))
@@ -96,7 +95,6 @@ function figures(regime, found) {
     ];
   }
   const shown = found.slice(0, SUBJECTS_SHOWN);
-  const unsure = shown.filter((result) => result.status === "provisional");
   const rest = found.length - shown.length;
   return [
     caption(valueLabel(first, headline)),
@@ -111,11 +109,7 @@ function figures(regime, found) {
         { class: "more", href: address(["regimes", regime.name], { kind: first.kind }) },
         t("and {count} more", { count: format.count(rest) }),
       ),
-    unsure.length > 0 &&
-      missingLine({
-        status: "provisional",
-        missing: [...new Set(unsure.flatMap((result) => result.missing))],
-      }),
+    missingLine(...shown),
   ];
 }
 

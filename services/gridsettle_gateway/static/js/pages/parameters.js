@@ -4,21 +4,12 @@ import { get } from "../api.js";
 import { h } from "../dom.js";
 import { origin } from "../figure/origin.js";
 import * as format from "../format.js";
-import { t, translated } from "../language.js";
+import { label, t } from "../language.js";
 import { input } from "../parts/controls.js";
 import { badge, card, empty, english } from "../parts/notices.js";
 import { outcome, remarks, send, trial } from "../parts/outcomes.js";
 import { table } from "../parts/table.js";
 import { redraw } from "../route.js";
-
-const STEPS = ["Steps", ["Actualizaciones", "Aggiornamenti"]];
-const BEFORE_STEPS = [
-  "Each value as it was set, before the steps above.",
-  [
-    "Cada valor tal como se fijó, antes de las actualizaciones de arriba.",
-    "Ogni valore come è stato fissato, prima degli aggiornamenti qui sopra.",
-  ],
-];
 
 const states = new Map();
 
@@ -39,7 +30,7 @@ export async function parametersTab(regime) {
       })
     : empty(t("No parameter has a value yet."));
   const stepped = steps.length > 0;
-  const about = stepped ? translated(...BEFORE_STEPS) : undefined;
+  const about = stepped && t("Each value as it was set, before the steps above.");
   return [
     whatIf(regime, parameters, state),
     stepped && stepsCard(regime, steps),
@@ -48,7 +39,7 @@ export async function parametersTab(regime) {
 }
 
 function stepsCard(regime, steps) {
-  const title = translated(...STEPS);
+  const title = t("Steps");
   const from = {
     title: t("From"),
     cell: (step) => format.period(step.key.valid_from),
@@ -89,7 +80,7 @@ function whatIf(regime, parameters, state) {
       "form",
       { class: "fields", onsubmit },
       input(t("Parameter"), form, "name", { required: true, list: "parameter-names" }),
-      input(unit ? `${t("Value")} (${unit})` : t("Value"), form, "value", {
+      input(unit ? `${t("Value")} (${label(unit, regime.name)})` : t("Value"), form, "value", {
         required: true,
         inputmode: "decimal",
         id: "tried-value",
@@ -174,7 +165,8 @@ function columns(regime, { form }) {
     box.select();
     redraw();
   };
-  const about = (entry) => regime.parameters[entry.name]?.label ?? "";
+  const described = (entry) => regime.parameters[entry.name]?.label ?? "";
+  const about = (entry) => label(described(entry), regime.name);
   const span = (entry) =>
     `${format.period(entry.valid_from)} – ${entry.valid_to ? format.period(entry.valid_to) : ""}`;
   return [
@@ -183,14 +175,14 @@ function columns(regime, { form }) {
       cell: (entry) => [
         h("code", entry.name),
         entry.subject && ` · ${entry.subject}`,
-        h("small", english(about(entry))),
+        h("small", about(entry) === described(entry) ? english(about(entry)) : about(entry)),
       ],
       text: (entry) => `${entry.name} ${entry.subject ?? ""} ${about(entry)}`,
       class: "prose",
     },
     {
       title: t("Value"),
-      cell: (entry) => [format.decimal(entry.value), h("small", entry.unit)],
+      cell: (entry) => [format.decimal(entry.value), h("small", label(entry.unit, regime.name))],
       class: "number",
     },
     { title: t("In force"), cell: span, text: (entry) => `${entry.valid_from} ${span(entry)}` },

@@ -1,14 +1,13 @@
 // A regime's page: its state, and a tab for each thing that it holds.
 
 import { regimeTitle } from "../catalogue.js";
+import { chartCards } from "../charts/cards.js";
 import { h } from "../dom.js";
 import { count } from "../format.js";
 import { t } from "../language.js";
 import { live } from "../live.js";
 import { health, vitals } from "../parts/health.js";
 import { badge, english, failure } from "../parts/notices.js";
-import { defaultCharts } from "../regimes/default.js";
-import { VIEWS } from "../regimes/index.js";
 import { address } from "../route.js";
 import { alertsTab } from "./alerts.js";
 import { parametersTab } from "./parameters.js";
@@ -58,12 +57,12 @@ export async function regimePage(regime, wanted, asked) {
 }
 
 async function figuresTab(regime, asked) {
-  const charts = VIEWS.get(regime.name)?.charts ?? defaultCharts;
   const [drawn, table] = await Promise.all([
-    charts(regime.name, asked),
+    chartCards(regime, asked),
     resultsCard(regime, asked),
   ]);
   return [
+    regime.dashboard_error && failure({ message: regime.dashboard_error }),
     drawn && [
       h("div", { class: "tools" }, drawn.controls),
       h("div", { class: "cards" }, drawn.cards),

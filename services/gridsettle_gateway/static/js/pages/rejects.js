@@ -3,8 +3,8 @@
 import { get } from "../api.js";
 import { h } from "../dom.js";
 import { count, moment, timeOfEntry } from "../format.js";
-import { t } from "../language.js";
-import { card, empty, english } from "../parts/notices.js";
+import { message, t } from "../language.js";
+import { card, empty, said } from "../parts/notices.js";
 import { table } from "../parts/table.js";
 
 const MOST_REJECTS = 500;
@@ -23,8 +23,8 @@ export async function rejectsTab({ name: regime }) {
     },
     {
       title: t("Why it was refused"),
-      cell: ({ reason }) => english(reason),
-      text: ({ reason }) => reason,
+      cell: (row) => said(row.reason, row.reason_code),
+      text: (row) => message(row.reason, row.reason_code),
       class: "prose",
     },
     { title: t("Entry"), cell: (row) => h("code", start(row)), text: start, class: "prose" },

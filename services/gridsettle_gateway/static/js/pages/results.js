@@ -6,10 +6,10 @@ import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
 import { choice, exportButtons } from "../parts/controls.js";
-import { figure, missingLine, status } from "../parts/figures.js";
+import { awaitedText, figure, missingLine, status } from "../parts/figures.js";
 import { card, empty, noResults } from "../parts/notices.js";
 import { table } from "../parts/table.js";
-import { VIEWS } from "../regimes/index.js";
+import { inTimeOrder, periodText } from "../periods.js";
 
 const FEW_ROWS = 100;
 
@@ -21,7 +21,7 @@ export async function resultsCard(info, asked) {
     t("Kind"),
     info.kinds.map(({ name }) => name),
     {
-      usual: VIEWS.get(regime)?.table ?? leadKind(info),
+      usual: info.dashboard.table ?? leadKind(info),
       text: (name) => kindTitle({ regime, kind: name }),
     },
   );
@@ -42,7 +42,7 @@ export async function resultsCard(info, asked) {
   const { results, next } = await get("results", { ...filters, limit: MOST_ROWS });
   const rows = filters.period
     ? results
-    : results.toSorted((a, b) => b.period.localeCompare(a.period));
+    : results.toSorted((a, b) => inTimeOrder(b.period, a.period));
   return card(
     { title, tools: [kinds, whose, when, exportButtons(filters)] },
     rows.length
@@ -78,14 +78,14 @@ function columns(of, rows) {
     },
     {
       title: t("Period"),
-      cell: (row) => format.period(row.period),
+      cell: periodText,
       text: (row) => `${row.period} ${format.period(row.period)}`,
     },
     value(headline),
     {
       title: t("Status"),
       cell: (row) => [status(row), missingLine(row)],
-      text: (row) => `${status(row).textContent} ${row.missing}`,
+      text: (row) => `${status(row).textContent} ${awaitedText(row)}`,
     },
     ...others.map(value),
   ];

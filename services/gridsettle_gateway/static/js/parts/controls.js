@@ -2,7 +2,7 @@
 
 import { download } from "../api.js";
 import { h } from "../dom.js";
-import { t } from "../language.js";
+import { language, t } from "../language.js";
 import { choose, redraw } from "../route.js";
 import { failure } from "./notices.js";
 
@@ -42,7 +42,9 @@ export function exportButtons(parameters) {
   const key = JSON.stringify(parameters);
   const save = async (format) => {
     failedExports.delete(key);
-    await download({ ...parameters, format }).catch((error) => failedExports.set(key, error));
+    await download({ ...parameters, format, language }).catch((error) =>
+      failedExports.set(key, error),
+    );
     redraw();
   };
   const button = (format, text) =>

@@ -1,18 +1,22 @@
 // Figures as they are shown everywhere: each is a link to its explanation.
 
-import { awaitedText } from "../awaited.js";
 import { kindOf, kindTitle, unitOf, valueLabel } from "../catalogue.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
-import { t } from "../language.js";
+import { messages, t } from "../language.js";
+import { periodText } from "../periods.js";
 import { figureAddress } from "../route.js";
 import { badge } from "./notices.js";
 
+/** What a result, or several, still await. */
+export const awaitedText = (...results) =>
+  [...new Set(results.flatMap((each) => messages(each.missing, each.missing_codes)))].join("; ");
+
 export const awaited = (result) =>
-  result.status === "provisional" ? `${t("Missing")}: ${awaitedText(result.missing)}` : null;
+  result.status === "provisional" ? `${t("Missing")}: ${awaitedText(result)}` : null;
 
 export const identity = (result) =>
-  `${format.subject(result.subject)} · ${format.period(result.period)}`;
+  `${format.subject(result.subject)} · ${periodText(result)}`;
 
 export function figure(result, name, { unit = false } = {}) {
   const value = result.values[name];
@@ -42,9 +46,10 @@ export function status(result) {
   return badge(result.status === "provisional" ? "warning" : "plain", texts[result.status]);
 }
 
-export const missingLine = (result) =>
-  result.status === "provisional" &&
-  h("p", { class: "missing" }, t("Missing"), ": ", awaitedText(result.missing));
+export function missingLine(...results) {
+  const unsure = results.filter((result) => result.status === "provisional");
+  return unsure.length > 0 && h("p", { class: "missing" }, t("Missing"), ": ", awaitedText(...unsure));
+}
 
 export const delta = (text) =>
   text

@@ -1,7 +1,7 @@
 // Cards, and what stands in them when there are no figures.
 
 import { h } from "../dom.js";
-import { t } from "../language.js";
+import { t, translation } from "../language.js";
 import { address } from "../route.js";
 
 export function card({ title, about, tools, wide }, ...content) {
@@ -21,11 +21,14 @@ export const noResults = () =>
 
 export function failure(error) {
   if (error.outage) return empty(t("This cannot be loaded while the connection is down."));
-  return h("p", { class: "callout critical", role: "alert" }, english(error.message));
+  return h("p", { class: "callout critical", role: "alert" }, said(error.message, error.coded));
 }
 
-/** The services write in English, and a screen reader should read it so. */
+/** What has no translation stays in English, and a screen reader should read it so. */
 export const english = (...text) => h("span", { lang: "en" }, text);
+
+/** A message, from its code or else as its English text. */
+export const said = (text, coded) => translation(coded) ?? english(text);
 
 export const badge = (tone, text, tip) =>
   h("span", { class: ["badge", tone], "data-tip": tip }, text);

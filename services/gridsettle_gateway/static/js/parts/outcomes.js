@@ -3,11 +3,11 @@
 import { post } from "../api.js";
 import { h } from "../dom.js";
 import { count } from "../format.js";
-import { t } from "../language.js";
+import { message, t } from "../language.js";
 import { poll } from "../live.js";
 import { redraw } from "../route.js";
 import { changeColumns } from "./figures.js";
-import { empty, english, failure } from "./notices.js";
+import { empty, failure, said } from "./notices.js";
 import { table } from "./table.js";
 import { tokenForm } from "./token-form.js";
 
@@ -57,13 +57,13 @@ export const tally = (...items) =>
     ),
   );
 
-export function remarks(id, { refused, notes }) {
+export function remarks(id, { refused, notes, note_codes: codes }) {
   const columns = [
     { title: t("Where"), cell: (row) => h("code", row.where), text: (row) => row.where },
     {
       title: t("Why it was refused"),
-      cell: (row) => english(row.reason),
-      text: (row) => row.reason,
+      cell: (row) => said(row.reason, row.reason_code),
+      text: (row) => message(row.reason, row.reason_code),
       class: "prose",
     },
   ];
@@ -72,7 +72,7 @@ export function remarks(id, { refused, notes }) {
       h(
         "ul",
         { class: "callout" },
-        notes.map((note) => h("li", english(note))),
+        notes.map((note, n) => h("li", said(note, codes?.[n]))),
       ),
     refused.length > 0 && table(`${id}/refused`, { label: t("Refused"), columns, rows: refused }),
   ];
