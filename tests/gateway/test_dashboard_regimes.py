@@ -150,3 +150,16 @@ def test_an_export_takes_a_language(demo):
         )
     ]
     assert ["Horas de punta" in str(sheet) for sheet in sheets] == [False, True]
+
+
+def test_the_choice_of_system_follows_the_company(demo, visit):
+    systems = demo.get("facets", regime="pe-vad", kind="sheet")["subjects"]
+    company = systems[0].partition("/")[0]
+    page = visit(demo, "regimes/pe-vad")
+
+    expect(page.locator(".cards h2")).to_have_count(2)
+    page.get_by_label("Company").first.select_option(company)
+
+    expect(page.locator(".cards h2")).to_have_count(4)
+    own = [each.replace("/", " › ") for each in systems if each.startswith(f"{company}/")]
+    expect(page.get_by_role("combobox", name="System").locator("option")).to_have_text(own)

@@ -61,7 +61,7 @@ function withSubjects(charts, ask) {
     let all = distinct(group.flatMap((chart) => chart.subjects)).sort();
     // Subjects such as COMPANY/SYSTEM follow the choice of company.
     for (const [others, chosen] of earlier) {
-      if (all.every((each) => others.includes(each.slice(0, each.lastIndexOf("/")))))
+      if (all.some((each) => others.includes(each.slice(0, each.lastIndexOf("/")))))
         all = all.filter((each) => each.startsWith(`${chosen}/`));
     }
     const together = all.length > COLOURS ? t("The first {count}", { count: COLOURS }) : t("All");

@@ -7,7 +7,7 @@ import { count } from "../format.js";
 import { t } from "../language.js";
 import { live } from "../live.js";
 import { health, vitals } from "../parts/health.js";
-import { badge, english, failure } from "../parts/notices.js";
+import { badge, english, failure, said } from "../parts/notices.js";
 import { address } from "../route.js";
 import { alertsTab } from "./alerts.js";
 import { parametersTab } from "./parameters.js";
@@ -72,7 +72,7 @@ async function figuresTab(regime, asked) {
 }
 
 function troubles(regime) {
-  const { faults = [], waiting_for: waiting = {} } = live.status[regime] ?? {};
+  const { faults = [], waiting_for: waiting = {}, waiting_codes: codes } = live.status[regime] ?? {};
   const list = (tone, title, items) =>
     items.length > 0 &&
     h(
@@ -81,17 +81,20 @@ function troubles(regime) {
       h("strong", title),
       h(
         "ul",
-        items.slice(0, REASONS_SHOWN).map((item) => h("li", english(item))),
+        items.slice(0, REASONS_SHOWN).map((item) => h("li", item)),
       ),
       items.length > REASONS_SHOWN &&
         t("and {count} more", { count: count(items.length - REASONS_SHOWN) }),
     );
   return [
-    list("critical", t("A rule is failing"), faults),
+    list("critical", t("A rule is failing"), faults.map((fault) => english(fault))),
     list(
       "warning",
       t("Some facts do not count yet. They wait for:"),
-      Object.entries(waiting).map(([reason, facts]) => `${reason} (${count(facts)})`),
+      Object.entries(waiting).map(([reason, facts], n) => [
+        said(reason, codes?.[n]),
+        ` (${count(facts)})`,
+      ]),
     ),
   ];
 }
