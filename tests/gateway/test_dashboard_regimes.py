@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo
 import pytest
 from python_calamine import CalamineWorkbook
 
+from gridsettle.model.periods import Day, FiveMinutes, HalfHour, Hour, Month, QuarterHour
+from gridsettle_gateway.routes.regimes import _minutes
 from tests.gateway.serving import Gateway
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
@@ -143,13 +145,10 @@ def test_an_export_takes_a_language(demo):
     refused = demo.http.get("export", params=asked | {"language": "xx"})
 
     assert (refused.status_code, refused.json()["error"][:9]) == (400, "language:")
-    sheets = [
-        CalamineWorkbook.from_filelike(BytesIO(answer.content)).get_sheet_by_index(0).to_python()
-        for answer in (
-            demo.http.get("export", params=asked | {"language": each}) for each in ("en", "es")
-        )
-    ]
-    assert ["Horas de punta" in str(sheet) for sheet in sheets] == [False, True]
+    for language, label in (("en", "Peak hours"), ("es", "Horas de punta")):
+        answer = demo.http.get("export", params=asked | {"language": language})
+        book = CalamineWorkbook.from_filelike(BytesIO(answer.content))
+        assert label in str([book.get_sheet_by_name(name).to_python() for name in book.sheet_names])
 
 
 def test_the_choice_of_system_follows_the_company(demo, visit):
@@ -161,5 +160,11 @@ def test_the_choice_of_system_follows_the_company(demo, visit):
     page.get_by_label("Company").first.select_option(company)
 
     expect(page.locator(".cards h2")).to_have_count(4)
-    own = [each.replace("/", " › ") for each in systems if each.startswith(f"{company}/")]
+    own = [each.replace("/", " \u203a ") for each in systems if each.startswith(f"{company}/")]
     expect(page.get_by_role("combobox", name="System").locator("option")).to_have_text(own)
+
+
+def test_a_kind_says_how_long_its_declared_periods_are():
+    types = (FiveMinutes, QuarterHour, HalfHour, Hour, Day, Month, None)
+
+    assert list(map(_minutes, types)) == [5, 15, 30, 60, None, None, None]

@@ -1,7 +1,7 @@
 """What the regimes are, and how each is getting on."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import UTC, date, timedelta
 from itertools import islice
 from typing import Annotated
 
@@ -13,7 +13,7 @@ from gridsettle.engine.store import Scan, Store
 from gridsettle.errors import GridsettleError
 from gridsettle.history.answers import Origin
 from gridsettle.model.parameters import ParameterEntry
-from gridsettle.model.periods import SEPARATOR
+from gridsettle.model.periods import SEPARATOR, Period
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes import registry
 from gridsettle.regimes.dashboards import Dashboard, load_dashboard
@@ -44,6 +44,8 @@ class KindInfo(Struct, frozen=True):
     summary: bool
     """False for detail, such as hours."""
     values: dict[str, ValueInfo]
+    minutes: int | None
+    """How long its periods are, if it declares them to be hours or shorter."""
 
 
 class RegimeInfo(Struct, frozen=True):
@@ -122,6 +124,7 @@ def _info(rulebook: Rulebook) -> RegimeInfo:
             kind.headline,
             kind.summary,
             {name: ValueInfo(value.label, value.unit) for name, value in kind.values.items()},
+            _minutes(kind.period),
         )
         for kind in regime.kinds
     ]
@@ -138,6 +141,11 @@ def _info(rulebook: Rulebook) -> RegimeInfo:
         },
         *_dashboard(rulebook),
     )
+
+
+def _minutes(period: type[Period] | None) -> int | None:
+    example = period.parse("2000-01-01T00:00+00:00") if period else None
+    return (example.end(UTC) - example.start(UTC)) // timedelta(minutes=1) if example else None
 
 
 def _dashboard(rulebook: Rulebook) -> tuple[Dashboard, str | None]:

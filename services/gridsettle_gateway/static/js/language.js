@@ -1,4 +1,4 @@
-// The chosen language, and what gridsettle and its regimes say in it, from their gettext catalogues.
+// The chosen language, and what gridsettle and its regimes say in it, from their catalogues.
 
 import { json } from "./api.js";
 
@@ -10,7 +10,7 @@ export let language = ENGLISH;
 export let languages = [];
 let catalogues = { core: null, regimes: {} };
 
-/** Load the language that the reader last chose, or else the browser's. A failure changes nothing. */
+/** Load the language last chosen, or else the browser's. A failure changes nothing. */
 export async function loadLanguage() {
   const load = (code) =>
     json("translations", { language: code }, { signal: AbortSignal.timeout(PATIENCE_MS) });

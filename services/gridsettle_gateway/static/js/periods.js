@@ -59,7 +59,7 @@ function timesOf(of, periods, within) {
 
 const zones = new Map();
 
-/** Spells instants as a regime's periods. A zone that the browser lacks keeps `example`'s offset. */
+/** Spells instants as a regime's periods. A zone the browser lacks keeps `example`'s offset. */
 function clockOf(regime, example) {
   const timeZone = regimeNamed(regime)?.zone;
   if (!zones.has(timeZone)) {

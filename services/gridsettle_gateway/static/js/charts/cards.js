@@ -23,7 +23,8 @@ export async function chartCards(regime, asked) {
     wanted.map((chart) => ({ ...chart, subject: chart.subject ?? subject })),
     asked,
   );
-  const cards = (await Promise.all(charts.map((chart) => chartCard(chart, charts)))).filter(Boolean);
+  const drawn = await Promise.all(charts.map((chart) => chartCard(chart, charts)));
+  const cards = drawn.filter(Boolean);
   if (cards.length) return { controls, cards };
   return controls.length > 0 && { controls, cards: empty(t("No results yet.")) };
 }
@@ -98,7 +99,8 @@ const DRAWINGS = {
     const { parameters } = await get("parameters", { regime: result.regime, on });
     const entry = (name, subject) =>
       parameters.find((each) => each.name === name && each.subject === subject);
-    const valueOf = (name) => (entry(name, format.subject(result.subject)) ?? entry(name, null))?.value;
+    const own = format.subject(result.subject);
+    const valueOf = (name) => (entry(name, own) ?? entry(name, null))?.value;
     return [ramp(chart, result, valueOf(chart.start), valueOf(chart.end)), missingLine(result)];
   },
 

@@ -64,10 +64,11 @@ export function stacked({ label, results, parts, total, within }) {
     return { result, name, names: [...new Set([...used, name])], spans };
   });
   const legend = parts.length > 1 ? used.map((name) => [valueLabel(of, name), look(name)]) : [];
-  return columns({ label, unit: unitOf(of, parts[0]), slots, across: periodLabels(periods), legend });
+  const across = periodLabels(periods);
+  return columns({ label, unit: unitOf(of, parts[0]), slots, across, legend });
 }
 
-/** Each of `steps.results`, and then each of a result's `values`, floats from where the last ended. */
+/** Each of `steps.results`, then each of a result's `values`, floats from where the last ended. */
 export function waterfall({ label, result, steps, values, total }) {
   let reached = 0;
   const slot = (text, of, name, look, from = reached) => {

@@ -35,7 +35,7 @@ export function scale(numbers, { zero }) {
   };
 }
 
-/** Labels for evenly spaced slots, thinned out to whole multiples of `unit`. A slot may have none. */
+/** Labels for evenly spaced slots, thinned to multiples of `unit`. A slot may have none. */
 export function slotLabels(texts, unit = 1) {
   const all = texts.flatMap((text, n) => (text ? [{ at: (n + 0.5) / texts.length, text }] : []));
   const every = unit * Math.ceil(all.length / unit / MOST_LABELS);

@@ -123,6 +123,7 @@ const bare = (text) => (text.includes(".") ? text.replace(/\.?0*$/, "") : text);
 
 function working(regime, node) {
   const { value, text, formula, operands, unrounded, awaits, fact, parameter, result } = node;
+  const awaited = messages(awaits ?? [], node.awaits_codes);
   const span =
     parameter &&
     `${format.period(parameter.valid_from)} – ${parameter.valid_to ? format.period(parameter.valid_to) : ""}`;
@@ -136,8 +137,7 @@ function working(regime, node) {
     unrounded &&
       bare(unrounded) !== bare(value ?? "") &&
       h("p", t("Before rounding"), ": ", digits(unrounded)),
-    awaits?.length > 0 &&
-      h("p", { class: "missing" }, t("Missing"), ": ", messages(awaits, node.awaits_codes).join("; ")),
+    awaited.length > 0 && h("p", { class: "missing" }, t("Missing"), ": ", awaited.join("; ")),
     fact && origin(fact),
     parameter &&
       h(

@@ -21,12 +21,13 @@ export function alertsCard(regime) {
     if (!regime) return address(["regimes", alert.regime, "alerts"]);
     return alert.kind && alert.subject && alert.period && figureAddress(alert);
   };
+  const summary = (alert) => said(alert.summary, alert.summary_code);
   const cell = (alert) => [
     h(
       "p",
       badge(alert.severity, severities[alert.severity]),
       " ",
-      h(target(alert) ? "a" : "span", { href: target(alert) }, said(alert.summary, alert.summary_code)),
+      h(target(alert) ? "a" : "span", { href: target(alert) }, summary(alert)),
     ),
     h("small", `${regime ? alert.rule : regimeTitle(alert.regime)} · ${ago(alert.starts_at)}`),
   ];

@@ -72,7 +72,8 @@ async function figuresTab(regime, asked) {
 }
 
 function troubles(regime) {
-  const { faults = [], waiting_for: waiting = {}, waiting_codes: codes } = live.status[regime] ?? {};
+  const status = live.status[regime] ?? {};
+  const { faults = [], waiting_for: waiting = {}, waiting_codes: codes } = status;
   const list = (tone, title, items) =>
     items.length > 0 &&
     h(

@@ -48,7 +48,8 @@ export function status(result) {
 
 export function missingLine(...results) {
   const unsure = results.filter((result) => result.status === "provisional");
-  return unsure.length > 0 && h("p", { class: "missing" }, t("Missing"), ": ", awaitedText(...unsure));
+  if (!unsure.length) return null;
+  return h("p", { class: "missing" }, t("Missing"), ": ", awaitedText(...unsure));
 }
 
 export const delta = (text) =>
