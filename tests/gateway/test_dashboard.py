@@ -153,7 +153,7 @@ def test_a_parameter_is_tried_before_it_is_published(settling, visit):
         ("en-GB", "123,456,789,012,345.678901", "Missing: 719 of 720 hourly readings"),
         ("es-AR", "123.456.789.012.345,678901", "Falta: 719 de 720 lecturas horarias"),
         ("es-PE", "123,456,789,012,345.678901", "Falta: 719 de 720 lecturas horarias"),
-        ("it-IT", "123.456.789.012.345,678901", "Manca: 719 letture orarie su 720"),
+        ("it-IT", "123.456.789.012.345,678901", "Manca: 719 su 720 letture orarie"),
     ],
 )
 def test_a_provisional_figure_keeps_every_digit_and_says_what_is_missing(

@@ -2,12 +2,10 @@
 
 import os
 from datetime import UTC, datetime, timedelta
-from io import BytesIO
 from urllib.parse import parse_qsl, urlsplit
 from zoneinfo import ZoneInfo
 
 import pytest
-from python_calamine import CalamineWorkbook
 
 from gridsettle.model.periods import Day, FiveMinutes, HalfHour, Hour, Month, QuarterHour
 from gridsettle_gateway.routes.regimes import _minutes
@@ -141,14 +139,13 @@ def test_one_regimes_bad_files_cost_the_others_nothing(live, visit, tmp_path):
 
 
 def test_an_export_takes_a_language(demo):
-    asked = {"kind": "unit-month", "format": "xlsx"}
+    asked = {"kind": "unit-month"}
     refused = demo.http.get("export", params=asked | {"language": "xx"})
 
     assert (refused.status_code, refused.json()["error"][:9]) == (400, "language:")
-    for language, label in (("en", "Peak hours"), ("es", "Horas de punta")):
-        answer = demo.http.get("export", params=asked | {"language": language})
-        book = CalamineWorkbook.from_filelike(BytesIO(answer.content))
-        assert label in str([book.get_sheet_by_name(name).to_python() for name in book.sheet_names])
+    assert "of 720 hourly readings" in demo.http.get("export", params=asked).text
+    in_spanish = demo.http.get("export", params=asked | {"language": "es"})
+    assert "de 720 lecturas horarias" in in_spanish.text
 
 
 def test_the_choice_of_system_follows_the_company(demo, visit):
@@ -168,3 +165,17 @@ def test_a_kind_says_how_long_its_declared_periods_are():
     types = (FiveMinutes, QuarterHour, HalfHour, Hour, Day, Month, None)
 
     assert list(map(_minutes, types)) == [5, 15, 30, 60, None, None, None]
+
+
+@pytest.mark.parametrize("action", ["check", "what-if"])
+def test_an_uploads_refusals_and_notes_are_translated(bare, visit, action):
+    rows = b"unit;start;energy_mwh;x\nU1;2023-09-01T05:00;1.234,5;1\nU1;2023-09-01T06:00;<b>;1\n"
+    page = visit(bare, "upload", locale="es-AR")
+    page.get_by_label("Acción").select_option(action)
+
+    chosen = {"name": "a.csv", "mimeType": "text/plain", "buffer": rows}
+    page.locator("input[type=file]").set_input_files(chosen)
+
+    expect(page.get_by_role("row", name="a.csv:3")).to_contain_text("'<b>'", timeout=20_000)
+    assert page.locator("ul.callout li").count()
+    assert not page.locator("main [lang=en]").count()

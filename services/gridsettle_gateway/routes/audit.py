@@ -16,6 +16,7 @@ from gridsettle.explain.answers import Explanation
 from gridsettle.export.exports import Format, export_results, export_statement
 from gridsettle.files import ReadOptions
 from gridsettle.history.answers import History
+from gridsettle.model.messages import Coded
 from gridsettle.model.results import Result
 from gridsettle.model.statements import Adjustment, Statement
 from gridsettle.regimes.translations import ENGLISH
@@ -61,6 +62,8 @@ class Trial(Struct, frozen=True):
     """How many events would change no fact, being repeats or older versions."""
     notes: list[str]
     """What the file reader assumed or left out."""
+    note_codes: list[Coded]
+    """For each of `notes`, its code and arguments."""
 
 
 class Statements(Struct, frozen=True):
@@ -133,8 +136,12 @@ def _tried(backend: Backend, body: Body, filters: Filters, limit: int) -> Trial:
     only = filters.selection
     answer = backend.what_if(events, kind=only.kind, subject=only.subject, period=only.period)
     changed = list(filter(filters.takes, answer.results))
-    refused = body.refused + [Refused(None, each.where, each.reason) for each in answer.refused]
-    return Trial(changed[:limit], len(changed), refused, answer.ignored, body.notes)
+    refused = body.refused + [
+        Refused(None, each.where, each.reason, each.reason_code) for each in answer.refused
+    ]
+    return Trial(
+        changed[:limit], len(changed), refused, answer.ignored, body.notes, body.note_codes
+    )
 
 
 @get("/statements", summary="Statements")

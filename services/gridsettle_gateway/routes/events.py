@@ -9,13 +9,14 @@ from msgspec import Struct
 
 from gridsettle.files import ReadOptions
 from gridsettle.model.events import Event
+from gridsettle.model.messages import Coded
 from gridsettle_gateway.backend import Backend, Injected
 from gridsettle_gateway.bodies import Bodies, Body, Refused
 from gridsettle_gateway.metrics import Metrics
 from gridsettle_gateway.routes.parameters import described
 
 
-class Intake(Struct, frozen=True):
+class Intake(Struct, frozen=True, omit_defaults=True):
     """What became of the events in a request."""
 
     taken: int
@@ -27,6 +28,8 @@ class Intake(Struct, frozen=True):
     """What the file reader assumed or left out."""
     last_ids: dict[str, str]
     """By regime: the stream id of the last one stored."""
+    note_codes: list[Coded] = []
+    """For each of `notes`, its code and arguments. Absent with no notes."""
 
 
 @post("/events", status_code=200, summary="Publish events")
@@ -56,9 +59,11 @@ def _take(body: Body, backend: Backend, check: bool) -> Intake:
             yield event
 
     if check:
-        return Intake(sum(1 for _ in counted()), body.refused, types, body.notes, {})
+        return Intake(
+            sum(1 for _ in counted()), body.refused, types, body.notes, {}, body.note_codes
+        )
     receipt = backend.publish(counted())
-    return Intake(receipt.taken, body.refused, types, body.notes, receipt.last_ids)
+    return Intake(receipt.taken, body.refused, types, body.notes, receipt.last_ids, body.note_codes)
 
 
 ROUTES = [publish]
