@@ -1,7 +1,7 @@
 """The engine's front: events in, changes out."""
 
 from collections.abc import Iterator, Sequence
-from decimal import localcontext
+from decimal import MAX_PREC, Context, localcontext
 from itertools import chain
 
 from gridsettle.engine.apply import Applier
@@ -17,7 +17,6 @@ from gridsettle.engine.timelines import Timelines
 from gridsettle.engine.upgrade import Upgrader, adopt, being_upgraded
 from gridsettle.engine.work_queue import WorkQueue
 from gridsettle.errors import ServerError
-from gridsettle.model.amounts import EXACT
 from gridsettle.model.events import Event
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Close
@@ -28,6 +27,8 @@ PARTS_PER_COMMIT = 55_000
 _BOOK_OVERHEAD_PARTS = 2  # a book's own pages and index entries take memory too
 _BOOKS_PER_ROUND = 100
 _PARTS_PER_BOOK = 24  # a guess, which only sets how many books a sweep looks ahead
+# For tallies: a sum that is never rounded is the same in any order, even one of quotients.
+_UNROUNDED = Context(prec=MAX_PREC)
 
 
 class Engine:
@@ -95,17 +96,23 @@ class Engine:
             changes.counted = self._ingester.file(events, changes) + bool(meta.closing)
         while True:
             if self._queue or meta.sweep:
-                with localcontext(EXACT):
+                with localcontext(_UNROUNDED):
                     self._work(changes)
             elif meta.upgrade and self._upgrader:
                 self._upgrader.advance(changes)
             elif meta.closing:  # in a commit of its own, after the last revision before it
                 self._closer.close(meta.closing, changes)
                 meta.closing = None
+            if meta.disputes and not self._rules_are_due():
+                self._applier.disputes.judge(changes)
             yield self._flush(changes)
             if not meta.due:
                 return
             changes = Changes()
+
+    def _rules_are_due(self) -> bool:
+        upgrade = self.meta.upgrade
+        return bool(self._queue or self.meta.sweep or (upgrade and upgrade.stage != "withdraw"))
 
     def _work(self, changes: Changes) -> None:
         budget = self._parts_per_commit

@@ -9,6 +9,9 @@ from gridsettle.engine.records import Addend, StoredOutput
 from gridsettle.model.amounts import ZERO, Amount, Missing, plain
 from gridsettle.model.results import Kind, Result
 
+_ONLY_TEXT = frozenset([str])
+_is_finite = Decimal.is_finite
+
 
 class NewResult(Struct, gc=False):
     """A result before it has a revision."""
@@ -54,19 +57,64 @@ def format_values(
 ) -> tuple[dict[str, str | None], tuple[str, ...]]:
     """A result's values as they are published, and everything that it awaits."""
     texts: dict[str, str | None] = {}
-    reasons = list(awaits)
+    reasons = as_texts(awaits, "awaits") if awaits else []
     declared = kind.values
     for name, amount in values.items():
-        places = declared[name].places
+        try:
+            places = declared[name].places
+        except KeyError:
+            raise TypeError(f"kind {kind.name} declares no value {name!r}") from None
         if amount is ZERO and places is None:  # most lines of most hours
             texts[name] = "0"
-            continue
-        if isinstance(amount, Decimal):
+        elif isinstance(amount, Decimal) and amount.is_finite():
             texts[name] = plain(amount, places)
-            continue
-        texts[name] = None
-        if isinstance(amount, Missing):
-            reasons += amount.reasons
-        elif amount is not None:
-            raise TypeError(f"{kind.name}.{name} is a {type(amount).__name__}, not a Decimal")
+        else:
+            texts[name] = None
+            if amount is not None:
+                reasons += _gap(amount, kind.name, name).reasons
     return texts, tuple(dict.fromkeys(reasons)) if reasons else ()
+
+
+def as_columns(tally: str, amounts: Mapping[str, Amount]) -> dict[str, Amount]:
+    """A copy of what a rule adds, which it cannot change later."""
+    columns = dict(amounts)
+    try:  # the usual case, with no loop in Python
+        if all(map(_is_finite, columns.values())) and _ONLY_TEXT.issuperset(map(type, columns)):
+            return columns
+    except TypeError:
+        pass
+    for name, amount in columns.items():
+        if type(name) is not str:
+            if not isinstance(name, str):
+                raise TypeError(f"a column of {tally} is named by a str, not by {name!r}")
+            return as_columns(tally, {_bare(each): columns[each] for each in columns})
+        if not (isinstance(amount, Decimal) and amount.is_finite()):
+            columns[name] = _gap(amount, tally, name)
+    return columns
+
+
+def as_texts(given: Iterable[str], what: str) -> list[str]:
+    """Notes or reasons. A bare string is one of them, and a set is put in order."""
+    texts = [given] if isinstance(given, str) else list(given)
+    for text in texts:
+        if not isinstance(text, str):
+            raise TypeError(f"{what} must be strings, and {text!r} is not")
+        if not text.isascii():
+            text.encode()  # raises if it could not be stored
+    return sorted(texts) if isinstance(given, set | frozenset) else texts
+
+
+def _bare(name: str) -> str:
+    return str.__str__(name) if isinstance(name, str) else name
+
+
+def _gap(amount: object, owner: str, name: str) -> Missing:
+    """What is not a finite Decimal must be a `Missing` that says what it awaits."""
+    if not isinstance(amount, Missing):
+        found = amount if isinstance(amount, Decimal) else f"a {type(amount).__name__}"
+        raise TypeError(f"{owner}.{name} is {found}, not a finite Decimal")
+    if type(amount.reasons) is tuple and "".join(amount.reasons).encode():
+        return amount
+    if not (reasons := as_texts(amount.reasons, "the reasons of a missing amount")):
+        raise TypeError(f"{owner}.{name} is missing, but does not say what it awaits")
+    return Missing(tuple(reasons))

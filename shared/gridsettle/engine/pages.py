@@ -9,10 +9,13 @@ import msgspec
 import zstandard
 
 from gridsettle.engine.records import (
+    DISPUTE,
     META,
     RESULTS,
     RUN,
+    SHAPES,
     STATEMENT,
+    Dispute,
     Meta,
     Run,
     StoredFact,
@@ -46,6 +49,8 @@ class Pages:
         types: dict[str, Any] = {
             META: Meta,
             RUN: Run,
+            DISPUTE: Dispute,
+            SHAPES: dict[str, int],
             RESULTS: dict[str, StoredResult],
             STATEMENT: StoredStatement,
         }
@@ -77,8 +82,11 @@ class Pages:
         if not absent:
             return
         for key, data in zip(absent, self.read_json(absent), strict=True):
-            self._cache[key] = self._decoders[key.partition(SEPARATOR)[0]](data)
+            self._cache[key] = self.decode(key, data)
             self._weigh(key, data)
+
+    def decode(self, key: str, json: bytes) -> Any:
+        return self._decoders[key.partition(SEPARATOR)[0]](json)
 
     def read_json(self, keys: Sequence[str]) -> Iterator[bytes]:
         """Pages as the store has them, whatever their type and whatever is cached."""

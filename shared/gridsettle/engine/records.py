@@ -25,6 +25,8 @@ RUN = "run"
 RESULTS = "results"
 STATEMENT = "statement"
 REFUSED = "refused"
+DISPUTE = "dispute"
+SHAPES = "shapes"
 
 # Indexes. Besides these, each page that rules read has one of its readers, named by its key.
 QUEUE = "agenda"
@@ -67,6 +69,20 @@ def refused_key(event: str) -> str:
     return f"{REFUSED}{SEPARATOR}{event}"
 
 
+def dispute_key(page: str, slot: str) -> str:
+    """The page of a result or row that is given more than once. It stands as that one's run."""
+    return f"{DISPUTE}{SEPARATOR}{page}{SEPARATOR}{slot}"
+
+
+def is_dispute(run: str) -> bool:
+    return run.startswith(DISPUTE)
+
+
+def shapes_key(prefix: str) -> str:
+    """The page that counts a ledger's or a tally's books by the shape of their keys."""
+    return f"{SHAPES}{SEPARATOR}{prefix}"
+
+
 class StoredFact(Struct, Generic[T], array_like=True, gc=False):
     """The event that stands for one key. A retraction stands too, so that its version is known."""
 
@@ -77,7 +93,7 @@ class StoredFact(Struct, Generic[T], array_like=True, gc=False):
 
 
 class StoredRow(Struct, Generic[T], array_like=True, gc=False):
-    """A ledger's row. Its value is None while the rule that posted it is failing."""
+    """A ledger's row. Its value is None while its rule is failing, or it is in dispute."""
 
     value: T | None
     run: str
@@ -194,12 +210,50 @@ class Run(Struct, omit_defaults=True):
     waiting: tuple[int, str] | None = None
     """How many facts, and the key of the message that says what for."""
     fault: str | None = None
+    entangled: bool = False
+    """Whether its parts may depend on each other, so that none can be settled alone."""
+
+    def parts_giving(self, page: str, slot: str) -> list[str]:
+        """The parts that give a result, or a ledger's row."""
+        place = encode((page, slot))
+        return [part for part, output in self.parts.items() if place in bytes(output)]
 
     def output(self, part: str) -> StoredOutput:
         return _decode_output(self.parts[part])
 
     def __bool__(self) -> bool:
-        return bool(self.reads or self.parts or self.waiting or self.fault)
+        return bool(self.reads or self.parts or self.waiting or self.fault or self.entangled)
+
+
+class Claim(Struct, array_like=True):
+    """What one part of a run gave for a place in dispute, and how many times."""
+
+    run: str
+    part: str
+    times: int
+    given: Raw
+
+
+class Dispute(Struct, omit_defaults=True):
+    """Who gives one result or one row, while more than one does."""
+
+    page: str = ""
+    slot: str = ""
+    claims: dict[str, Claim] = {}
+    fault: str | None = None
+
+    def enter(self, claim: Claim) -> None:
+        self.claims[f"{claim.run}{SEPARATOR}{claim.part}"] = claim
+
+    def leave(self, run: str, part: str) -> None:
+        self.claims.pop(f"{run}{SEPARATOR}{part}", None)
+
+    @property
+    def open(self) -> bool:
+        return len(self.claims) > 1 or any(claim.times > 1 for claim in self.claims.values())
+
+    def __bool__(self) -> bool:
+        return bool(self.page)
 
 
 class StoredResult(Struct, array_like=True, gc=False):
@@ -289,6 +343,8 @@ class Meta(Struct):
     faults: int = 0
     watched: set[str] = set()
     """The tables that have readers on record. No other change needs to look for any."""
+    disputes: dict[str, set[str]] = {}
+    """Those that have changed and are yet to be judged, with the events that changed them."""
 
 
 def decode_other(cls: type, stored: Any) -> object:
@@ -301,6 +357,8 @@ def _encode_other(value: object) -> object:
         return to_stored(value)
     if isinstance(value, Month):
         return str(value)
+    if isinstance(value, Decimal):
+        return Decimal(value)
     raise TypeError(f"a {type(value).__name__} cannot be stored")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from decimal import Decimal
+from functools import lru_cache
 from heapq import nlargest
 
 from msgspec import Raw, structs
@@ -24,6 +25,7 @@ _NO_MESSAGES = parted(())
 _ZEROS = frozenset(["0", *(f"0.{'0' * places}" for places in range(1, 41))])
 
 
+@lru_cache(maxsize=4096)  # each total up the chain sorts the same causes
 def entry_order(entry_id: str) -> tuple[int, int]:
     """A stream id as numbers, by which ids sort."""
     milliseconds, _, sequence = entry_id.partition("-")

@@ -16,11 +16,13 @@ from gridsettle.engine.closing import statements_of
 from gridsettle.engine.dependents import reader_entry
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import (
+    DISPUTE,
     FAULTS,
     QUEUE,
     REFUSED,
     RESULTS,
     RUN,
+    SHAPES,
     UPGRADE,
     WAITING,
     Meta,
@@ -28,6 +30,7 @@ from gridsettle.engine.records import (
     Stage,
     StoredResult,
     Upgrade,
+    is_dispute,
     run_key,
 )
 from gridsettle.engine.revalidation import Revalidator
@@ -54,7 +57,7 @@ def adopt(meta: Meta, edition: str) -> None:
     """Begin an upgrade, if anything was settled by another edition."""
     if meta.edition != edition and meta.cause != Meta().cause:
         meta.upgrade, meta.sweep, meta.due = Upgrade(), None, 1
-        meta.waiting, meta.faults, meta.watched = 0, 0, set()
+        meta.waiting, meta.faults, meta.watched, meta.disputes = 0, 0, set(), {}
     meta.edition = edition
 
 
@@ -127,7 +130,7 @@ class Upgrader:
             family = key.partition(SEPARATOR)[0].partition(".")[0]
             if family in _LISTED_FOR:
                 self._list(_LISTED_FOR[family], key, changes)
-            elif family in (RUN, "ledger", "tally"):
+            elif family in (RUN, DISPUTE, SHAPES, "ledger", "tally"):
                 changes.pages[key] = None
                 runs += [key] if family == RUN else []
         for key, data in zip(runs, self._pages.read_json(runs), strict=True):
@@ -167,12 +170,13 @@ class Upgrader:
         results: dict[str, dict[str, StoredResult]] = {key: self._pages.get(key) for key in keys}
         runs = {each.run for page in results.values() for each in page.values() if each.run}
         self._pages.load(runs)
-        given = {
-            place
-            for run in map(self._pages.get, runs)
-            for part in run.parts
-            for place in run.output(part).results
-        }
+        given: set[tuple[str, str]] = set()
+        for key in runs:
+            giver = self._pages.get(key)
+            if is_dispute(key):
+                given.add((giver.page, giver.slot))
+            else:
+                given.update(place for part in giver.parts for place in giver.output(part).results)
         for key, page in results.items():
             for period in sorted(period for period in page if (key, period) not in given):
                 self._reviser.withdraw(key, period, page[period].run, (), changes)

@@ -9,13 +9,14 @@ from msgspec import structs
 
 from gridsettle.engine.outputs import format_values
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import META, Run, results_key
+from gridsettle.engine.records import META, Run, is_dispute, results_key
 from gridsettle.engine.store import Store
 from gridsettle.errors import GridsettleError, UnknownFigureError
 from gridsettle.explain import input_nodes
 from gridsettle.explain.answers import Explanation, Link, Node
+from gridsettle.explain.numbers import term_of
 from gridsettle.explain.sums import Sums
-from gridsettle.explain.terms import ColumnSum, Operation, Rounding, Stepped, Term, term_of
+from gridsettle.explain.terms import ColumnSum, Operation, Rounding, Stepped, Term
 from gridsettle.explain.tracing import Trace, TracedOutput, Tracing
 from gridsettle.explain.tree import EVERYTHING, NodeFactory, Tree
 from gridsettle.history import lookup
@@ -55,25 +56,28 @@ def explain(
     if result.status == "withdrawn":
         return Explanation(result, regulation, "", "", [], [], [])
 
+    kind = rulebook.kinds[result.kind]
+    names = [value] if value else sorted(result.values, key=lambda name: name != kind.headline)
+    unknown = [Node("value", name, name, awaits=missing_of(result)) for name in names]
+    if is_dispute(current.run):  # no one rule gives it, and what it awaits names those that try
+        restating = [_RESTATING] if pages.get(META).due else []
+        return Explanation(result, regulation, "", "", unknown, [], restating)
+
     tracing = Tracing(rulebook, pages)
     run: Run = pages.get(current.run)
     place = results_key(result.kind, result.subject, result.period), result.period
     parts = frozenset(part for part in run.parts if place in run.output(part).results)
     trace = tracing.trace(current.run, parts)
-    given = trace.figures.get(Link(result.kind, result.subject, result.period))
+    link = Link(result.kind, result.subject, result.period)
+    given = None if run.fault else trace.figures.get(link)
     tree = Tree(tracing, [opened] if isinstance(opened, str) else opened, Sums(trace.context).node)
-    kind = rulebook.kinds[result.kind]
-    names = [value] if value else sorted(result.values, key=lambda name: name != kind.headline)
     with localcontext(EXACT):
         if given:
             tree.discrepancies += _disagreements(kind, result, given)
             values, read = _values(tree, kind, given.amounts, names), _read(tree, trace, given)
         else:
-            values, read = (
-                [Node("value", name, name, awaits=missing_of(result)) for name in names],
-                [],
-            )
-            if not (trace.fault and run.fault):
+            values, read = unknown, []
+            if not run.fault:
                 outcome = f"fails with {trace.fault}" if trace.fault else "gives no such result"
                 tree.discrepancies.append(f"the rule now {outcome}")
     if tree.discrepancies and pages.get(META).due:

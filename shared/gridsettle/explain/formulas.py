@@ -92,6 +92,9 @@ class Formulas:
         ):
             text = format_values(term)
             return text, 0 if text.startswith("-") and not top else _ATOM
+        if term.symbol not in _PRECEDENCE:
+            arguments = (self._write(each, format_values)[0] for each in term.operands)
+            return f"{term.symbol}({', '.join(arguments)})", _ATOM
         precedence = _PRECEDENCE[term.symbol]
 
         def operand(inner: Term, needs: int) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gridsettle.engine.records import Run, StoredOutput, tally_runs
 from gridsettle.explain.answers import Link
+from gridsettle.explain.numbers import term_of
 from gridsettle.explain.terms import (
     FactField,
     Operation,
@@ -14,7 +15,6 @@ from gridsettle.explain.terms import (
     Stepped,
     Term,
     inputs_of,
-    term_of,
 )
 from gridsettle.explain.tracing import Trace, TracedOutput, Tracing
 from gridsettle.model.amounts import Amount, Missing

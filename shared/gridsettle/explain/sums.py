@@ -10,14 +10,15 @@ from gridsettle.explain.answers import Node
 from gridsettle.explain.formulas import number_of
 from gridsettle.explain.input_nodes import valued
 from gridsettle.explain.members import Group, Member, by_price, members_of, shown_parameters
+from gridsettle.explain.numbers import term_of
 from gridsettle.explain.terms import (
     ColumnSum,
-    Comparison,
     FactField,
     Stepped,
     Term,
+    Test,
     inputs_of,
-    term_of,
+    sides_of,
 )
 from gridsettle.explain.tree import NodeFactory, Tree
 from gridsettle.model.amounts import ZERO, Amount, Missing, known, total
@@ -100,13 +101,13 @@ class Sums:
         return structs.replace(node, children=children, folded=0 if is_open else len(members))
 
 
-def _shared_tests(members: Sequence[Member], column: str) -> list[Comparison]:
+def _shared_tests(members: Sequence[Member], column: str) -> list[Test]:
     """The comparisons that no member's own fact entered into, such as a unit's size class."""
     shared = []
     for member in members:
         term = term_of(member.amounts[column])
         for test in term.tests if isinstance(term, Stepped) else ():
-            inputs = (each for side in (test.left, test.right) for each in inputs_of(side))
+            inputs = (each for side in sides_of(test) for each in inputs_of(side))
             facts = (each.table.fact for each in inputs if isinstance(each, FactField))
             if all("valid_from" in fact.key for fact in facts):
                 shared.append(test)

@@ -1,17 +1,14 @@
-"""Numbers that remember how they came about, so that the real rules can explain themselves."""
+"""How a number came about: the terms that a traced rule leaves behind."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from decimal import Decimal
-from typing import Any, Self, TypeVar
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
 from gridsettle.engine.records import StoredFact
-from gridsettle.model.amounts import Amount, Missing
+from gridsettle.model.amounts import Amount
 from gridsettle.model.facts import FactTable
 from gridsettle.model.parameters import ParameterEntry
-from gridsettle.model.steps import Step, tracer
-
-T = TypeVar("T")
+from gridsettle.model.steps import Step
 
 
 @dataclass(slots=True, eq=False)
@@ -19,11 +16,14 @@ class Term:
     """A value. Its subclasses say where it came from; without one, it is the rule's own number."""
 
     value: Amount
+    opaque: bool = field(default=False, kw_only=True)
+    """A Decimal that came with no trace: a constant, or one made where none can follow."""
 
 
 @dataclass(slots=True, eq=False)
 class Operation(Term):
     symbol: str
+    """An operator's sign, or the name of a method."""
     operands: tuple[Term, ...]
 
 
@@ -39,13 +39,28 @@ class Comparison:
     left: Term
     symbol: str
     right: Term
+    step: Step | None = None
+    """The step that made it, if that step gave no amount to show it under."""
+
+
+@dataclass(slots=True, eq=False)
+class Departure:
+    """Numbers that the trace cannot follow any further, and what became of them."""
+
+    terms: tuple[Term, ...]
+    how: str
+    step: Step | None = None
+
+
+Test: TypeAlias = Comparison | Departure
+"""What may have had a say in an amount without being one of its operands."""
 
 
 @dataclass(slots=True, eq=False)
 class Stepped(Term):
     of: Term
     step: Step
-    tests: list[Comparison]
+    tests: list[Test]
 
 
 @dataclass(slots=True, eq=False)
@@ -81,110 +96,27 @@ class ColumnSum(Term):
     column: str
 
 
-class Recorder:
-    """The tracer of one run. A comparison goes with the step or the output that comes next."""
-
-    def __init__(self) -> None:
-        self.tests: list[Comparison] = []
-
-    def take_tests(self) -> list[Comparison]:
-        tests, self.tests = self.tests, []
-        return tests
-
-    def step(self, step: Step, result: T) -> T:
-        if not isinstance(result, Decimal | Missing):
-            return result
-        inner = term_of(result)
-        return carrying(Stepped(inner.value, inner, step, self.take_tests()))  # type: ignore[return-value]
-
-    def rounding(self, unrounded: Decimal, places: int, result: Decimal) -> Decimal:
-        return TracedDecimal.of(Rounding(result, term_of(unrounded)))
+def sides_of(test: Test) -> tuple[Term, ...]:
+    return test.terms if isinstance(test, Departure) else (test.left, test.right)
 
 
-def _binary(symbol: str, name: str, *, reflected: bool = False) -> Callable[..., Any]:
-    def operate(self: Amount, other: object) -> Any:
-        if not isinstance(other, Decimal | Missing | int):
-            return NotImplemented
-        left, right = term_of(self), term_of(other)
-        if reflected:
-            left, right = right, left
-        first = right.value if isinstance(right.value, Missing) else left.value
-        if isinstance(first, Missing):
-            value = left.value + right.value  # every operation on a gap keeps the same reasons
-        else:
-            value = getattr(first, name)(right.value)
-        return carrying(Operation(value, symbol, (left, right)))
-
-    return operate
+def parts_of(term: Term) -> list[Term]:
+    """The terms that had a direct say in this one."""
+    if isinstance(term, Stepped):
+        return [term.of, *(side for test in term.tests for side in sides_of(test))]
+    if isinstance(term, Rounding):
+        return [term.of]
+    return list(term.operands) if isinstance(term, Operation) else []
 
 
-def _unary(symbol: str, name: str) -> Callable[..., Any]:
-    def operate(self: Amount) -> Any:
-        term = term_of(self)
-        return carrying(Operation(getattr(term.value, name)(), symbol, (term,)))
-
-    return operate
-
-
-def _comparison(name: str, if_true: str, if_false: str) -> Callable[..., Any]:
-    def compare(self: Decimal, other: Any) -> Any:
-        outcome = getattr(Decimal, name)(self, other)
-        recorder = tracer.get()
-        if isinstance(recorder, Recorder) and isinstance(other, Decimal | int):
-            symbol = if_true if outcome else if_false
-            recorder.tests.append(Comparison(term_of(self), symbol, term_of(other)))
-        return outcome
-
-    return compare
-
-
-class TracedDecimal(Decimal):
-    """A Decimal whose arithmetic and comparisons are recorded."""
-
-    __slots__ = ("term",)
-    term: Term
-
-    @classmethod
-    def of(cls, term: Term) -> Self:
-        assert isinstance(term.value, Decimal)
-        made = cls(term.value)
-        made.term = term
-        return made
-
-    __abs__ = _unary("abs", "__abs__")
-    __lt__ = _comparison("__lt__", "<", "≥")
-    __le__ = _comparison("__le__", "≤", ">")
-    __gt__ = _comparison("__gt__", ">", "≤")
-    __ge__ = _comparison("__ge__", "≥", "<")
-
-
-class TracedMissing(Missing, frozen=True):
-    """The same for a missing amount, so that its formula can still be shown."""
-
-    term: Term
-
-
-_ARITHMETIC = {"add": "+", "sub": "−", "mul": "×", "truediv": "÷", "pow": "^"}
-for _class in (TracedDecimal, TracedMissing):
-    _class.__neg__ = _unary("neg", "__neg__")  # type: ignore[method-assign]
-    for _name, _symbol in (_ARITHMETIC | {"floordiv": "div", "mod": "mod"}).items():
-        setattr(_class, f"__{_name}__", _binary(_symbol, f"__{_name}__"))
-        setattr(_class, f"__r{_name}__", _binary(_symbol, f"__{_name}__", reflected=True))
-
-
-def carrying(term: Term) -> Amount:
-    """A term's value, which takes the term along wherever a rule sends it."""
-    return (
-        TracedMissing(term.value.reasons, term)
-        if isinstance(term.value, Missing)
-        else TracedDecimal.of(term)
-    )
-
-
-def term_of(amount: Amount | int) -> Term:
-    if isinstance(amount, TracedDecimal | TracedMissing):
-        return amount.term
-    return Term(Decimal(amount) if isinstance(amount, int) else amount)
+def terms_under(terms: Iterable[Term]) -> set[Term]:
+    """These terms and all that had a say in them."""
+    waiting, seen = list(terms), set()
+    while waiting:
+        if (each := waiting.pop()) not in seen:
+            seen.add(each)
+            waiting += parts_of(each)
+    return seen
 
 
 def inputs_of(term: Term) -> Iterator[Term]:

@@ -1,36 +1,39 @@
 """Running a rule again on the stored facts, with numbers that record what it does to them."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass
 from datetime import date
 from decimal import Decimal, localcontext
 from typing import Any, TypeAlias, TypeVar
 
 from msgspec import Struct, structs
 
+from gridsettle.engine.keys import row_key
+from gridsettle.engine.outputs import as_texts
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import StoredFact, StoredRow, Totals, split_run_key
 from gridsettle.engine.timelines import Timelines
 from gridsettle.engine.view import View
 from gridsettle.errors import GridsettleError
 from gridsettle.explain.answers import Link
+from gridsettle.explain.numbers import Recorder, TracedDecimal, carrying, hold, term_of
 from gridsettle.explain.terms import (
     ColumnSum,
-    Comparison,
+    Departure,
     FactField,
     ParameterValue,
-    Recorder,
     RowField,
     Term,
-    TracedDecimal,
-    carrying,
-    term_of,
+    Test,
+    parts_of,
+    sides_of,
+    terms_under,
 )
 from gridsettle.model.amounts import EXACT, Amount, Missing
 from gridsettle.model.facts import Fact
 from gridsettle.model.parameter_types import Parameter
 from gridsettle.model.parameters import ParameterEntry
-from gridsettle.model.periods import KeyPart, join_key, key_text, subject_text
+from gridsettle.model.periods import KeyPart, key_text, subject_text
 from gridsettle.model.regime import Rule
 from gridsettle.model.results import Kind
 from gridsettle.model.rulebook import Rulebook
@@ -41,13 +44,15 @@ F = TypeVar("F", bound=Fact)
 T = TypeVar("T")
 Route: TypeAlias = tuple[str | int, ...]
 
+_UNFOLLOWED = "may have left the trace, as through Decimal(), for a number shown without a source"
+
 
 @dataclass(slots=True)
 class TracedOutput:
     """A result, a ledger row or an addend, as a rule gave it."""
 
     amounts: Any
-    tests: list[Comparison]
+    tests: list[Test]
     turn: StoredFact[Any] | None
     """The fact that the rule was settling, inside `each`."""
     link: Link | None
@@ -90,6 +95,8 @@ class Tracing:
         self.pages.load(keys)
 
     def trace(self, run: str, parts: frozenset[str] | None = None) -> Trace:
+        if self.pages.get(run).entangled:
+            parts = None
         if (run, parts) not in self._traces:
             self.prepare([run])
             self._traces[run, parts] = self._run(*split_run_key(run), parts)
@@ -110,10 +117,11 @@ class Tracing:
                 rule.function(view, *rule.arguments(book))
         except (GridsettleError, MemoryError):
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             return Trace(rule, fault=f"{type(error).__name__}: {error}")
         finally:
             tracer.reset(token)
+        view.own_up()
         return view.trace
 
 
@@ -127,6 +135,31 @@ class _TracingView(View):
         self._places: dict[int, tuple[str, str]] = {}
         self._turn: StoredFact[Any] | None = None
         self._link: Link | None = None
+        self._steering: list[Test] = []
+        """The tests that led to the last output, or to this point of a turn of `each`."""
+        self._held_outside = self.recorder.held
+        self._given_so_far: list[tuple[TracedOutput, list[Term]]] = []
+        """Each output, with the numbers that its turn held."""
+
+    def own_up(self) -> None:
+        """`Decimal(x)`, a context's methods and those of a constant take a traced number unseen.
+
+        So an output with a number of unknown origin lists the ones that it may have been made of:
+        those of the same value, and those that were not seen to go anywhere.
+        """
+        outputs = [(given, held, _terms_of(given)) for given, held in self._given_so_far]
+        used = set().union(*(terms for _, _, terms in outputs))
+        for given, held, terms in outputs:
+            if not (opaque := [each.value for each in terms if each.opaque]):
+                continue
+            lost = [
+                each
+                for each in dict.fromkeys([*self._held_outside, *held])
+                if each not in terms and (each not in used or each.value in opaque)
+            ]
+            inner = terms_under(part for each in lost for part in parts_of(each))
+            if lost := [each for each in lost if each not in inner]:
+                given.tests.append(Departure(tuple(lost), _UNFOLLOWED))
 
     # What the rule reads
 
@@ -144,9 +177,12 @@ class _TracingView(View):
     def facts(self, fact: type[F], *book: KeyPart, until: date | None = None) -> list[F]:
         found = super().facts(fact, *book, until=until)
         for each in found:
-            if "valid_from" in fact.key or not any(
-                isinstance(value, Decimal) for value in structs.astuple(each)
-            ):
+            values = structs.asdict(each)
+            if (
+                "valid_from" in fact.key
+                or not any(isinstance(value, Decimal) for value in values.values())
+                or any(type(values[name]) is int for name in values.keys() - set(fact.key))
+            ):  # a whole number carries no trace
                 self._steered_by(each)
         return found
 
@@ -163,10 +199,20 @@ class _TracingView(View):
         self.trace.context[standing.event or repr(standing.fact)] = standing
 
     def each(self, fact: type[F]) -> Iterator[F]:
+        before = self.recorder.take_tests() or self._steering
+        after: list[Test] = []
+        held: list[Term] = []
+        self.recorder.held = []
         for each in super().each(fact):
-            self._turn, self._link = self._standings[id(each)], None
+            self._turn, self._link, self._steering = self._standings[id(each)], None, before
+            self.recorder.held = _terms_in(each)
             yield each
+            after += self.recorder.take_tests()  # for what is given after the loop
+            held += self.recorder.held
+            self.recorder.held = []
         self._turn = self._link = None
+        self.recorder.held, self._steering = held, before
+        self.recorder.tests += before + after
 
     def parameter(self, name: Parameter | str, on: date, subject: str | None = None) -> Amount:
         if entry := self.parameter_entry(name, on, subject):
@@ -188,10 +234,11 @@ class _TracingView(View):
         if entry not in self._traced_entries:
             value = TracedDecimal.of(ParameterValue(entry.value, entry.name, entry))
             self._traced_entries[entry] = structs.replace(entry, value=value)
+        hold(term_of(self._traced_entries[entry].value))
         return self._traced_entries[entry]
 
     def rows(self, ledger: Ledger[T], *book: KeyPart, until: date | None = None) -> list[T]:
-        key = ledger.prefix + join_key(book)
+        key = self._page_key(ledger, book)
         self._places |= {id(posted): (key, row) for row, posted in self._pages.get(key).items()}
         return super().rows(ledger, *book, until=until)
 
@@ -205,7 +252,7 @@ class _TracingView(View):
         return self._copies[id(posted)]  # type: ignore[no-any-return]
 
     def totals(self, tally: Tally, *book: KeyPart) -> Totals:
-        return _WatchedTotals(super().totals(tally, *book), tally.prefix + join_key(book))  # type: ignore[return-value]
+        return _WatchedTotals(super().totals(tally, *book), self._page_key(tally, book))  # type: ignore[return-value]
 
     # What it gives, of which nothing goes to the engine
 
@@ -220,7 +267,9 @@ class _TracingView(View):
         notes: Iterable[str] = (),
     ) -> None:
         self._link = link = Link(kind.name, subject_text(subject), key_text(period))
-        self.trace.figures[link] = self._given(dict(values), tuple(awaits))
+        self.trace.figures[link] = self._given(
+            dict(values), tuple(as_texts(awaits or (), "awaits"))
+        )
 
     def post(
         self,
@@ -231,7 +280,9 @@ class _TracingView(View):
         row: tuple[KeyPart, ...] = (),
         since: date | None = None,
     ) -> None:
-        self.trace.posts[ledger.prefix + join_key(book), join_key(row)] = self._given(value)
+        self.trace.posts[self._page_key(ledger, book), row_key(ledger, row)] = self._given(
+            _mapped(value, lambda amount, _: amount)
+        )
 
     def add(
         self,
@@ -241,11 +292,31 @@ class _TracingView(View):
         *,
         notes: Iterable[str] = (),
     ) -> None:
-        page = tally.prefix + join_key(book)
+        page = self._page_key(tally, book)
         self.trace.addends.setdefault(page, []).append(self._given(dict(amounts)))
 
     def _given(self, amounts: object, awaits: tuple[str, ...] = ()) -> TracedOutput:
-        return TracedOutput(amounts, self.recorder.take_tests(), self._turn, self._link, awaits)
+        tests = self.recorder.take_tests()
+        self._steering = self._steering + tests if self._turn else tests or self._steering
+        given = TracedOutput(amounts, list(self._steering), self._turn, self._link, awaits)
+        self._given_so_far.append((given, self.recorder.held))
+        return given
+
+
+def _terms_in(value: object) -> list[Term]:
+    found: list[Term] = []
+
+    def collect(amount: Amount, _: Route) -> Amount:
+        found.append(term_of(amount))
+        return amount
+
+    _mapped(value, collect)
+    return found
+
+
+def _terms_of(given: TracedOutput) -> set[Term]:
+    sides = (side for test in given.tests for side in sides_of(test))
+    return terms_under([*_terms_in(given.amounts), *sides])
 
 
 class _WatchedTotals:
@@ -266,21 +337,30 @@ class _WatchedTotals:
         return self._sums[column]
 
 
-def _watched(value: Any, term: Callable[[Amount, Route], Term], route: Route = ()) -> Any:
+def _watched(value: Any, term: Callable[[Amount, Route], Term]) -> Any:
     """A copy of a fact or a row in which each amount carries a term."""
+    return _mapped(value, lambda amount, route: carrying(term(amount, route)))
+
+
+def _mapped(value: Any, change: Callable[[Amount, Route], Amount], route: Route = ()) -> Any:
+    """A copy with each amount changed."""
     if isinstance(value, Decimal | Missing):
-        return carrying(term(value, route))
+        return change(value, route)
     if isinstance(value, Struct):
-        return type(value)(**_watched(structs.asdict(value), term, route))
+        return type(value)(**_mapped(structs.asdict(value), change, route))
+    if is_dataclass(value) and not isinstance(value, type):
+        given = {each.name: getattr(value, each.name) for each in fields(value) if each.init}
+        return type(value)(**_mapped(given, change, route))
     if isinstance(value, dict):
-        return {name: _watched(each, term, (*route, name)) for name, each in value.items()}
-    if type(value) in (list, tuple):
-        return type(value)(_watched(each, term, (*route, n)) for n, each in enumerate(value))
+        return {name: _mapped(each, change, (*route, name)) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        items = (_mapped(each, change, (*route, n)) for n, each in enumerate(value))
+        return getattr(value, "_make", type(value))(items)
     return value
 
 
 def term_at(row: Any, route: Route) -> Term:
     """The term of the amount that a route from `_watched` leads to."""
     for key in route:
-        row = getattr(row, str(key)) if isinstance(row, Struct) else row[key]
+        row = row[key] if isinstance(row, dict | list | tuple) else getattr(row, str(key))  # type: ignore[index]
     return term_of(row)

@@ -10,9 +10,11 @@ from gridsettle.explain import input_nodes
 from gridsettle.explain.answers import Link, Node
 from gridsettle.explain.formulas import Formulas, number_of
 from gridsettle.explain.input_nodes import valued
+from gridsettle.explain.numbers import term_of
 from gridsettle.explain.terms import (
     ColumnSum,
     Comparison,
+    Departure,
     FactField,
     Operation,
     ParameterValue,
@@ -20,12 +22,13 @@ from gridsettle.explain.terms import (
     RowField,
     Stepped,
     Term,
+    Test,
     inputs_of,
-    term_of,
 )
 from gridsettle.explain.tracing import Trace, TracedOutput, Tracing, term_at
 from gridsettle.model.amounts import Missing, plain
 from gridsettle.model.periods import SEPARATOR
+from gridsettle.model.steps import Step
 
 NodeFactory: TypeAlias = Callable[[str], Node]
 """Makes a node at a path. Nothing is worked out for one that stays folded."""
@@ -33,6 +36,11 @@ NodeFactory: TypeAlias = Callable[[str], Node]
 EVERYTHING = "all"
 _FOLD_OVER = 24
 _SHOWN_OF_FOLDED = 5
+_COMPARED = "compared with others of the same name"
+
+
+def _citing(node: Node, step: Step | None) -> Node:
+    return structs.replace(node, article=step.article, text=step.text) if step else node
 
 
 class _Upstream(NamedTuple):
@@ -133,7 +141,7 @@ class Tree:
         term: Term,
         path: str,
         label: str,
-        tests: Sequence[Comparison] = (),
+        tests: Sequence[Test] = (),
         more: Sequence[NodeFactory] = (),
     ) -> Node:
         """One node for a formula, the step that it is the whole of, and its rounding."""
@@ -168,19 +176,32 @@ class Tree:
             self.places[atom] = path
         return self.node(atom, path)
 
-    def tests(self, tests: Iterable[Comparison], shown: Collection[Term] = ()) -> list[NodeFactory]:
-        """Comparisons of like with like only put things in order, and are left out."""
+    def tests(self, tests: Iterable[Test], shown: Collection[Term] = ()) -> list[NodeFactory]:
+        """Comparisons of like with like only put things in order, so just the things are listed."""
         distinct: dict[tuple[str, str], Comparison] = {}
+        departed: dict[tuple[str, Step | None], dict[Term, None]] = {}
         for test in tests:
-            left, right = (self.formula(side, inside="+") for side in (test.left, test.right))
+            if isinstance(test, Departure):
+                departed.setdefault((test.how, test.step), {}).update(dict.fromkeys(test.terms))
+                continue
+            if test.symbol == "≠" and test.left in shown and not test.right.value:
+                continue  # that an operand is not zero goes without saying
+            sides = test.left, test.right
+            left, right = (self.formula(side, inside="+") for side in sides)
             if left != right:
-                numbers = (
-                    self.formulas.write(side, number_of, inside="+")
-                    for side in (test.left, test.right)
-                )
+                numbers = (self.formulas.write(side, number_of, inside="+") for side in sides)
                 between = f" {test.symbol} "
                 distinct.setdefault((left + between + right, between.join(numbers)), test)
-        return [partial(self._test, test, *texts, shown) for texts, test in distinct.items()]
+            elif test.left is not test.right:
+                others = dict.fromkeys(side for side in sides if side not in shown)
+                departed.setdefault((_COMPARED, test.step), {}).update(others)
+        factories: list[NodeFactory] = [
+            partial(self._test, test, *texts, shown) for texts, test in distinct.items()
+        ]
+        for (how, step), terms in departed.items():
+            if traced := [each for each in terms if type(each) is not Term]:
+                factories.append(partial(self._departure, how, step, traced))
+        return factories
 
     def _test(
         self, test: Comparison, formula: str, operands: str, shown: Collection[Term], path: str
@@ -188,7 +209,12 @@ class Tree:
         sides = (self.formulas.atoms(side, top=False) for side in (test.left, test.right))
         atoms = dict.fromkeys(atom for side in sides for atom in side if atom not in shown)
         children = self.children(path, (partial(self.node, atom) for atom in atoms))
-        return Node("test", path, "because", formula=formula, operands=operands, children=children)
+        node = Node("test", path, "because", formula=formula, operands=operands, children=children)
+        return _citing(node, test.step)
+
+    def _departure(self, how: str, step: Step | None, terms: list[Term], path: str) -> Node:
+        node = _citing(Node("term", path, how), step)
+        return self.listing(node, [partial(self.node, each) for each in terms])
 
     def _addend(self, sign: str, term: Term, path: str) -> Node:
         if isinstance(term, Operation) and term not in self.names:

@@ -15,7 +15,8 @@ from gridsettle.model.steps import tracer
 EXACT = Context(prec=256)
 # Dropping the last digits before rounding lets thirds that add up to a tie round as that tie.
 _drop_guard_digits = Context(prec=240).plus
-_STEPS = [Decimal(1).scaleb(-places) for places in range(41)]
+MAX_PLACES = 40
+_STEPS = [Decimal(1).scaleb(-places) for places in range(MAX_PLACES + 1)]
 
 ZERO = Decimal(0)
 ONE = Decimal(1)

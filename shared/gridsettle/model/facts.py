@@ -14,10 +14,19 @@ from msgspec import Struct, structs
 
 from gridsettle.model.fields import Field, field_of
 from gridsettle.model.periods import SEPARATOR, key_text
+from gridsettle.model.shapes import Form, Shape
 from gridsettle.model.tables import Table
 
 RESERVED_FIELDS = ("type", "version", "retract", "source")
 _GRAIN_LENGTH = {"": None, "year": 4, "month": 7, "day": 10}
+_FORMS: dict[str, Form] = {
+    "integer": "number",
+    "year": "number",
+    "month": "month",
+    "day": "day",
+    "hour": "time",
+    "minute": "time",
+}
 
 
 class Record(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -54,17 +63,29 @@ class FactTable(Table):
         self.fact = fact
         self.regime = regime
         self.event_type = f"{regime}.{self.name}"
-        hints = get_type_hints(fact, include_extras=True)
-        self.fields: dict[str, Field] = {
-            each.name: field_of(each.name, hints[each.name], each.required, zone)
-            for each in structs.fields(fact)
-        }
+        try:
+            hints = get_type_hints(fact, include_extras=True)
+            self.fields: dict[str, Field] = {
+                each.name: field_of(each.name, hints[each.name], each.required, zone)
+                for each in structs.fields(fact)
+            }
+        except (TypeError, NameError) as error:
+            raise TypeError(f"{fact.__name__}: {error}") from None
+        for setting in ("key", "book", "private"):
+            if not isinstance(getattr(fact, setting, None), tuple | list):
+                raise TypeError(f'{fact.__name__}: `{setting}` must be a tuple, such as ("unit",)')
         self.has_text = any(each.kind == "text" for each in self.fields.values())
         book = [spec.partition(":")[::2] for spec in fact.book]
         if set(RESERVED_FIELDS) & set(self.fields):
             raise TypeError(f"{fact.__name__}: no field may be named {', '.join(RESERVED_FIELDS)}")
         if not {name for name, _ in book} <= set(fact.key) <= set(self.fields):
             raise TypeError(f"{fact.__name__}: `book` must name key fields, and `key` fields")
+        if not {grain for _, grain in book} <= _GRAIN_LENGTH.keys():
+            raise TypeError(f"{fact.__name__}: `book` takes only :day, :month and :year of a field")
+        if unknown := set(fact.private) - set(self.fields):
+            raise TypeError(f"{fact.__name__}: `private` names {min(unknown)}, which is no field")
+        self.book_fields = [self.fields[name] for name, _ in book]
+        self.shape: Shape = tuple(_form(self.fields[name], grain) for name, grain in book)
         whole = {name for name, grain in book if not grain}
         self.book_of = _key_maker([(name, _GRAIN_LENGTH[grain]) for name, grain in book])
         self.row_of = _key_maker([(name, None) for name in fact.key if name not in whole])
@@ -85,6 +106,12 @@ class FactTable(Table):
                     case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
                         found[name] = " ".join(text.split())
         return found
+
+
+def _form(field: Field, grain: str) -> Form:
+    own = _FORMS.get(field.kind, "name")
+    is_cut = grain and (own in ("day", "time") or (own, grain) == ("month", "year"))
+    return _FORMS[grain] if is_cut else own
 
 
 def _key_maker(parts: list[tuple[str, int | None]]) -> Callable[[Mapping[str, Any]], str]:

@@ -1,5 +1,6 @@
 """A regime: its facts, the kinds of result it gives, and the rules between them."""
 
+import inspect
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
@@ -8,8 +9,9 @@ from typing import Any, TypeAlias, get_type_hints
 
 from gridsettle.model.facts import Fact
 from gridsettle.model.parameter_types import Declarations
-from gridsettle.model.periods import SEPARATOR, Month
+from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.results import Kind
+from gridsettle.model.shapes import Shape, form_of_type
 from gridsettle.model.steps import Step
 from gridsettle.model.tables import Ledger, Tally
 
@@ -17,9 +19,7 @@ Derived: TypeAlias = Ledger[Any] | Tally
 Driver: TypeAlias = type[Fact] | Derived
 
 _FROM_TEXT: dict[type, Callable[[str], object]] = {
-    str: str,
     int: int,
-    Month: Month,
     date: date.fromisoformat,
     datetime: datetime.fromisoformat,
 }
@@ -43,11 +43,35 @@ class Rule:
         parts = book.split(SEPARATOR) if self._converters else []
         return [convert(part) for convert, part in zip(self._converters, parts, strict=True)]
 
+    @property
+    def shape(self) -> Shape | None:
+        """That of the keys which the function takes. None if it takes only the view."""
+        return tuple(map(form_of_type, self._key_types)) or None
+
     @cached_property
     def _converters(self) -> list[Callable[[str], object]]:
-        hints = get_type_hints(self.function)
-        hints.pop("return", None)
-        return [_FROM_TEXT[hint] for hint in list(hints.values())[1:]]
+        return [_FROM_TEXT.get(each, each) for each in self._key_types]
+
+    @cached_property
+    def _key_types(self) -> list[type]:
+        signature = inspect.signature(self.function)
+        try:
+            hints = get_type_hints(self.function)
+            names = [name for name in list(signature.parameters)[1:] if name in hints]
+            signature.bind("view", *names)
+        except (NameError, TypeError) as error:
+            raise TypeError(
+                f"rule {self.name} must take the view and then each part of its book's key, "
+                f"annotated with its type: {error}"
+            ) from None
+        for name in names:
+            hint = hints[name]
+            if hint not in _FROM_TEXT and not (isinstance(hint, type) and issubclass(hint, str)):
+                raise TypeError(
+                    f"rule {self.name}: {name} is annotated {inspect.formatannotation(hint)}, "
+                    "but a part of a key is a str, int, date, datetime or period, such as Month"
+                )
+        return [hints[name] for name in names]
 
 
 def rule(*each: Driver, writes: Sequence[Derived] = ()) -> Callable[[Callable[..., None]], Rule]:

@@ -3,6 +3,8 @@
 from gridsettle.model.facts import Fact, FactTable
 from gridsettle.model.parameters import Catalogue, ParameterFact
 from gridsettle.model.regime import Derived, Regime, Rule
+from gridsettle.model.regime_checks import check_declarations, check_names, check_signature
+from gridsettle.model.shapes import Shape, spelled
 from gridsettle.model.statements import Close
 from gridsettle.model.tables import Table
 
@@ -11,6 +13,7 @@ class Rulebook:
     """Everything about a regime that does not depend on events."""
 
     def __init__(self, regime: Regime, catalogue: Catalogue) -> None:
+        check_declarations(regime)
         self.regime = regime
         self.name = regime.name
         self.catalogue = catalogue
@@ -29,17 +32,17 @@ class Rulebook:
         """The ledgers and tallies that are final by the time a rule runs."""
         self.shipped: dict[str, dict[str, tuple[Fact, str]]] = {}
         """By page and row: the facts that ship with the regime, each with its citation."""
+        self.shapes: dict[Table, Shape] = {table: table.shape for table in self.facts.values()}
+        """Of each table's keys. A ledger or a tally has one if a rule runs for its books."""
 
-        if len(self.rules) < len(regime.rules):
-            raise TypeError(f"{self.name}: two rules have the same name")
-        if len({table.prefix for table in self.derived}) < len(self.derived):
-            raise TypeError(f"{self.name}: two ledgers or tallies have the same name")
+        check_names("facts", (table.name for table in self.facts.values()))
         for position, rule in enumerate(regime.rules):
             unfinished = {table for later in regime.rules[position:] for table in later.writes}
             self.readable[rule] = self.derived - unfinished
             self.drivers[rule] = self._drivers_of(rule)
             for table in self.drivers[rule]:
                 self.driven.setdefault(table.prefix, []).append(rule)
+                self._take_shape(rule, table)
 
     def ship(self, fact: Fact, book: str, row: str, citation: str) -> None:
         """Add a fact that stands whenever no event with its key does."""
@@ -53,12 +56,27 @@ class Rulebook:
             raise ValueError(f"{table.name}: two facts have the same {', '.join(fact.key)}")
         page[row] = fact, citation
 
+    def _take_shape(self, rule: Rule, table: Table) -> None:
+        if (shape := rule.shape) is None:
+            return
+        if isinstance(table, FactTable):
+            check_signature(rule, shape, table)
+            return
+        known = self.shapes.get(table, shape)
+        pairs = list(zip(known, shape, strict=False))
+        if len(known) != len(shape) or any(len({*pair} - {"name"}) > 1 for pair in pairs):
+            raise TypeError(
+                f"rule {rule.name} takes {spelled(shape)} after the view, but an earlier rule "
+                f"takes the books of {table.name} as {spelled(known)}"
+            )
+        self.shapes[table] = tuple(new if old == "name" else old for old, new in pairs)
+
     def _drivers_of(self, rule: Rule) -> list[Table]:
         tables: list[Table] = []
         for each in rule.each:
             if each not in self.facts and each not in self.readable[rule]:
                 raise TypeError(
-                    f"{self.name}: {rule.name} runs for a table that is neither one of the "
+                    f"rule {rule.name} runs for a table that is neither one of the "
                     "regime's facts nor written by earlier rules alone"
                 )
             tables.append(each if isinstance(each, Table) else self.facts[each])

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import wraps
+from functools import partial, wraps
 from typing import ParamSpec, Protocol, TypeVar
 
 P = ParamSpec("P")
@@ -32,8 +32,8 @@ class Step:
 class Tracer(Protocol):
     """Watches the rules run, so that a figure can be explained."""
 
-    def step(self, step: Step, result: T) -> T:
-        """A step has returned `result`. What this returns goes on in its place."""
+    def step(self, step: Step, call: Callable[[], T]) -> T:
+        """Call a step's function. What this returns goes on in the place of its result."""
 
     def rounding(self, unrounded: Decimal, places: int, result: Decimal) -> Decimal:
         """A figure was rounded. What this returns goes on in its place."""
@@ -48,8 +48,9 @@ def step(function: Callable[P, T]) -> Callable[P, T]:
 
     @wraps(function)
     def traced(*args: P.args, **kwargs: P.kwargs) -> T:
-        result = function(*args, **kwargs)
         active = tracer.get()
-        return result if active is None else active.step(about, result)
+        if active is None:
+            return function(*args, **kwargs)
+        return active.step(about, partial(function, *args, **kwargs))
 
     return traced

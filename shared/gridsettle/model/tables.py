@@ -24,10 +24,7 @@ class Ledger(Table, Generic[T]):
 
 
 class Tally(Table):
-    """Running sums that rules add to. Reading one costs the same however much it has summed.
-
-    Add only exact amounts, not quotients: the engine later subtracts what a rule takes back.
-    """
+    """Running sums that rules add to. Reading one costs the same however much it has summed."""
 
     def __init__(self, name: str) -> None:
         super().__init__("tally", name)

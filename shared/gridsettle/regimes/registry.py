@@ -15,6 +15,7 @@ from gridsettle.model.events import (
     suggestion,
 )
 from gridsettle.model.fields import shown
+from gridsettle.model.regime import Regime
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes.parameter_files import load_catalogue
 from gridsettle.regimes.shipped_facts import load_shipped_facts
@@ -55,10 +56,18 @@ def regimes_with(regime: str | None, kind: str | None) -> list[str]:
 @cache
 def rulebook(name: str) -> Rulebook:
     regime_names(name)
-    regime = _installed()[name].load()
-    if regime.name != name:
-        raise GridsettleError(f"the entry point {name} gives a regime named {regime.name}")
-    made = Rulebook(regime, load_catalogue(regime))
+    try:
+        regime = _installed()[name].load()
+        if not isinstance(regime, Regime):
+            raise TypeError("its entry point must name a Regime")
+        if regime.name != name:
+            raise GridsettleError(f"the entry point {name} gives a regime named {regime.name}")
+        made = Rulebook(regime, load_catalogue(regime))
+    except GridsettleError:
+        raise
+    except Exception as error:  # importing a regime runs its author's code
+        cause = error if isinstance(error, TypeError) else f"{type(error).__name__}: {error}"
+        raise GridsettleError(f"the regime {name} cannot be loaded: {cause}") from error
     load_shipped_facts(made)
     return made
 

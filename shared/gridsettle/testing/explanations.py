@@ -18,8 +18,8 @@ from gridsettle.testing.books import Books
 from gridsettle.testing.results import CheckError, fail_on
 from gridsettle.testing.scenarios import Events, load, settled
 
-_PYTHON = {",": "", "…": "", "−": "-", "×": "*", "÷": "/", "^": "**", "div": "//", "mod": "%"}
-_PYTHON |= {"≤": "<=", "≥": ">="}
+_PYTHON = {"…": "", "−": "-", "×": "*", "÷": "/", "^": "**", "div": "//", "mod": "%"}
+_PYTHON |= {"≤": "<=", "≥": ">=", " = ": " == ", "≠": "!="}
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -32,6 +32,8 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.LtE: operator.le,
     ast.Gt: operator.gt,
     ast.GtE: operator.ge,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
 }
 
 
@@ -123,10 +125,11 @@ def _wrong_arithmetic(node: Node) -> str | None:
 
 def _calculate(operands: str) -> Any:
     """What a reader with a calculator would get from a line of operands."""
+    operands = re.sub(",(?=[0-9])", "", operands)
     for shown, python in _PYTHON.items():
         operands = operands.replace(shown, python)
     operands = re.sub(r"(?<=[0-9)])\|+", lambda bars: ")" * len(bars[0]), operands)
-    operands = re.sub("[0-9.]+", r"'\g<0>'", operands.replace("|", "abs("))
+    operands = re.sub(r"(?<!\w)[0-9.]+", r"'\g<0>'", operands.replace("|", "abs("))
     with localcontext(Context(prec=60)):
         return _value(ast.parse(operands, mode="eval").body)
 
@@ -137,8 +140,9 @@ def _value(expression: ast.expr) -> Any:
             return Decimal(digits)
         case ast.UnaryOp(ast.USub(), operand):
             return -_value(operand)
-        case ast.Call(_, [operand]):
-            return abs(_value(operand))
+        case ast.Call(ast.Name(name), arguments):
+            method = getattr(Decimal, name, None) or getattr(Decimal, f"__{name}__")
+            return method(*map(_value, arguments))
         case ast.BinOp(left, symbol, right):
             return _OPERATORS[type(symbol)](_value(left), _value(right))
         case ast.Compare(left, [comparison], [right]):
