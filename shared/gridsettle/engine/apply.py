@@ -162,6 +162,8 @@ class Applier:
     def _update_tallies(self) -> None:
         """Tallies change once a round, so that each column is summed in one go."""
         for pending, sign in ((self._taken_back, -1), (self._added, 1)):
+            if not pending:
+                continue
             self._pages.load(pending)
             for page, entries in pending.items():
                 runs, addends, causes = zip(*entries, strict=True)

@@ -129,8 +129,9 @@ class Engine:
             # A rule nearly always reads what it read before, so fetch that in one round trip.
             reads = [self._pages.get(run).reads for run in runs]
             self._pages.load(read[0] for read in chain.from_iterable(reads))
-            for (_, due), its_reads in zip(books, reads, strict=True):
-                self._dependents.catch_up(due, its_reads)
+            if self.meta.sweep:
+                for (_, due), its_reads in zip(books, reads, strict=True):
+                    self._dependents.catch_up(due, its_reads)
             outcomes = [self._runner.run(rule, book, due) for book, due in books]
             self._applier.apply(outcomes, changes)
             budget -= sum(len(outcome.outputs) + _BOOK_OVERHEAD_PARTS for outcome in outcomes)

@@ -1,7 +1,8 @@
 """What a rule gives while it runs. Nothing here counts until the rule has returned."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
+from typing import Any
 
 from msgspec import Struct
 
@@ -10,7 +11,7 @@ from gridsettle.model.amounts import ZERO, Amount, Missing, plain
 from gridsettle.model.results import Kind, Result
 
 _ONLY_TEXT = frozenset([str])
-_is_finite = Decimal.is_finite
+_is_finite: Callable[[Any], bool] = Decimal.is_finite
 
 
 class NewResult(Struct, gc=False):

@@ -1,9 +1,10 @@
 """The stored form of everything the engine keeps. A change here is a change of format version."""
 
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import repeat
 from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 import msgspec
@@ -151,23 +152,36 @@ def tally_runs(totals: Totals) -> list[str]:
 
 def tally_in(totals: Totals, runs: Sequence[str], addends: Sequence[Addend], sign: int) -> None:
     """Add addends (sign 1) or take them back (-1). Decimal sums are exact, so they cannot drift."""
-    alike: dict[tuple[str, ...], list[Iterable[Amount]]] = {}
     for addend in addends:
-        alike.setdefault(tuple(addend.amounts), []).append(addend.amounts.values())
         for note in addend.notes:
             _count(totals._notes, note, sign)
     sums, counts = totals._sums, totals._counts
-    for columns, rows in alike.items():
-        for column, amounts in zip(columns, zip(*rows, strict=True), strict=True):
-            count = len(amounts)
-            subtotal = sum(amounts, ZERO) if count > 1 else amounts[0]
+    for count, subtotals, rows in _by_columns(addends):
+        for column, subtotal in subtotals:
+            known = count
             if isinstance(subtotal, Missing):
-                subtotal, count = _note_gaps(totals, column, amounts, sign)
-            before = sums.get(column, ZERO)
-            sums[column] = before + subtotal if sign > 0 else before - subtotal
-            counts[column] = counts.get(column, 0) + sign * count
+                subtotal, known = _note_gaps(totals, column, [row[column] for row in rows], sign)
+            if column not in sums:
+                sums[column], counts[column] = ZERO, 0
+            sums[column] += subtotal if sign > 0 else -subtotal
+            counts[column] += sign * known
     for run in runs:
         _count(totals._runs, run, sign)
+
+
+def _by_columns(
+    addends: Sequence[Addend],
+) -> Iterator[tuple[int, Iterable[tuple[str, Amount]], list[Mapping[str, Amount]]]]:
+    """For the addends that have the same columns: how many, each column's sum, and themselves."""
+    if len(addends) == 1:
+        yield 1, addends[0].amounts.items(), [addends[0].amounts]
+        return
+    alike: dict[tuple[str, ...], list[Mapping[str, Amount]]] = {}
+    for addend in addends:
+        alike.setdefault(tuple(addend.amounts), []).append(addend.amounts)
+    for columns, rows in alike.items():
+        amounts = zip(*[row.values() for row in rows], strict=True)
+        yield len(rows), zip(columns, map(sum, amounts, repeat(ZERO)), strict=True), rows
 
 
 def _note_gaps(

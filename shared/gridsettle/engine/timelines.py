@@ -28,7 +28,7 @@ class Timelines:
             return timeline
 
     def in_force(self, name: str, day: date, subject: str | None) -> ParameterEntry | None:
-        timeline = self.of(name)
+        timeline = self._known.get(name) or self.of(name)
         for whom in (subject, None):
             for entry in timeline.get(whom, ()):
                 if entry.covers(day):

@@ -52,6 +52,9 @@ class WorkQueue:
     def __len__(self) -> int:
         return sum(map(len, self._due.values()))
 
+    def __bool__(self) -> bool:
+        return any(self._due.values())
+
     def has_work_through(self, name: str) -> bool:
         """Whether the rule of this name, or an earlier one, is due for any book."""
         for rule, due in self._due.items():

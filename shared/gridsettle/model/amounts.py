@@ -17,6 +17,7 @@ EXACT = Context(prec=256)
 _drop_guard_digits = Context(prec=240).plus
 MAX_PLACES = 40
 _STEPS = [Decimal(1).scaleb(-places) for places in range(MAX_PLACES + 1)]
+_ZERO_TEXTS = [f"{0:.{places}f}" for places in range(MAX_PLACES + 1)]
 
 ZERO = Decimal(0)
 ONE = Decimal(1)
@@ -113,6 +114,8 @@ def plain(value: Decimal, places: int | None = None) -> str:
         if "E" in text:
             text = format(value, "f")
         return text.rstrip("0").rstrip(".") if text[-1] == "0" and "." in text else text
+    if not value:
+        return _ZERO_TEXTS[places]
     value = _round(value, places)
     text = str(value if value else value.copy_abs())
     return format(Decimal(text), "f") if "E" in text else text

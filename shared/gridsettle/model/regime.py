@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias, get_type_hints
 
 from gridsettle.model.facts import Fact
@@ -34,23 +34,26 @@ class Rule:
     writes: tuple[Derived, ...]
     about: Step
 
-    @property
+    @cached_property
     def name(self) -> str:
         return self.function.__name__
 
-    def arguments(self, book: str) -> list[object]:
-        """A book's key in the types that the function's signature asks for."""
-        parts = book.split(SEPARATOR) if self._converters else []
-        return [convert(part) for convert, part in zip(self._converters, parts, strict=True)]
+    @cached_property
+    def arguments(self) -> Callable[[str], tuple[object, ...]]:
+        """From a book's key to its parts, in the types that the function's signature asks for."""
+        converters = [_FROM_TEXT.get(each, each) for each in self._key_types]
+
+        @lru_cache(maxsize=4096)
+        def of(book: str) -> tuple[object, ...]:
+            parts = book.split(SEPARATOR) if converters else []
+            return tuple(convert(part) for convert, part in zip(converters, parts, strict=True))
+
+        return of
 
     @property
     def shape(self) -> Shape | None:
         """That of the keys which the function takes. None if it takes only the view."""
         return tuple(map(form_of_type, self._key_types)) or None
-
-    @cached_property
-    def _converters(self) -> list[Callable[[str], object]]:
-        return [_FROM_TEXT.get(each, each) for each in self._key_types]
 
     @cached_property
     def _key_types(self) -> list[type]:
