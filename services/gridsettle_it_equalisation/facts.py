@@ -10,13 +10,19 @@ ZONE = ZoneInfo("Europe/Rome")
 BIMESTERS = 6
 SMALL_ADVANCE_YEARS = (2016, 2017)
 
+
+def _letters(first: str, last: str) -> str:
+    return message(
+        "it-equalisation.contract-letter",
+        "a letter from {first} to {last}, with a subclass if any, like d.bta1",
+        first=first,
+        last=last,
+    )
+
+
 _SUBCLASS = r"(\.[A-Za-z0-9_.-]+)?"
-Contract: TypeAlias = Annotated[
-    str, Pattern(f"[a-j]{_SUBCLASS}", "a letter from a to j, with a subclass if any, like d.bta1")
-]
-ReactiveContract: TypeAlias = Annotated[
-    str, Pattern(f"[b-f]{_SUBCLASS}", "a letter from b to f, with a subclass if any, like d.bta1")
-]
+Contract: TypeAlias = Annotated[str, Pattern(f"[a-j]{_SUBCLASS}", _letters("a", "j"))]
+ReactiveContract: TypeAlias = Annotated[str, Pattern(f"[b-f]{_SUBCLASS}", _letters("b", "f"))]
 Mechanism: TypeAlias = Literal["distribution", "transmission"]
 Band: TypeAlias = Literal["F1", "F2", "F3"]
 Tier: TypeAlias = Literal["33-75", "over-75"]

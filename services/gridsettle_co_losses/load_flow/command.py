@@ -4,11 +4,13 @@ import sys
 from pathlib import Path
 
 from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, print_remark
+from gridsettle.cli.language import with_language
 from gridsettle.cli.output import print_refusals
 from gridsettle.model.results import Refusal
 from gridsettle_co_losses.load_flow import load_flow_events
 
 
+@with_language
 def load_flow(
     network: Path,
     /,

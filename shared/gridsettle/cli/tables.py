@@ -12,6 +12,7 @@ from gridsettle.cli.language import HEADERS, STATUSES, kind_title, value_label
 from gridsettle.cli.options import Filters
 from gridsettle.cli.output import err, grouped, out, print_json, printable, say, table
 from gridsettle.model.messages import Coded, joined, message, plural
+from gridsettle.model.periods import Hour
 from gridsettle.model.results import Kind, Result, missing_of, notes_of
 from gridsettle.regimes import registry
 from gridsettle.regimes.kinds import kind_of
@@ -32,7 +33,7 @@ def show_results(source: Callable[..., Iterable[Result]], filters: Filters, as_j
 
 
 def _summaries(source: Callable[..., Iterable[Result]], filters: Filters) -> Iterator[Result]:
-    if filters.kind or (filters.period and "T" in filters.period):
+    if filters.kind or (filters.period and Hour.parse(filters.period)):
         yield from source(**asdict(filters))
         return
     for regime in registry.regime_names(filters.regime):

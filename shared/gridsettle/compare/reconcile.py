@@ -17,6 +17,7 @@ from gridsettle.history.lookup import period_text
 from gridsettle.model.amounts import EXACT, ZERO
 from gridsettle.model.fields import in_field, parse_number, shown
 from gridsettle.model.messages import cause_of, message
+from gridsettle.model.periods import group_of
 from gridsettle.model.results import Refusal, Result
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes import registry
@@ -132,7 +133,7 @@ def _results_for(rulebook: Rulebook, lines: list[_Line], store: Store) -> dict[_
     return {
         (result.kind, result.subject, result.period): result
         for kind in dict.fromkeys(line.kind for line in lines)
-        for day_or_longer in sorted({period[:10] for period in periods})
+        for day_or_longer in sorted({group_of(period) for period in periods})
         for result in current_results(rulebook, store, Selection(kind, None, day_or_longer))
         if result.period in periods
     }

@@ -12,7 +12,7 @@ from msgspec import Raw, Struct
 
 from gridsettle.model.amounts import ZERO, Amount, Missing, missing
 from gridsettle.model.messages import Message, as_key, from_keys, from_stored, to_stored
-from gridsettle.model.periods import SEPARATOR, Month
+from gridsettle.model.periods import SEPARATOR, Period, group_of
 from gridsettle.model.results import Result
 from gridsettle.model.statements import Statement
 
@@ -58,7 +58,7 @@ def split_run_key(key: str) -> tuple[str, str]:
 
 def results_key(kind: str, subject: str, period: str) -> str:
     """A subject's hours of one day share a page; any longer period has its own."""
-    return f"{RESULTS}{SEPARATOR}{kind}{SEPARATOR}{subject}{SEPARATOR}{period[:10]}"
+    return f"{RESULTS}{SEPARATOR}{kind}{SEPARATOR}{subject}{SEPARATOR}{group_of(period)}"
 
 
 def statement_key(period: str, number: int) -> str:
@@ -369,7 +369,7 @@ def decode_other(cls: type, stored: Any) -> object:
 def _encode_other(value: object) -> object:
     if isinstance(value, Message):
         return to_stored(value)
-    if isinstance(value, Month):
+    if isinstance(value, Period):
         return str(value)
     if isinstance(value, Decimal):
         return Decimal(value)

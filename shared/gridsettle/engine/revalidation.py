@@ -12,6 +12,7 @@ from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.store import Changes
 from gridsettle.errors import EventError
 from gridsettle.model.events import Event, EventParser
+from gridsettle.model.messages import cause_of, message
 from gridsettle.model.parameters import ParameterFact
 from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.results import Refusal
@@ -68,7 +69,7 @@ class Revalidator:
             try:
                 self._file(old.event, self._parse(fields))
             except EventError as error:
-                self._put_aside(old.event, fields, str(error), changes)
+                self._put_aside(old.event, fields, cause_of(error), changes)
 
     def _put_aside(
         self, event_id: str, fields: dict[str, Any], reason: str, changes: Changes
@@ -78,7 +79,14 @@ class Revalidator:
             self._file(event_id, retraction)
         fact = self._facts.get(fields["type"])
         shown = {name: fields.get(name) for name in ("type", *(fact.key if fact else ()))}
-        refusal = Refusal(event_id, f"{reason} (it was counted until the rules were upgraded)")
+        refusal = Refusal(
+            event_id,
+            message(
+                "counted-until-upgrade",
+                "{cause} (it was counted until the rules were upgraded)",
+                cause=reason,
+            ),
+        )
         changes.uncounted.append((refusal, encode(shown)))
 
     def _file(self, event_id: str, event: Event) -> None:

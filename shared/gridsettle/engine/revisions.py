@@ -13,7 +13,7 @@ from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT, Meta, StoredResult,
 from gridsettle.engine.store import Changes, Revision
 from gridsettle.model.amounts import EXACT, plain
 from gridsettle.model.messages import parted
-from gridsettle.model.periods import SEPARATOR, within
+from gridsettle.model.periods import SEPARATOR, group_of, within
 from gridsettle.model.results import Kind, Result, Status
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Adjustment
@@ -112,7 +112,7 @@ class Reviser:
     ) -> None:
         meta, values = self._meta, figure.values
         if not page:
-            subject, group = figure.subject, figure.period[:10]
+            subject, group = figure.subject, group_of(figure.period)
             changes.move(BY_SUBJECT + figure.kind, None, f"{subject}{SEPARATOR}{group}")
             changes.move(BY_PERIOD + figure.kind, None, f"{group}{SEPARATOR}{subject}")
         if old is None:

@@ -34,12 +34,15 @@ Argument: TypeAlias = int | str | Coded | list[str | Coded]
 class Message(str):
     """English text that knows its code and arguments. A string made from it is only text."""
 
-    __slots__ = ("coded",)
+    __slots__ = ("coded", "key")
     coded: Coded | None
+    key: str
+    """What `as_key` gave, since one message may go with every hour of a month."""
 
     def __new__(cls, text: str, coded: Coded | None = None) -> Self:
         made = super().__new__(cls, text)
         made.coded = coded if coded and coded.code else None
+        made.key = ""
         return made
 
 
@@ -128,8 +131,10 @@ def from_stored(stored: Any) -> Message:
 
 def as_key(said: str) -> str:
     """One string that holds the code too, and sorts as the text does."""
-    coded = code_of(said)
-    return f"{said}{_KEY_MARK}{msgspec.json.encode(coded).decode()}" if coded else str(said)
+    if not (isinstance(said, Message) and said.coded):
+        return str(said)
+    said.key = said.key or f"{said}{_KEY_MARK}{msgspec.json.encode(said.coded).decode()}"
+    return said.key
 
 
 def from_key(key: str) -> Message:

@@ -15,6 +15,7 @@ from gridsettle.model.events import (
     suggestion,
 )
 from gridsettle.model.fields import shown
+from gridsettle.model.messages import message
 from gridsettle.model.regime import Regime
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes.parameter_files import load_catalogue
@@ -37,7 +38,12 @@ def regime_names(only: str | None = None) -> list[str]:
         return sorted(_installed())
     if only not in _installed():
         raise GridsettleError(
-            f"{shown(only)} is not an installed regime; {suggestion(only, regime_names())}"
+            message(
+                "unknown-regime",
+                "{value} is not an installed regime; {advice}",
+                value=shown(only),
+                advice=suggestion(only, regime_names()),
+            )
         )
     return [only]
 
@@ -50,7 +56,14 @@ def regimes_with(regime: str | None, kind: str | None) -> list[str]:
     if having := [name for name in names if kind in rulebook(name).kinds]:
         return having
     kinds = [each for name in names for each in rulebook(name).kinds]
-    raise GridsettleError(f"{shown(kind)} is not a kind of result; {suggestion(kind, kinds)}")
+    raise GridsettleError(
+        message(
+            "unknown-kind",
+            "{value} is not a kind of result; {advice}",
+            value=shown(kind),
+            advice=suggestion(kind, kinds),
+        )
+    )
 
 
 @cache
