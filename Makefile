@@ -3,10 +3,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST = $(BIN)/python -m pytest -n auto --maxprocesses 4 $(PYTEST_ARGS)
 LANGUAGES ?= es it
 REGIMES := $(subst _,-,$(patsubst services/gridsettle_%/example,%,$(wildcard services/*/example)))
 
-.PHONY: demo install test lint bench faults translations clean
+.PHONY: demo install test test-long lint bench faults translations clean
 
 demo: install
 	@exec $(BIN)/gridsettle demo
@@ -14,7 +15,10 @@ demo: install
 install: $(VENV)/installed
 
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(PYTEST_ARGS)
+	$(PYTEST) -m 'not long'
+
+test-long: $(VENV)/installed-test
+	$(PYTEST) -m long
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .

@@ -164,7 +164,9 @@ def as_events(register, outages):
         yield outage(each["equipment"], *times, each["category"], unserved_mwh=each["mwh"])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(2, 12))]
+)
 def test_the_index_equals_a_count_of_every_minute(seed):
     rng = random.Random(seed)
     span, lag = months("2007-10", 19), seed % 2  # the clocks changed four times

@@ -45,6 +45,7 @@ def as_git_url(source):
 
 
 @pytest.mark.parametrize("package", [as_wheel, as_git_url])
+@pytest.mark.long
 def test_the_installed_demo_runs(package, source, tmp_path):
     target = tmp_path / "venv"
     venv.create(target)

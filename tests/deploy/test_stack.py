@@ -46,6 +46,7 @@ def stack(tmp_path_factory):
 
 
 # One test, because every worker of a parallel run would start a stack of its own.
+@pytest.mark.long
 def test_the_stack_is_durable_guarded_scraped_and_alerting(stack):
     declared = {port for (name, _), port in stack.ports.items() if name != "grafana"}
     assert stack.listening() == {("127.0.0.1", port) for port in declared}

@@ -1,8 +1,11 @@
 """The short form of the fault run, and proof that its check can fail."""
 
+import pytest
+
 from tests.faults.run import run, schedule
 
 
+@pytest.mark.long
 def test_one_fault_of_each_kind_loses_and_doubles_nothing(tmp_path):
     outcome = run(tmp_path, 8, seed=1, lease_seconds=2)
 
@@ -12,6 +15,7 @@ def test_one_fault_of_each_kind_loses_and_doubles_nothing(tmp_path):
     assert outcome.revisions
 
 
+@pytest.mark.long
 def test_the_check_fails_against_a_commit_that_is_not_atomic(tmp_path):
     outcome = run(
         tmp_path,

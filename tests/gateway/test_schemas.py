@@ -103,6 +103,7 @@ def test_every_reference_resolves(bare, name):
     assert all(found)
 
 
+@pytest.mark.long
 def test_schemathesis_finds_no_500_and_no_answer_off_its_schema(embedded_server, tmp_path):
     # Most requests name a real figure, or few would get past "no such regime".
     (tmp_path / "schemathesis.toml").write_text(

@@ -28,6 +28,7 @@ def assert_settled_once(live, events):
     assert status(live).events == len(events)
 
 
+@pytest.mark.long
 def test_sigkill_in_mid_backlog_loses_nothing_and_publishes_nothing_twice(live_on_each_server):
     live, events = live_on_each_server, month_of(70)
     live.client.publish(events)

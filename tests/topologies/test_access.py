@@ -58,6 +58,7 @@ def secured(servers, tls):
 
 
 @pytest.mark.parametrize("topology", ["one server", "cluster", "sentinel"])
+@pytest.mark.long
 def test_each_user_can_do_its_work_over_tls(servers, tls, topology, tmp_path):
     secured = Secured(servers, tls, topology)
     live, events = secured.live, [*month_of(2, hours=5), unit("U2", retract=True)]

@@ -28,6 +28,7 @@ def live_on(servers, nodes):
     return servers.live(f"redis+cluster://{addresses(nodes)}")
 
 
+@pytest.mark.long
 def test_every_regime_settles_and_is_followed_verified_and_archived(servers, nodes, tmp_path):
     live, regimes = live_on(servers, nodes), registry.regime_names()
     events = list(read_events(*(path for name in regimes for path in example_files(name))))
@@ -48,6 +49,7 @@ def test_every_regime_settles_and_is_followed_verified_and_archived(servers, nod
     assert done.stdout.count("no difference") == len(regimes)
 
 
+@pytest.mark.long
 def test_regimes_and_namespaces_spread_over_the_nodes(servers, nodes):
     url = f"redis+cluster://127.0.0.1:{nodes[0].port}"
     for namespace in "abcdef":
@@ -62,6 +64,7 @@ def test_regimes_and_namespaces_spread_over_the_nodes(servers, nodes):
     assert len({holder(nodes, stream) for stream in regimes}) > 1
 
 
+@pytest.mark.long
 def test_a_regime_follows_its_slot_to_another_node(servers, nodes):
     live, events = live_on(servers, nodes), month_of(2, hours=20)
     live.serve(REGIME)
@@ -83,6 +86,7 @@ def test_a_regime_follows_its_slot_to_another_node(servers, nodes):
     assert_settled_once(live, events)
 
 
+@pytest.mark.long
 def test_a_shards_failover_loses_nothing_that_its_replica_confirmed(servers, nodes, monkeypatch):
     monkeypatch.setenv("GRIDSETTLE_WAIT_REPLICAS", "1")
     live, events = live_on(servers, nodes), month_of(2, hours=20)
@@ -101,6 +105,7 @@ def test_a_shards_failover_loses_nothing_that_its_replica_confirmed(servers, nod
     assert_settled_once(live, events)
 
 
+@pytest.mark.long
 def test_another_shards_outage_does_not_stop_a_regime(servers, nodes):
     # The first node is the one that redis-py would ask for what is not about a key.
     while nodes[0].cluster("KEYSLOT", (live := live_on(servers, nodes)).keys(REGIME).events) < 6000:
@@ -114,6 +119,7 @@ def test_another_shards_outage_does_not_stop_a_regime(servers, nodes):
     assert_settled_once(live, [unit(), reading()])
 
 
+@pytest.mark.long
 def test_one_weak_node_is_warned_of(servers, nodes):
     redis = live_on(servers, nodes).redis
     assert durability_warnings(redis) == []
@@ -123,6 +129,7 @@ def test_one_weak_node_is_warned_of(servers, nodes):
     assert ["appendfsync no" in each for each in durability_warnings(redis)] == [True]
 
 
+@pytest.mark.long
 def test_a_cluster_that_does_not_answer_is_an_error_without_the_password():
     with (
         Client(f"redis+cluster://:secret@127.0.0.1:{free_port()}") as client,
@@ -132,6 +139,7 @@ def test_a_cluster_that_does_not_answer_is_an_error_without_the_password():
     assert "secret" not in str(refusal.value)
 
 
+@pytest.mark.long
 def test_a_plain_url_to_a_cluster_says_which_to_use(nodes):
     with Client(nodes[0].url) as client, pytest.raises(ServerError, match=r"redis\+cluster://"):
         client.status()

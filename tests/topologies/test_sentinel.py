@@ -19,6 +19,7 @@ def cut_off(primary, replica):
     primary.redis.client_kill_filter(_type="replica")
 
 
+@pytest.mark.long
 def test_a_failover_loses_nothing_that_a_replica_confirmed(servers, monkeypatch):
     monkeypatch.setenv("GRIDSETTLE_WAIT_REPLICAS", "1")
     primary = servers.node()
@@ -38,6 +39,7 @@ def test_a_failover_loses_nothing_that_a_replica_confirmed(servers, monkeypatch)
     assert live.run("verify").returncode == 0
 
 
+@pytest.mark.long
 def test_without_waiting_a_failover_loses_the_tail_and_what_is_left_is_consistent(servers):
     primary = servers.node()
     replica = servers.replica(primary)
@@ -57,6 +59,7 @@ def test_without_waiting_a_failover_loses_the_tail_and_what_is_left_is_consisten
     assert_settled_once(live, EVENTS)
 
 
+@pytest.mark.long
 def test_events_that_no_replica_confirms_are_not_acknowledged(servers, monkeypatch):
     primary = servers.node()
     replica = servers.replica(primary)
@@ -72,6 +75,7 @@ def test_events_that_no_replica_confirms_are_not_acknowledged(servers, monkeypat
         client.publish([unit("U2")])
 
 
+@pytest.mark.long
 def test_a_commit_waits_for_replicas_too(servers, tmp_path):
     live, log = servers.live(servers.node().url), tmp_path / "service.log"
     waiting = {"GRIDSETTLE_WAIT_REPLICAS": "1", "GRIDSETTLE_WAIT_SECONDS": "0.1"}
@@ -85,6 +89,7 @@ def test_a_commit_waits_for_replicas_too(servers, tmp_path):
     assert_settled_once(live, EVENTS)
 
 
+@pytest.mark.long
 def test_a_primary_that_the_sentinels_do_not_know_is_named(servers):
     primary = servers.node()
     sentinel = servers.sentinel(primary)

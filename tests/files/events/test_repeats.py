@@ -80,6 +80,7 @@ def test_a_conflict_is_found_among_hashes_that_went_to_disk(read, monkeypatch, m
     assert [each.split(": ")[0] for each in found.refused] == ["f.csv:3", "f.csv:6002"]
 
 
+@pytest.mark.long
 def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch):
     monkeypatch.setattr(repeats, "HASHES_IN_MEMORY", 10_000)
 
