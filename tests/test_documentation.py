@@ -2,7 +2,9 @@
 
 import re
 import shlex
+from configparser import ConfigParser
 
+import openpyxl
 import pytest
 
 from gridsettle import settle
@@ -12,6 +14,7 @@ from gridsettle.streams.options import StreamSettings
 from gridsettle_alerts.settings import AlertSettings
 from gridsettle_gateway.settings import GatewaySettings
 from tests.support.data import ROOT
+from tests.support.events import reading, unit
 from tests.support.live import eventually
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -35,6 +38,36 @@ def test_the_library_page_runs(live, monkeypatch):
     exec("\n".join(blocks("docs/integrator/library.md", "python")), {})
 
     assert len(live.revisions("ar-generation")) == 6
+
+
+def test_the_program_of_the_files_page_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "units.csv").write_text(
+        "type;unit;valid_from;agent;technology;installed_mw\n"
+        "ar-generation.unit;WIND1;2023-01-01;demo;wind;80,5\n"
+    )
+    book = openpyxl.Workbook()
+    book.active.append(["unit", "month", "energy_mwh"])
+    book.active.append(["WIND1", "2023-09", "1.000"])
+    book.save("totals.xlsx")
+
+    exec(blocks("docs/analyst/files.md", "python")[0], names := {})
+
+    (result,) = names["settled"].results(kind="unit-month")
+    assert result.values["total"] == "8050000.00"  # 1,000 MWh at 8,050
+
+
+def test_the_program_of_the_audit_page_runs(live, tmp_path, monkeypatch):
+    live.serve("ar-generation")
+    live.settle([unit(), reading()])
+    monkeypatch.chdir(tmp_path)
+    for name, value in live.env.items():
+        monkeypatch.setenv(name, value)
+
+    exec(blocks("docs/analyst/audit.md", "python")[0], {})
+
+    sheet = openpyxl.load_workbook("september.xlsx").active
+    assert any("U1" in row for row in sheet.values)
 
 
 def test_the_readmes_commands_run(live):
@@ -76,8 +109,26 @@ def test_every_command_and_setting_is_listed():
     assert [name for name in names if not re.search(f"`{name}[ `]", page)] == []
 
 
+def test_the_architecture_page_has_the_layers_and_the_services_of_the_tree():
+    page, linter = text("docs/author/architecture.md"), ConfigParser()
+    linter.read_string(text(".importlinter"))
+    layers = linter["importlinter:contract:layers"]["layers"].strip().splitlines()
+    core = ROOT / "shared" / "gridsettle"
+    modules = {path.relative_to(core).parts[0].removesuffix(".py") for path in core.rglob("*.py")}
+    services = {path.parent.name for path in ROOT.glob("services/*/__init__.py")}
+
+    shown = re.findall(r"^\| (\d+) \| `(\w+)`", page, re.MULTILINE)
+
+    assert shown == [
+        (str(level), name) for level, layer in enumerate(layers, 1) for name in layer.split(" | ")
+    ]
+    assert {name for _, name in shown} == modules - {"__init__"}
+    assert set(re.findall(r"`(gridsettle_\w+)`", page)) == services
+
+
 def links(page):
-    found = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+    prose = re.sub("```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    found = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose)
     return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in found]
 
 

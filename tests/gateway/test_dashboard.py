@@ -10,9 +10,9 @@ import pytest
 from gridsettle.regimes import registry
 from gridsettle.streams.connection import connect
 from tests.gateway.serving import READ, TOKENS, WRITE, Gateway
-from tests.support.data import ROOT
 from tests.support.events import REGIME, month_of, reading, unit
 from tests.support.live import Live, start_server
+from tests.support.outside import RELEASED
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
@@ -275,7 +275,7 @@ def test_it_asks_for_a_token_and_for_the_write_token_only_to_publish(live, visit
 
 
 def test_a_third_partys_regime_gets_tables_a_chart_and_explanations(live, visit, tmp_path):
-    project, info = ROOT / "docs" / "examples" / "regime", tmp_path / "feed_in-0.dist-info"
+    project, info = RELEASED, tmp_path / "feed_in-0.dist-info"
     info.mkdir()
     (info / "METADATA").write_text("Name: feed-in\nVersion: 0\n")
     (info / "entry_points.txt").write_text(

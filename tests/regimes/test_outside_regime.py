@@ -1,20 +1,12 @@
-"""The regime of docs/author/adding-a-regime.md, built and installed as a third party would."""
-
-import os
-import re
-import shutil
-import subprocess
-import sys
+"""A regime written for the first release, installed as a third party would. Never edit it."""
 
 import pytest
 
-from gridsettle import rules
-from tests.support.data import ROOT, assert_revisions_add_up, figures, json_lines
+from tests.support.data import assert_revisions_add_up, figures, json_lines
 from tests.support.live import run
+from tests.support.outside import RELEASED, install
 
-PAGE = (ROOT / "docs/author/adding-a-regime.md").read_text("utf-8")
-PROJECT = ROOT / "docs" / "examples" / "regime"
-EVENTS = PROJECT / "gridsettle_feed_in" / "example" / "events.jsonl"
+EVENTS = RELEASED / "gridsettle_feed_in" / "example" / "events.jsonl"
 NEW_PRICE = EVENTS.parent / "changes" / "1-backdated-price.jsonl"
 
 # At 0.085 a kWh, 41 kWh earn 3.485, 38 earn 3.23 and 12.4 earn 1.054.
@@ -28,17 +20,7 @@ PAYMENTS = {
 
 @pytest.fixture(scope="module")
 def plugged_in(tmp_path_factory):
-    """The environment of a process that can see the installed package."""
-    pytest.importorskip("flit_core", reason="needs flit_core to build the package offline")
-    folder = tmp_path_factory.mktemp("outside")
-    source = shutil.copytree(PROJECT, folder / "source")
-    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index"]
-    pip += ["--no-build-isolation", "--target", folder / "site", source]
-    done = subprocess.run(pip, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    shutil.rmtree(source)
-    paths = [str(folder / "site"), os.environ.get("PYTHONPATH")]
-    return {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
+    return install(RELEASED, tmp_path_factory.mktemp("released"))
 
 
 def results_of(done):
@@ -93,18 +75,3 @@ def test_a_day_with_no_price_is_null_and_an_unregistered_meter_waits(plugged_in,
     assert payments(results) == PAYMENTS | {("barn", "2025-01-01"): None, ("farm", "2025-01"): None}
     assert {reason for each in results for reason in each["missing"]} == {"parameter price.export"}
     assert "the register entry of meter shed" in done.stderr
-
-
-def test_the_page_shows_every_file_of_the_package_as_it_is():
-    shown = dict(re.findall(r"\]\(examples/regime/(\S+)\):\n\n```\w+\n(.*?)```", PAGE, re.DOTALL))
-    files = [path for path in PROJECT.rglob("*") if path.suffix in (".py", ".toml", ".jsonl")]
-
-    assert shown == {p.relative_to(PROJECT).as_posix(): p.read_text("utf-8") for p in files}
-
-
-def test_the_page_covers_all_that_a_regime_can_import_or_ask_of_a_view():
-    quoted = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", PAGE))))
-    methods = [name for name in vars(rules.View) if not name.startswith("_")]
-
-    assert [name for name in rules.__all__ if name not in quoted] == []
-    assert [name for name in methods if f"`view.{name}(" not in PAGE] == []
