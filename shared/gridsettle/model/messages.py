@@ -42,7 +42,6 @@ class Message(str):
     def __new__(cls, text: str, coded: Coded | None = None) -> Self:
         made = super().__new__(cls, text)
         made.coded = coded if coded and coded.code else None
-        made.key = ""
         return made
 
 
@@ -133,7 +132,8 @@ def as_key(said: str) -> str:
     """One string that holds the code too, and sorts as the text does."""
     if not (isinstance(said, Message) and said.coded):
         return str(said)
-    said.key = said.key or f"{said}{_KEY_MARK}{msgspec.json.encode(said.coded).decode()}"
+    if not hasattr(said, "key"):
+        said.key = f"{said}{_KEY_MARK}{msgspec.json.encode(said.coded).decode()}"
     return said.key
 
 
