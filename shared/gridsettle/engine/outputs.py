@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 from msgspec import Struct
@@ -10,6 +11,7 @@ from gridsettle.engine.records import Addend, StoredOutput
 from gridsettle.model.amounts import ZERO, Amount, Missing, plain
 from gridsettle.model.results import Kind, Result
 
+_place_of_result, _place_of_row = attrgetter("page", "period"), attrgetter("page", "row")
 _ONLY_TEXT = frozenset([str])
 _is_finite: Callable[[Any], bool] = Decimal.is_finite
 
@@ -47,8 +49,8 @@ class Output(Struct, gc=False):
 
     def stored(self) -> StoredOutput:
         return StoredOutput(
-            [(figure.page, figure.period) for figure in self.figures] if self.figures else [],
-            [(post.page, post.row) for post in self.posts] if self.posts else [],
+            [*map(_place_of_result, self.figures)] if self.figures else [],
+            [*map(_place_of_row, self.posts)] if self.posts else [],
             self.addends,
         )
 
@@ -68,7 +70,10 @@ def format_values(
         if amount is ZERO and places is None:  # most lines of most hours
             texts[name] = "0"
         elif isinstance(amount, Decimal) and amount.is_finite():
-            texts[name] = plain(amount, places)
+            if places is None and amount and "E" not in (text := str(amount)):  # as `plain` would
+                texts[name] = text.rstrip("0").rstrip(".") if "." in text else text
+            else:
+                texts[name] = plain(amount, places)
         else:
             texts[name] = None
             if amount is not None:

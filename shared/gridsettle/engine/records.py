@@ -1,6 +1,7 @@
 """The stored form of everything the engine keeps. A change here is a change of format version."""
 
 import threading
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -165,8 +166,8 @@ def tally_in(totals: Totals, runs: Sequence[str], addends: Sequence[Addend], sig
                 sums[column], counts[column] = ZERO, 0
             sums[column] += subtotal if sign > 0 else -subtotal
             counts[column] += sign * known
-    for run in runs:
-        _count(totals._runs, run, sign)
+    for run, times in Counter(runs).items() if len(runs) > 1 else ((runs[0], 1),):
+        _count(totals._runs, run, sign * times)
 
 
 def _by_columns(

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 from functools import lru_cache
-from heapq import nlargest
 
 from msgspec import Raw, structs
 
@@ -142,7 +141,9 @@ class Reviser:
         )
         entry, json = self.next_id(), encode(result)
         page[figure.period] = StoredResult(Raw(json), entry, run)
-        named = causes if len(causes) <= MAX_CAUSES else nlargest(MAX_CAUSES, causes, entry_order)
+        named = causes
+        if len(causes) > MAX_CAUSES:
+            named = sorted(causes, key=entry_order, reverse=True)[:MAX_CAUSES]
         if meta.upgrade:
             named = [BY_UPGRADE + meta.edition]
         changes.revisions.append(

@@ -50,7 +50,7 @@ def step(function: Callable[P, T]) -> Callable[P, T]:
     def traced(*args: P.args, **kwargs: P.kwargs) -> T:
         active = tracer.get()
         if active is None:
-            return function(*args, **kwargs)
+            return function(*args, **kwargs) if kwargs else function(*args)  # type: ignore[call-arg]
         return active.step(about, partial(function, *args, **kwargs))
 
     return traced
