@@ -73,7 +73,7 @@ class Applier:
         self._dependents.find()
 
     def _replace_parts(self, run: Run, outcome: Outcome, changes: Changes) -> None:
-        due, key = outcome.due, outcome.run
+        due, key, first = outcome.due, outcome.run, self._reviser.publish_first
         for part, output in outcome.outputs.items():
             old = run.output(part) if part in run.parts else _NOTHING
             new = output.stored()
@@ -81,7 +81,8 @@ class Applier:
             if old is _NOTHING and not gives:
                 continue
             causes = due.causes_of(part)
-            if output.figures:
+            figures = output.figures
+            if figures and not (len(figures) == 1 and first(figures[0], key, causes, changes)):
                 self._publish(key, part, output, old, new, causes, changes)
             if output.posts:
                 self._post(key, part, output, old, new, causes, changes)

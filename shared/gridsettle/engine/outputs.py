@@ -71,7 +71,8 @@ def format_values(
             texts[name] = "0"
         elif isinstance(amount, Decimal) and amount.is_finite():
             if places is None and amount and "E" not in (text := str(amount)):  # as `plain` would
-                texts[name] = text.rstrip("0").rstrip(".") if "." in text else text
+                padded = text[-1] == "0" and "." in text
+                texts[name] = text.rstrip("0").rstrip(".") if padded else text
             else:
                 texts[name] = plain(amount, places)
         else:

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import repeat
+from itertools import chain, repeat
+from operator import attrgetter
 from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 import msgspec
@@ -20,6 +21,7 @@ from gridsettle.model.statements import Statement
 FORMAT_VERSION = 2
 
 T = TypeVar("T")
+_notes_of = attrgetter("notes")
 
 # The first part of a page's key. Facts, ledgers and tallies go by their table's own prefix.
 META = "meta"
@@ -153,9 +155,8 @@ def tally_runs(totals: Totals) -> list[str]:
 
 def tally_in(totals: Totals, runs: Sequence[str], addends: Sequence[Addend], sign: int) -> None:
     """Add addends (sign 1) or take them back (-1). Decimal sums are exact, so they cannot drift."""
-    for addend in addends:
-        for note in addend.notes:
-            _count(totals._notes, note, sign)
+    for note in chain.from_iterable(map(_notes_of, addends)):
+        _count(totals._notes, note, sign)
     sums, counts = totals._sums, totals._counts
     for count, subtotals, rows in _by_columns(addends):
         for column, subtotal in subtotals:

@@ -89,6 +89,17 @@ class Reviser:
         else:
             page[figure.period].run = run
 
+    def publish_first(
+        self, figure: NewResult, run: str, causes: Collection[str], changes: Changes
+    ) -> bool:
+        """Publish a result that has never been given, as most are. Says whether it was one."""
+        page: dict[str, StoredResult] = self._pages.edit(figure.page)
+        if figure.period in page:
+            return False
+        status: Status = "provisional" if figure.missing else "complete"
+        self._revise(page, figure, status, None, run, causes, changes)
+        return True
+
     def withdraw(
         self, key: str, period: str, run: str, causes: Collection[str], changes: Changes
     ) -> None:
