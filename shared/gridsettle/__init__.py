@@ -30,6 +30,11 @@ if TYPE_CHECKING:
     from gridsettle.history.answers import History as History
     from gridsettle.history.answers import HistoryEntry as HistoryEntry
     from gridsettle.history.answers import Origin as Origin
+    from gridsettle.model.gaps import Checklist as Checklist
+    from gridsettle.model.gaps import Gap as Gap
+    from gridsettle.model.gaps import Held as Held
+    from gridsettle.model.gaps import Obstacle as Obstacle
+    from gridsettle.model.gaps import Wanted as Wanted
     from gridsettle.model.messages import Coded as Coded
     from gridsettle.model.results import Refusal as Refusal
     from gridsettle.model.results import Result as Result
@@ -45,6 +50,11 @@ if TYPE_CHECKING:
 _HOMES = {
     "Adjustment": "model.statements",
     "CatalogueUpdate": "regimes.catalogues",
+    "Checklist": "model.gaps",
+    "Gap": "model.gaps",
+    "Held": "model.gaps",
+    "Obstacle": "model.gaps",
+    "Wanted": "model.gaps",
     "Citation": "explain.answers",
     "Client": "client",
     "ClosingRefusedError": "errors",

@@ -1,6 +1,7 @@
 """The library's way to a running gridsettle: publish events, then read and defend results."""
 
 import time
+import uuid
 from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
@@ -13,6 +14,8 @@ from msgspec import Struct
 from gridsettle.compare.answers import Reconciliation, WhatIf
 from gridsettle.config.address import server_url
 from gridsettle.config.settings import Settings
+from gridsettle.engine.closing import checklist
+from gridsettle.engine.gaps import gaps
 from gridsettle.engine.listings import parameter_entries
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.query import Selection, current_results, stored_results
@@ -24,6 +27,7 @@ from gridsettle.explain.answers import Explanation, Link
 from gridsettle.explain.parameter_steps import StandingStep, standing_steps
 from gridsettle.history import lookup, revisions, statements
 from gridsettle.history.answers import History
+from gridsettle.model.gaps import Checklist, Gap
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.results import Refusal, Result
 from gridsettle.model.statements import Adjustment, Statement
@@ -291,17 +295,17 @@ class Client:
         force: bool = False,
         source: str | None = None,
         timeout: float | None = None,
+        id: str | None = None,  # noqa: A002
     ) -> Statement:
         """Publish the order to close a period, and wait for its statement or re-settlement.
 
-        Raises `ClosingRefusedError` if nothing has changed, or if a result is provisional and
-        `force` is not set. After a `ServerError` from waiting, the order still stands.
+        Raises `ClosingRefusedError` if nothing has changed, or if the period is not ready and
+        `force` is not set. After a `ServerError` from waiting, the order still stands: a call with
+        the same `id` then gives its outcome, and issues nothing more.
         """
         (name,) = registry.regime_names(regime)
-        rejected = self._keys(name).rejected
-        with server_errors(self._url):
-            before = last_id(self._connection, rejected)
         order = {"type": f"{name}.close", "period": period, "force": force, "source": source}
+        order["id"] = id or uuid.uuid4().hex
         receipt = self.publish([order])
         if receipt.refused:
             raise EventError(receipt.refused[0].reason)
@@ -310,8 +314,18 @@ class Client:
         except ServerError as error:
             advice = f"The order stands: {period} will be closed when the service gets to it."
             raise ServerError(f"{str(error).rstrip('.')}. {advice}") from error
-        issued = self.statements(name, period)
-        return statements.outcome(receipt.last_ids[name], issued, self._log(rejected), before)
+        rulebook, log = registry.rulebook(name), self._log(self._keys(name).rejected)
+        return statements.outcome(rulebook, self._store(name), log, order)
+
+    def checklist(self, regime: str, period: str) -> Checklist:
+        """What `close` would find now. It changes nothing."""
+        return self._rerun(regime, partial(checklist, registry.rulebook(regime), period))
+
+    def gaps(
+        self, regime: str, period: str | None = None, *, subject: str | None = None
+    ) -> list[Gap]:
+        """All that stands between a period, or every period, and its closing."""
+        return self._rerun(regime, partial(gaps, registry.rulebook(regime), period, subject))
 
     def statements(self, regime: str, period: str | None = None) -> list[Statement]:
         """The statements of one closed period or of all, by period and number."""

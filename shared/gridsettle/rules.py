@@ -1,5 +1,6 @@
 """Everything that a regime's facts and rules import. None of it does I/O."""
 
+from gridsettle.engine.parameter_subjects import subjects_from
 from gridsettle.engine.records import Totals
 from gridsettle.engine.view import View
 from gridsettle.model.allocation import allocate
@@ -17,6 +18,7 @@ from gridsettle.model.amounts import (
     rounded,
     total,
 )
+from gridsettle.model.doubts import Check, Doubts
 from gridsettle.model.facts import Fact, Record
 from gridsettle.model.fields import Aliases, Between, Every, Pattern, Percent, Quantity, Text, Year
 from gridsettle.model.messages import Message, message, plural
@@ -37,6 +39,7 @@ from gridsettle.model.periods import (
     hours_between,
 )
 from gridsettle.model.regime import Regime, rule
+from gridsettle.model.remedies import Awaited, MainResults, Need, Span, need, remedy, roll_up
 from gridsettle.model.results import Kind, Value
 from gridsettle.model.steps import step
 from gridsettle.model.tables import Ledger, Tally
@@ -47,10 +50,13 @@ __all__ = [
     "ZERO",
     "Aliases",
     "Amount",
+    "Awaited",
     "Between",
     "Bimester",
     "CalendarYear",
+    "Check",
     "Day",
+    "Doubts",
     "Every",
     "Fact",
     "Family",
@@ -59,9 +65,11 @@ __all__ = [
     "Hour",
     "Kind",
     "Ledger",
+    "MainResults",
     "Message",
     "Missing",
     "Month",
+    "Need",
     "Parameter",
     "ParameterEntry",
     "ParameterStep",
@@ -72,6 +80,7 @@ __all__ = [
     "QuarterHour",
     "Record",
     "Regime",
+    "Span",
     "Tally",
     "Text",
     "Totals",
@@ -86,10 +95,14 @@ __all__ = [
     "known",
     "message",
     "missing",
+    "need",
     "plural",
     "priced",
+    "remedy",
+    "roll_up",
     "rounded",
     "rule",
     "step",
+    "subjects_from",
     "total",
 ]

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator
 from msgspec import structs
 
 from gridsettle.engine.engine import Engine
+from gridsettle.engine.gaps import gaps
 from gridsettle.engine.listings import faults, waiting_reasons
 from gridsettle.engine.query import Selection, current_results
 from gridsettle.engine.revisions import first_delta
 from gridsettle.engine.store import MemoryStore
 from gridsettle.model.events import Event
+from gridsettle.model.gaps import Gap
 from gridsettle.model.messages import Coded, parted
 from gridsettle.model.results import Refusal, Result
 from gridsettle.regimes import registry
@@ -33,6 +35,17 @@ class Settlement:
             if reasons := waiting_reasons(store):
                 texts, self.waiting_codes[regime] = parted(list(reasons))
                 self.waiting[regime] = dict(zip(texts, reasons.values(), strict=True))
+
+    def gaps(
+        self, regime: str | None = None, period: str | None = None, *, subject: str | None = None
+    ) -> list[Gap]:
+        """All that stands between a period, or every period, and its closing."""
+        return [
+            gap
+            for name in registry.regime_names(regime)
+            if (store := self._stores.get(name))
+            for gap in gaps(registry.rulebook(name), period, subject, store)
+        ]
 
     def results(
         self,

@@ -16,8 +16,8 @@ COMMANDS = {
         "serve": ("run:serve", "Run one service against a server."),
     },
     "Send": {
-        "settle": ("send:settle", "Print the results of some files, with no server."),
-        "publish": ("send:publish", "Send the events in some files."),
+        "settle": ("settle:settle", "Print the results of some files, with no server."),
+        "publish": ("publish:publish", "Send the events in some files."),
         "template": ("template:template", "Write an empty sheet for a type of event."),
     },
     "Read": {

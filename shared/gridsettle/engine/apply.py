@@ -27,7 +27,6 @@ from gridsettle.engine.revisions import Reviser
 from gridsettle.engine.runner import Outcome
 from gridsettle.engine.store import Changes
 from gridsettle.engine.work_queue import WorkQueue, table_of
-from gridsettle.model.periods import SEPARATOR
 from gridsettle.model.results import Refusal
 from gridsettle.model.shapes import shape_of
 
@@ -222,12 +221,10 @@ class Applier:
         """Keep the lists of waiting facts and failing rules that `status` shows."""
         run.entangled = outcome.entangled
         if run.waiting != outcome.waiting:
-            old, new = (
-                each and f"{each[1]}{SEPARATOR}{each[0]}{SEPARATOR}{outcome.run}"
-                for each in (run.waiting, outcome.waiting)
-            )
-            changes.move(WAITING, old, new)
-            self._meta.waiting += (outcome.waiting or (0,))[0] - (run.waiting or (0,))[0]
+            for waits, sign in ((run.waiting, -1), (outcome.waiting, 1)):
+                for wait in waits:
+                    changes.index[WAITING, wait.entry(outcome.run)] = sign > 0
+                    self._meta.waiting += sign * wait.facts
             run.waiting = outcome.waiting
         if run.fault != outcome.fault:
             changes.move(FAULTS, run.fault, outcome.fault)

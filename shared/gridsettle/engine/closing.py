@@ -1,33 +1,42 @@
 """Issuing statements. The reviser publishes the adjustments that follow them."""
 
-from collections.abc import Iterator
-
 from msgspec import structs
 
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.query import Selection, stored_results
-from gridsettle.engine.records import Closing, Meta, StoredStatement, encode, statement_key
+from gridsettle.engine.readiness import Readiness
+from gridsettle.engine.records import (
+    META,
+    Closing,
+    Meta,
+    StoredStatement,
+    encode,
+    order_key,
+    statement_key,
+)
 from gridsettle.engine.revisions import Reviser, closed_period, delta
-from gridsettle.engine.store import Changes
+from gridsettle.engine.store import Changes, Store
 from gridsettle.model.causes import together
 from gridsettle.model.fields import in_field
-from gridsettle.model.messages import Message, cause_of, message, plural
-from gridsettle.model.periods import within
-from gridsettle.model.results import Refusal, Result, missing_of
+from gridsettle.model.gaps import Checklist, Obstacle
+from gridsettle.model.messages import Message, message, plural
+from gridsettle.model.results import Refusal, Result
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Statement
 
 _EXAMPLES = 3
 
 
-class _RefusedError(Exception):
-    pass
-
-
 def statements_of(pages: Pages, meta: Meta, period: str) -> list[Statement]:
     keys = [statement_key(period, number + 1) for number in range(meta.closed.get(period, 0))]
     pages.load(keys)
     return [pages.get(key).statement for key in keys]
+
+
+def checklist(rulebook: Rulebook, period: str, store: Store) -> Checklist:
+    """What the writer would make of an order to close a period, on this state."""
+    pages = Pages(rulebook, store)
+    meta: Meta = pages.get(META)
+    return Closer(rulebook, pages, Reviser(rulebook, pages, meta), meta).prepare(period)[0]
 
 
 class Closer:
@@ -39,72 +48,56 @@ class Closer:
 
     def close(self, order: Closing, changes: Changes) -> None:
         """Issue a statement, or say why not. Every revision so far must be in the store."""
-        try:
-            statement = self._statement(order)
-        except _RefusedError as refusal:
-            changes.refusals.append(Refusal(order.event, in_field("period", cause_of(refusal))))
+        period = order.period
+        if order.id is not None:  # a refusal counts too, or a repeat could issue what it did not
+            if self._pages.get(key := order_key(period, order.id)):
+                return
+            self._pages.put(key, {"event": order.event})
+        found, lines = self.prepare(period)
+        if refusal := _refusal(found, force=order.force):
+            changes.refusals.append(Refusal(order.event, in_field("period", refusal)))
             return
-        self._meta.closed[order.period] = statement.number
-        self._pages.put(statement_key(order.period, statement.number), StoredStatement(statement))
+        self._meta.closed[period] = number = self._meta.closed.get(period, 0) + 1
+        statement = Statement(
+            regime=self._rulebook.name,
+            period=period,
+            number=number,
+            id=self._reviser.next_id(),
+            cause=order.event,
+            source=order.source,
+            forced=bool(found.obstacles),
+            lines=lines,
+            overridden=found.obstacles,
+        )
+        self._pages.put(statement_key(period, number), StoredStatement(statement))
         changes.statements.append((statement.id, encode(statement)))
 
-    def _statement(self, order: Closing) -> Statement:
-        period, closed = order.period, self._meta.closed
+    def prepare(self, period: str) -> tuple[Checklist, list[Result]]:
+        """The checklist, and the lines of the next statement."""
+        name, closed = self._rulebook.name, self._meta.closed
         if period not in closed and (outer := closed_period(closed, period)):
-            raise _RefusedError(
-                message(
-                    "part-of-closed",
-                    "{period} is part of {outer}, which is closed: close {outer} again instead",
-                    period=period,
-                    outer=outer,
-                )
+            inside = message(
+                "part-of-closed",
+                "{period} is part of {outer}, which is closed: close {outer} again instead",
+                period=period,
+                outer=outer,
             )
+            return Checklist(name, period, False, [], 0, inside), []
         earlier = statements_of(self._pages, self._meta, period)
         stated = {_identity(line): line for each in earlier for line in each.lines}
         stated_kinds = sorted({kind for kind, _, _ in stated})
         self._reviser.recall(stated_kinds, stated_kinds)
-        results = list(self._results(period))
-        provisional = [each for each in results if each.status == "provisional"]
-        if provisional and not order.force:
-            raise _RefusedError(_unfinished(period, provisional))
-
+        kinds = self._reviser.kinds.values()
+        readiness = Readiness(self._rulebook, self._pages, self._meta, kinds, period)
         lines = [
-            line for each in results if (line := self._line(each, stated.get(_identity(each))))
+            line
+            for each, _ in readiness.results
+            if (line := self._line(each, stated.get(_identity(each))))
         ]
-        if not lines:
-            raise _RefusedError(
-                message(
-                    "period-unchanged",
-                    "{period} has not changed since statement {number}",
-                    period=period,
-                    number=len(earlier),
-                )
-                if earlier
-                else message(
-                    "period-empty", "{period} has no result to put in a statement", period=period
-                )
-            )
-        return Statement(
-            regime=self._rulebook.name,
-            period=period,
-            number=len(earlier) + 1,
-            id=self._reviser.next_id(),
-            cause=order.event,
-            source=order.source,
-            forced=bool(provisional),
-            lines=lines,
-        )
-
-    def _results(self, period: str) -> Iterator[Result]:
-        """A result is stated once: a year leaves out the months that were closed on their own."""
-        inner = [each for each in self._meta.closed if each != period and within(each, period)]
-        for kind in self._reviser.kinds.values():
-            if kind.summary:
-                selection = Selection(kind=kind.name, period=period)
-                for current in stored_results(self._rulebook, self._pages.store, selection):
-                    result = current.result
-                    if not any(within(result.period, each) for each in inner):
-                        yield result
+        obstacles = readiness.obstacles()
+        nothing = None if lines else _nothing_to_state(period, len(earlier))
+        ready = not (obstacles or nothing)
+        return Checklist(name, period, ready, obstacles, len(lines), nothing), lines
 
     def _line(self, result: Result, stated: Result | None) -> Result | None:
         if stated is None and result.status == "withdrawn":
@@ -121,24 +114,50 @@ def _identity(result: Result) -> tuple[str, str, str]:
     return result.kind, result.subject, result.period
 
 
-def _unfinished(period: str, provisional: list[Result]) -> Message:
-    examples = [
-        message(
-            "result-awaits",
-            "{kind} {subject} awaits {missing}",
-            kind=each.kind,
-            subject=each.subject,
-            missing=missing_of(each)[0],
+def _nothing_to_state(period: str, statements: int) -> Message:
+    if not statements:
+        return message(
+            "period-empty", "{period} has no result to put in a statement", period=period
         )
-        for each in provisional[:_EXAMPLES]
-    ]
-    return plural(
-        "period-provisional",
-        "{period} has a provisional result ({examples}): send what is missing, or force the "
-        "closing",
-        "{period} has {count} provisional results ({examples}): send what is missing, or force the "
-        "closing",
-        count=len(provisional),
+    return message(
+        "period-unchanged",
+        "{period} has not changed since statement {number}",
         period=period,
-        examples=together(examples),
+        number=statements,
     )
+
+
+def _refusal(found: Checklist, *, force: bool) -> str | None:
+    nothing = Message(found.refusal, found.refusal_code) if found.refusal else None
+    if force or not found.obstacles:
+        return nothing
+    by_type: dict[str, list[Obstacle]] = {}
+    for each in found.obstacles:
+        by_type.setdefault(each.type, []).append(each)
+    causes = [cause for each in by_type.values() for cause in _causes(each)]
+    return message(
+        "period-not-ready",
+        "{period} is not ready: {causes}. Send what is missing, or force the closing; `gridsettle "
+        "gaps {regime} {period}` lists it all",
+        period=found.period,
+        regime=found.regime,
+        causes=together([*causes, nothing] if nothing else causes),
+    )
+
+
+def _causes(alike: list[Obstacle]) -> list[str]:
+    """A few obstacles of one type, and how many there are."""
+    examples: list[str] = [Message(each.summary, each.summary_code) for each in alike[:_EXAMPLES]]
+    if alike[0].type == "provisional":
+        return [
+            plural(
+                "provisional-results",
+                "it has a provisional result ({examples})",
+                "it has {count} provisional results ({examples})",
+                count=len(alike),
+                examples=together(examples),
+            )
+        ]
+    if more := len(alike) - len(examples):
+        examples.append(message("more-alike", "and {count:,} more like these", count=more))
+    return examples

@@ -91,7 +91,7 @@ class Engine:
         if events:
             meta.cause, last = events[-1]
             if isinstance(order := last.fact, Close):
-                meta.closing = Closing(meta.cause, order.period, order.force, last.source)
+                meta.closing = Closing(meta.cause, order.period, order.force, last.source, order.id)
                 events = events[:-1]
             changes.counted = self._ingester.file(events, changes) + bool(meta.closing)
         while True:

@@ -11,6 +11,7 @@ import zstandard
 from gridsettle.engine.records import (
     DISPUTE,
     META,
+    ORDER,
     RESULTS,
     RUN,
     SHAPES,
@@ -49,6 +50,7 @@ class Pages:
         types: dict[str, Any] = {
             META: Meta,
             RUN: Run,
+            ORDER: dict[str, str],
             DISPUTE: Dispute,
             SHAPES: dict[str, int],
             RESULTS: dict[str, StoredResult],

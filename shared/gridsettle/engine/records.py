@@ -29,6 +29,7 @@ RUN = "run"
 RESULTS = "results"
 STATEMENT = "statement"
 REFUSED = "refused"
+ORDER = "order"
 DISPUTE = "dispute"
 SHAPES = "shapes"
 
@@ -66,6 +67,11 @@ def results_key(kind: str, subject: str, period: str) -> str:
 
 def statement_key(period: str, number: int) -> str:
     return f"{STATEMENT}{SEPARATOR}{period}{SEPARATOR}{number}"
+
+
+def order_key(period: str, order_id: str) -> str:
+    """The page that names the event by which an order to close was carried out."""
+    return f"{ORDER}{SEPARATOR}{period}{SEPARATOR}{order_id}"
 
 
 def refused_key(event: str) -> str:
@@ -217,14 +223,27 @@ class StoredOutput(Struct, array_like=True, gc=False):
     addends: list[Addend]
 
 
+class Wait(NamedTuple):
+    """Facts that do not count yet."""
+
+    reason: str
+    """The key of the message that says what for."""
+    facts: int
+    first: int
+    last: int
+    """The days that they are about."""
+
+    def entry(self, run: str) -> str:
+        return SEPARATOR.join([*map(str, self), run])
+
+
 class Run(Struct, omit_defaults=True):
     """What a rule read and gave when it last ran for one book."""
 
     reads: list[Read] = []
     parts: dict[str, Raw] = {}
     """Each part's `StoredOutput`. Most are never looked at again, so they stay encoded."""
-    waiting: tuple[int, str] | None = None
-    """How many facts, and the key of the message that says what for."""
+    waiting: list[Wait] = []
     fault: str | None = None
     entangled: bool = False
     """Whether its parts may depend on each other, so that none can be settled alone."""
@@ -299,6 +318,7 @@ class Closing(Struct):
     period: str
     force: bool
     source: str | None
+    id: str | None = None
 
 
 class Scope(NamedTuple):

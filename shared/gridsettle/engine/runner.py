@@ -17,6 +17,7 @@ from gridsettle.engine.records import (
     Run,
     StoredFact,
     StoredOutput,
+    Wait,
     run_key,
 )
 from gridsettle.engine.timelines import Timelines
@@ -41,7 +42,7 @@ class Outcome(Struct, gc=False):
     outputs: dict[str, Output]
     """Every part that was settled; an empty output takes back what its part gave."""
     reads: list[Read]
-    waiting: tuple[int, str] | None = None
+    waiting: list[Wait] = []
     fault: str | None = None
     entangled: bool = False
 
@@ -89,7 +90,7 @@ class Runner:
             if part not in outputs:
                 outputs[part] = Output()
         reads = _reads(view, [] if whole else before.reads)
-        return Outcome(key, due, outputs, reads, view._waiting, None, view._is_entangled())
+        return Outcome(key, due, outputs, reads, view._waits(), None, view._is_entangled())
 
     def _call(
         self, rule: Rule, book: str, parts: Collection[str] | None

@@ -26,7 +26,7 @@ from gridsettle.engine.records import (
     UPGRADE,
     WAITING,
     Meta,
-    Run,
+    Read,
     Stage,
     StoredResult,
     Upgrade,
@@ -50,7 +50,15 @@ _DOING: dict[Stage, str] = {
 }
 _LISTED_FOR: dict[str, Stage] = {"fact": "check", REFUSED: "check", RESULTS: "withdraw"}
 _BOOKS_PER_FEED = 100
-_decode_run = msgspec.json.Decoder(Run).decode
+
+
+class _Reads(msgspec.Struct):
+    """The one part of a run that every format has alike."""
+
+    reads: list[Read] = []
+
+
+_decode_run = msgspec.json.Decoder(_Reads).decode
 
 
 def adopt(meta: Meta, edition: str) -> None:

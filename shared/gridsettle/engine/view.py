@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from gridsettle.engine.records import (
     StoredFact,
     StoredRow,
     Totals,
+    Wait,
     is_dispute,
     results_key,
     shapes_key,
@@ -24,6 +26,7 @@ from gridsettle.engine.rows import as_read, as_stored
 from gridsettle.engine.shipped import standing_in
 from gridsettle.engine.timelines import Timelines
 from gridsettle.model.amounts import Amount, Missing, missing
+from gridsettle.model.doubts import Check, Confirmation, Doubts, doubt_id, doubted
 from gridsettle.model.facts import Fact, FactTable, part_of
 from gridsettle.model.messages import as_key, message
 from gridsettle.model.parameter_types import Parameter
@@ -64,7 +67,7 @@ class View:
         self._reads: dict[tuple[str, str], tuple[int, int]] = {}
         self._output = Output()
         self._outputs = {WHOLE: self._output}
-        self._waiting: tuple[int, str] | None = None
+        self._waiting: dict[tuple[str, int, int], int] = {}
         self._page_key = keys_of(rulebook).page
         self._open_loops = 0
         self._before_loop: object = None
@@ -224,19 +227,47 @@ class View:
         keys = _in_order(map(as_key, as_texts(notes, "notes"))) if notes else ()
         self._output.addends.append(Addend(page, as_columns(tally.name, amounts), keys))
 
-    def wait(self, facts: int, reason: str) -> None:
-        """Show in `status` that so many facts do not count yet. Call it once, outside `each`."""
+    def doubt(
+        self, check: Check, of: Fact | tuple[KeyPart, ...], values: Iterable[Decimal], cause: str
+    ) -> Doubts:
+        """Some values have failed a check. Give the answer to every result that rests on them.
+
+        `of` is their fact, or a key that tells them from others. `cause` names the field, the value
+        and the bound. A confirmation holds for just these `values`.
+        """
+        if check not in self._rulebook.regime.checks:
+            raise TypeError(f"{check.name} is not among the regime's `checks`")
+        if isinstance(of, Fact):
+            of = self._table(type(of)).name, *(getattr(of, name) or "" for name in of.key)
+        doubt = doubt_id(check, (part_text(check.name, part) for part in of), values)
+        return doubted(doubt, cause, self.fact(Confirmation, doubt))
+
+    def wait(
+        self, facts: int, reason: str, *, first: date | None = None, last: date | None = None
+    ) -> None:
+        """Say, outside `each`, that so many facts do not count yet. They hold up a closing.
+
+        They are about the days from `first` to `last`, or on from `first`. Without those, they are
+        about the period in the book's key, and about every day if it has none.
+        """
         if facts and not (isinstance(facts, int) and facts > 0):
             raise TypeError(f"`wait` takes a number of facts, not {facts!r}")
         if facts and SEPARATOR in as_texts([reason], "the reasons for waiting")[0]:
             raise TypeError(f"{reason!r} holds a control character")
-        self._waiting = (int(facts), as_key(reason)) if facts else None
+        if facts:
+            if first is None and last is None:
+                first, last = self._rule.days_of(self._book)
+            key = as_key(reason), (first or date.min).toordinal(), (last or date.max).toordinal()
+            self._waiting[key] = self._waiting.get(key, 0) + int(facts)
+
+    def _waits(self) -> list[Wait]:
+        return [Wait(reason, facts, *days) for (reason, *days), facts in self._waiting.items()]
 
     # Whether the turns of `each` stood alone
 
     def _given_outside(self) -> object:
         whole = self._outputs[WHOLE]
-        return len(whole.figures), len(whole.posts), len(whole.addends), self._waiting
+        return len(whole.figures), len(whole.posts), len(whole.addends), sum(self._waiting.values())
 
     def _is_entangled(self) -> bool:
         return self._before_loop is not None and (

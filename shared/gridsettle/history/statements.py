@@ -1,21 +1,26 @@
 """Reading the statements that the engine has issued, and the adjustments against them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import msgspec
 
 from gridsettle.engine.closing import statements_of
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import META, Meta
+from gridsettle.engine.records import META, Meta, order_key
 from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.store import Store
 from gridsettle.errors import ClosingRefusedError
+from gridsettle.model.events import EventParser
+from gridsettle.model.messages import Coded, Message
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Adjustment, Statement
 from gridsettle.streams.entries import decode_rejected
 from gridsettle.streams.keys import DATA
 from gridsettle.streams.log import Log
 
+# A refusal is written after its event, though a clock that steps back can date it earlier.
+_CLOCK_SLACK_MS = 60_000
 _decode_adjustment = msgspec.json.Decoder(Adjustment).decode
 
 
@@ -26,15 +31,25 @@ def issued(rulebook: Rulebook, store: Store, period: str | None) -> list[Stateme
     return [statement for each in periods for statement in statements_of(pages, meta, each)]
 
 
-def outcome(event: str, statements: Sequence[Statement], rejected: Log, after: str) -> Statement:
-    """The statement that a settled closing issued. `after` is where `rejected` ended before it."""
-    for statement in statements:
+def outcome(rulebook: Rulebook, store: Store, rejected: Log, order: Mapping[str, Any]) -> Statement:
+    """The statement that a settled order with an id issued, whenever it was first sent."""
+    values = EventParser(rulebook).parse(order).values
+    page = Pages(rulebook, store).get(order_key(values["period"], values["id"]))
+    if (event := page.get("event")) is None:
+        raise ClosingRefusedError(
+            f"the service of {rulebook.name} did not take the order: `gridsettle status` says why"
+        )
+    for statement in issued(rulebook, store, values["period"]):
         if statement.cause == event:
             return statement
-    rejects = (decode_rejected(fields[DATA]) for _, fields in rejected.between(after))
-    reasons = (each.reason for each in rejects if each.id == event)
-    reason = next(reasons, f"event {event} issued no statement, and its refusal is no longer kept")
-    raise ClosingRefusedError(reason.removeprefix("period: "))
+    for _, fields in rejected.between(f"{max(0, entry_order(event)[0] - _CLOCK_SLACK_MS)}-0"):
+        if (refused := decode_rejected(fields[DATA])).id == event and refused.reason_code:
+            cause = refused.reason_code.arguments.get("cause")
+            if isinstance(cause, Coded):  # less the name of the field
+                raise ClosingRefusedError(Message(cause.text, cause))
+    raise ClosingRefusedError(
+        f"event {event} issued no statement, and its refusal is no longer kept"
+    )
 
 
 def adjustments_against(statements: Sequence[Statement], log: Log) -> Iterator[Adjustment]:

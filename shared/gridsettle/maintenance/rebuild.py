@@ -21,6 +21,7 @@ from gridsettle.engine.records import (
     StoredResult,
     StoredStatement,
     Upgrade,
+    order_key,
     statement_key,
 )
 from gridsettle.engine.revisions import Reviser, entry_order
@@ -128,7 +129,7 @@ class Rebuild:
         stored = {key for key, _ in stored_pages(self._connection, self._keys)}
         meta = self._new_meta(point, stored, state.now_ms)
         listed = self._publish(point, stored, meta)
-        self._replace_pages(stored)
+        self._replace_pages(stored, meta)
         self._replace_index(self._replay.index | listed)
         self._reject()
         self._finish(meta)
@@ -217,11 +218,14 @@ class Rebuild:
         for period in sorted(gone):
             reviser.withdraw(key, period, "", (), changes)
 
-    def _replace_pages(self, stored: set[str]) -> None:
+    def _replace_pages(self, stored: set[str], meta: Meta) -> None:
         """Facts, ledgers, tallies and runs; and a statement only if its copy was damaged."""
         wanted: dict[str, bytes | None] = {**dict.fromkeys(stored), **self._replay.pages}
         kept = (RESULT_PAGES, STATEMENT_PAGES)
         wanted = {k: data for k, data in wanted.items() if k != META and not k.startswith(kept)}
+        if (order := meta.closing) and order.id is not None:  # the service has yet to carry it out
+            key = order_key(order.period, order.id)
+            wanted[key] = self._store.read([key])[0]
         pages = Pages(self._rulebook, MemoryStore())
         for period, issued in self._published.statements.items():
             for number, statement in issued.items():

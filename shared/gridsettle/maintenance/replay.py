@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from gridsettle.engine.engine import Engine
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.records import encode, refused_key
+from gridsettle.engine.records import encode, order_key, refused_key
 from gridsettle.engine.revalidation import Revalidator
 from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.store import Changes, MemoryStore
@@ -76,6 +76,11 @@ class Replay:
                 events += self._retractions(rejects, chunk, point)
                 events.sort(key=lambda each: entry_order(each[0]))
             self.cause = events[-1][0] if events else self.cause
+            for event_id, event in events:
+                if isinstance(order := event.fact, Close) and order.id is not None:
+                    self.pages.setdefault(
+                        order_key(order.period, order.id), encode({"event": event_id})
+                    )
             facts = [each for each in events if each[1].table.fact is not Close]
             for changes in self.engine.settle(facts):
                 self._commit(changes)

@@ -242,6 +242,14 @@ def period_of(text: str, declared: type[Period] | None = None) -> Period | None:
     return next(filter(None, found), None)
 
 
+def subject_parts(subject: str) -> tuple[str, ...]:
+    """What `subject_text` was given."""
+    return tuple(
+        re.sub("%2F|%25", lambda found: "/" if found[0] == "%2F" else "%", part)
+        for part in subject.split("/")
+    )
+
+
 def within(period: str, outer: str) -> bool:
     """Whether selecting or closing `outer` takes `period` in, as the spelling of any period tells.
 

@@ -7,9 +7,12 @@ from datetime import date, datetime, tzinfo
 from functools import cached_property, lru_cache
 from typing import Any, TypeAlias, get_type_hints
 
+from gridsettle.model.doubts import Check
 from gridsettle.model.facts import Fact
+from gridsettle.model.fields import FIRST_YEAR, LAST_YEAR
 from gridsettle.model.parameter_types import Declarations
-from gridsettle.model.periods import SEPARATOR
+from gridsettle.model.periods import SEPARATOR, CalendarYear, Day, Period, period_of
+from gridsettle.model.remedies import MainResults, Remedy
 from gridsettle.model.results import Kind
 from gridsettle.model.shapes import Shape, form_of_type
 from gridsettle.model.steps import Step
@@ -49,6 +52,18 @@ class Rule:
             return tuple(convert(part) for convert, part in zip(converters, parts, strict=True))
 
         return of
+
+    def days_of(self, book: str) -> tuple[date | None, date | None]:
+        """The first and last day of the period in a book's key. A number may be a year."""
+        for part in self.arguments(book):
+            is_year = type(part) is int and FIRST_YEAR <= part <= LAST_YEAR
+            if isinstance(part, date):
+                part = Day.of(part)
+            elif type(part) is str and not part.isdigit():  # digits alone may well be a name
+                part = period_of(part)
+            if period := CalendarYear(part) if is_year else isinstance(part, Period) and part:
+                return period.first_day, period.last_day
+        return None, None
 
     @property
     def shape(self) -> Shape | None:
@@ -108,3 +123,8 @@ class Regime:
     is part of the edition, as text and in this order, so a change in it restates the results."""
     parameters: Declarations = ()
     """Its `Parameter` and `Family` objects, or the module that holds them."""
+    checks: Sequence[Check] = ()
+    """The tests of plausibility that its rules apply. With any, it takes a `confirmation`."""
+    remedies: Sequence[Remedy] = ()
+    """What to send for each thing that its results await."""
+    main_results: MainResults | None = None

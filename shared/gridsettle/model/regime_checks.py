@@ -23,6 +23,14 @@ def check_declarations(regime: Regime) -> None:
         _check_rule(rule)
     derived = {table for rule in regime.rules for table in rule.writes}
     check_names("rules", (rule.name for rule in regime.rules))
+    check_names("checks", (check.name for check in regime.checks))
+    check_names("remedies' codes", (code for each in regime.remedies for code in each.codes))
+    if main := regime.main_results:
+        periods = {
+            kind.period if kind in regime.kinds and kind.summary else None for kind in main.kinds
+        }
+        if len(periods) != 1 or None in periods:
+            raise TypeError("`main_results` takes summary kinds that declare one type of period")
     check_names("kinds", (kind.name for kind in set(regime.kinds)))
     check_names("ledgers", (table.name for table in derived if isinstance(table, Ledger)))
     check_names("tallies", (table.name for table in derived if isinstance(table, Tally)))

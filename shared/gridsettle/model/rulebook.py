@@ -1,5 +1,6 @@
 """A regime made ready to run: its tables, its parameters, and the order of its rules."""
 
+from gridsettle.model.doubts import Confirmation
 from gridsettle.model.facts import Fact, FactTable
 from gridsettle.model.parameters import Catalogue, ParameterFact
 from gridsettle.model.regime import Derived, Regime, Rule
@@ -20,6 +21,7 @@ class Rulebook:
         self.kinds = {kind.name: kind for kind in regime.kinds}
         self.rules = {rule.name: rule for rule in regime.rules}
         facts: list[type[Fact]] = [*regime.facts, ParameterFact, Close]
+        facts += [Confirmation] if regime.checks else []
         names = dict.fromkeys(facts, "") | {ParameterFact: "parameter"}
         self.facts: dict[type[Fact], FactTable] = {
             fact: FactTable(regime.name, fact, regime.zone, name) for fact, name in names.items()

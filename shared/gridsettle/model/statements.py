@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from gridsettle.model.facts import Fact
 from gridsettle.model.fields import Pattern
+from gridsettle.model.gaps import Obstacle
 from gridsettle.model.messages import message
 from gridsettle.model.results import Result
 
@@ -23,7 +24,9 @@ class Close(Fact, frozen=True):
     period: Annotated[str, _PERIOD]
     """The period, such as 2023-09. The statement takes in the periods within it."""
     force: bool = False
-    """Whether to issue it even though results are provisional."""
+    """Whether to issue it even though the period is not ready."""
+    id: str | None = None
+    """Any name for this order. With one, it is carried out once however often it is sent."""
 
 
 class Statement(Struct, frozen=True):
@@ -39,9 +42,11 @@ class Statement(Struct, frozen=True):
     """The stream id of the event that closed the period."""
     source: str | None
     forced: bool
-    """Whether it was issued over provisional results."""
+    """Whether it was issued though the period was not ready."""
     lines: list[Result]
     """The results that differ from the statements before. Each `delta` is that difference."""
+    overridden: list[Obstacle] = []
+    """Each thing that a forced closing overrode."""
 
 
 class Adjustment(Result, frozen=True):

@@ -1,15 +1,14 @@
-"""The commands that take files of events: settle and publish."""
+"""The publish command."""
 
 from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from gridsettle import settlement
 from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, Files
 from gridsettle.cli.language import with_language
-from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
+from gridsettle.cli.options import DEFAULT_SERVER, Server
 from gridsettle.cli.output import err, out, print_refusals, progress_bar, say, with_progress
-from gridsettle.cli.tables import print_waiting, show_results
+from gridsettle.cli.tables import print_waiting
 from gridsettle.model.events import Event
 from gridsettle.model.facts import FactTable
 from gridsettle.model.messages import message, plural
@@ -19,28 +18,6 @@ if TYPE_CHECKING:
     from gridsettle.client import Client, Receipt
 
 _SETTLING = message("cli-settling", "Settling")
-
-
-@with_language
-def settle(
-    files: Files,
-    /,
-    *,
-    filters: Filters = NO_FILTERS,
-    as_json: Json = False,
-    reading: FileOptions = NO_FILE_OPTIONS,
-) -> int:
-    """Print the results of some files, with no server.
-
-    Args:
-        files: CSV, workbook or JSON files, folders of them, or - for standard input.
-    """
-    settled = settlement.settle(with_progress(reading.read(files), _SETTLING))
-    show_results(settled.results, filters, as_json)
-    for regime, waiting in settled.waiting.items():
-        print_waiting(regime, waiting, settled.waiting_codes[regime])
-    print_refusals(settled.refused)
-    return 1 if settled.refused else 0
 
 
 @with_language

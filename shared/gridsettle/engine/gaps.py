@@ -1,0 +1,178 @@
+"""Listing all that stands between a period and its closing, each with what to send."""
+
+import logging
+from collections.abc import Iterator
+from decimal import localcontext
+from itertools import chain
+from typing import Any
+
+from msgspec import structs
+
+from gridsettle.engine.needs import wanted
+from gridsettle.engine.pages import Pages
+from gridsettle.engine.readiness import Readiness, ReadingView
+from gridsettle.engine.records import META, Meta, is_dispute
+from gridsettle.engine.store import Store
+from gridsettle.errors import ServerError
+from gridsettle.model.amounts import EXACT
+from gridsettle.model.doubts import DOUBT, Confirmation
+from gridsettle.model.facts import Fact
+from gridsettle.model.gaps import Gap, GapType, Held, Wanted
+from gridsettle.model.messages import code_of
+from gridsettle.model.parameters import ParameterFact
+from gridsettle.model.periods import period_of, subject_parts
+from gridsettle.model.remedies import Awaited, Need, need
+from gridsettle.model.results import missing_of
+from gridsettle.model.rulebook import Rulebook
+
+log = logging.getLogger(__name__)
+
+_HELD_LISTED = 20
+
+
+def gaps(rulebook: Rulebook, period: str | None, subject: str | None, store: Store) -> list[Gap]:
+    """Of one period or of all. A subject also takes in those that start with it, as a/b does a."""
+    pages = Pages(rulebook, store)
+    meta: Meta = pages.get(META)
+    readiness = Readiness(rulebook, pages, meta, rulebook.kinds.values(), period)
+    listing = _Listing(rulebook, pages)
+
+    def concerns(whom: str) -> bool:
+        return subject is None or f"{whom}/".startswith(f"{subject}/")
+
+    for fault in readiness.faults():
+        listing.add(Gap(rulebook.name, "fault", fault))
+    for waiting in readiness.waiting():
+        coded = code_of(waiting.reason)
+        if subject is None or subject in (
+            *waiting.books,
+            *(coded.arguments.values() if coded else ()),
+        ):
+            for gap in listing.gaps_of(waiting.reason, None):
+                listing.add(structs.replace(gap, type="waiting", held=waiting.facts))
+    for lacking in readiness.lacking():
+        if not lacking.subject or concerns(lacking.subject):
+            assert rulebook.regime.main_results
+            held = Held(rulebook.regime.main_results.kinds[0].name, lacking.subject, lacking.period)
+            for gap in listing.gaps_of(lacking.awaits, held):
+                listing.add(Gap(rulebook.name, "main_result", lacking.summary, gap.send), held)
+
+    provisional = [
+        each
+        for each in readiness.results
+        if each[0].status == "provisional" and concerns(each[0].subject)
+    ]
+    # A remedy mostly reads what the rule did, so that is fetched in two round trips.
+    runs = [stored.run for _, stored in provisional if stored.run and not is_dispute(stored.run)]
+    pages.load(runs)
+    pages.load(read[0] for run in runs for read in pages.get(run).reads)
+    roll_ups = []
+    for result, _ in provisional:
+        held = Held(result.kind, result.subject, result.period)
+        for reason in missing_of(result):
+            if listing.rolls_up(reason):
+                roll_ups.append((Gap(rulebook.name, "other", reason), held))
+                continue
+            for gap in listing.gaps_of(reason, held):
+                listing.add(gap, held)
+    if not listing.holds_any():
+        for gap, held in roll_ups:
+            listing.add(gap, held)
+    return listing.finished()
+
+
+class _Listing:
+    """Events that several results await are one gap."""
+
+    def __init__(self, rulebook: Rulebook, pages: Pages) -> None:
+        self._rulebook = rulebook
+        self._view = ReadingView(rulebook, pages)
+        self._pages = pages
+        self._remedies = {code: each for each in rulebook.regime.remedies for code in each.codes}
+        self._found: dict[object, tuple[Gap, dict[Held, None]]] = {}
+
+    def add(self, gap: Gap, held: Held | None = None) -> None:
+        send = gap.send
+        what = send and (send.event_type, *send.key.items(), *send.until.items(), send.fields)
+        key = gap.type, what if send and gap.type != "waiting" else (gap.summary, what)
+        _, results = self._found.setdefault(key, (gap, {}))
+        if held:
+            results[held] = None
+
+    def holds_any(self) -> bool:
+        return any(results for _, results in self._found.values())
+
+    def finished(self) -> list[Gap]:
+        return [
+            structs.replace(gap, holds_up=list(held)[:_HELD_LISTED], held=gap.held or len(held))
+            for gap, held in self._found.values()
+        ]
+
+    def rolls_up(self, reason: str) -> bool:
+        coded = code_of(reason)
+        return bool(coded and coded.code in self._remedies and not self._remedies[coded.code].find)
+
+    def gaps_of(self, reason: str, held: Held | None) -> list[Gap]:
+        """At least one: a remedy that finds nothing, or fails, must not hide what is awaited."""
+        try:
+            with localcontext(EXACT):
+                found = list(self._gaps_of(reason, held))
+        except (ServerError, MemoryError):
+            raise
+        except Exception as error:
+            log.warning("the remedy for %s failed: %r", code_of(reason), error)
+            found = []
+        return found or [Gap(self._rulebook.name, "other", reason)]
+
+    def _gaps_of(self, reason: str, held: Held | None) -> Iterator[Gap]:
+        if (coded := code_of(reason)) is None:
+            return
+        name = self._rulebook.name
+        if coded.code == DOUBT:
+            doubt = str(coded.arguments["doubt"])
+            send = Wanted(
+                self._rulebook.facts[Confirmation].event_type, {"doubt": doubt}, {}, 1, ("reason",)
+            )
+            yield Gap(name, "doubt", reason, send, doubt)
+            return
+        needs: dict[type[Fact], list[Need]] = {}
+        for each in self._remedy(coded.code, coded.arguments, held):
+            if isinstance(each, Need):
+                needs.setdefault(each.fact, []).append(each)
+            else:
+                yield from self.gaps_of(each, held)
+        for fact, alike in needs.items():
+            table = self._rulebook.facts[fact]
+            for send in wanted(table, alike):
+                gap_type: GapType = "parameter" if fact is ParameterFact else "fact"
+                if send.fields and self._stands(fact, send.key):
+                    gap_type = "field"
+                else:
+                    required = (
+                        n for n, f in table.fields.items() if f.required and n not in send.key
+                    )
+                    send = structs.replace(
+                        send, fields=tuple(dict.fromkeys(chain(required, send.fields)))
+                    )
+                yield Gap(name, gap_type, reason, send)
+
+    def _remedy(self, code: str, arguments: Any, held: Held | None) -> Iterator[Need | str]:
+        awaited = Awaited(code, arguments)
+        if held:
+            kind = self._rulebook.kinds[held.kind]
+            period = period_of(held.period, kind.period)
+            awaited = Awaited(
+                code, arguments, kind, subject_parts(held.subject), period or held.period
+            )
+        if (remedy := self._remedies.get(code)) and remedy.find:
+            yield from remedy.find(self._view, awaited)
+        elif code == "parameter" and held and period:
+            yield need(ParameterFact, name=arguments["name"], valid_from=period.first_day)
+
+    def _stands(self, fact: type[Fact], key: dict[str, str]) -> bool:
+        table = self._rulebook.facts[fact]
+        if key.keys() != set(fact.key):
+            return False
+        values = {name: table.fields[name].parse(text) for name, text in key.items()}
+        stored = self._pages.get(table.prefix + table.book_of(values)).get(table.row_of(values))
+        return stored is not None and stored.fact is not None
