@@ -20,6 +20,7 @@ from gridsettle_gateway.routes import (
     audit,
     dashboard,
     events,
+    exports,
     operations,
     regimes,
     results,
@@ -29,7 +30,14 @@ from gridsettle_gateway.routes.parameters import filters, read_options
 from gridsettle_gateway.settings import GatewaySettings
 
 _EXPORTS_AT_ONCE = 4
-_API = [*events.ROUTES, *results.ROUTES, *audit.ROUTES, *regimes.ROUTES, *translations.ROUTES]
+_API = [
+    *events.ROUTES,
+    *results.ROUTES,
+    *audit.ROUTES,
+    *exports.ROUTES,
+    *regimes.ROUTES,
+    *translations.ROUTES,
+]
 
 
 def build_app(backend: Backend, feeds: Feeds, settings: GatewaySettings, host: str) -> ASGIApp:

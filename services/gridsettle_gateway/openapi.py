@@ -16,7 +16,7 @@ from gridsettle.schema.structs import Schema, struct_schemas
 from gridsettle_gateway.access import is_open
 from gridsettle_gateway.positions import Gap
 from gridsettle_gateway.problems import Problem
-from gridsettle_gateway.routes.audit import MEDIA_TYPES
+from gridsettle_gateway.routes.exports import MEDIA_TYPES
 
 OPENAPI = OpenAPIConfig(
     title="gridsettle",

@@ -1,38 +1,29 @@
-"""Defending a figure: explanations, histories, what-ifs, statements and exports."""
+"""Defending a figure: explanations, histories, what-ifs and statements."""
 
 import re
-import tempfile
-from collections.abc import Iterator
 from itertools import islice
-from typing import IO, Annotated, Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 from litestar import Request, get, post
 from litestar.params import QueryParameter
-from litestar.response import Stream
 from msgspec import Struct
 
-from gridsettle.errors import GridsettleError, UnknownFigureError
+from gridsettle.errors import GridsettleError
 from gridsettle.explain.answers import Explanation
-from gridsettle.export.exports import Format, export_results, export_statement
 from gridsettle.files import ReadOptions
 from gridsettle.history.answers import History
 from gridsettle.model.messages import Coded
 from gridsettle.model.results import Result
 from gridsettle.model.statements import Adjustment, Statement
-from gridsettle.regimes.translations import ENGLISH
 from gridsettle_gateway.backend import Backend, Injected, blocking
 from gridsettle_gateway.bodies import Bodies, Body, Refused
-from gridsettle_gateway.problems import ConcurrencyLimit
 from gridsettle_gateway.routes.parameters import (
-    AsOf,
     Filters,
     Kind,
-    Language,
     Limit,
     Regime,
     described,
 )
-from gridsettle_gateway.routes.results import selected
 
 Subject: TypeAlias = Annotated[str, described("The result's subject.")]
 Period: TypeAlias = Annotated[str, described("The result's period.")]
@@ -43,10 +34,6 @@ Number: TypeAlias = Annotated[
 
 _MAX_TRIED = 100_000
 """A what-if holds its events, and all that they change, in memory."""
-MEDIA_TYPES = {
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 
 
 class Trial(Struct, frozen=True):
@@ -170,57 +157,4 @@ def adjustments(
     return AdjustmentsPage(page[:limit], str(start + limit) if len(page) > limit else None)
 
 
-@get("/export", summary="Results or a statement as a file", media_type="text/csv")
-async def export(
-    backend: Injected[Backend],
-    exports: Injected[ConcurrencyLimit],
-    filters: Injected[Filters],
-    file_format: Annotated[Format, QueryParameter(name="format")] = "csv",
-    statement: Number = None,
-    as_of: AsOf = None,
-    language: Language = ENGLISH,
-) -> Stream:
-    """CSV, or a workbook. With `statement`, the regime and the period say which one."""
-
-    def written() -> IO[bytes]:
-        # Whole before the first byte is sent, so that a failure is a status and not a short file.
-        file = tempfile.TemporaryFile()  # noqa: SIM115
-        if statement is None:
-            found = selected(backend, filters, as_of=as_of)
-            export_results(found, file, file_format, language=language)
-        else:
-            issued = _statement(backend, filters, statement, as_of)
-            export_statement(issued, file, file_format, language=language)
-        return file
-
-    with exports.hold():
-        file = await backend.run(written)
-    regime = filters.regimes[0] if len(filters.regimes) == 1 else "gridsettle"
-    what = f"statement-{statement}" if statement else filters.selection.kind or "results"
-    name = "-".join(filter(None, (regime, filters.selection.period, what)))
-    name = re.sub("[^A-Za-z0-9-]", "_", name)[:100]
-    headers = {
-        "Content-Disposition": f'attachment; filename="{name}.{file_format}"',
-        "Content-Length": str(file.seek(0, 2)),
-    }
-    return Stream(_chunks(file), media_type=MEDIA_TYPES[file_format], headers=headers)
-
-
-def _statement(backend: Backend, filters: Filters, number: int, as_of: str | None) -> Statement:
-    only = filters.selection
-    if len(filters.regimes) > 1 or not only.period or only.kind or only.subject or as_of:
-        raise GridsettleError("statement: needs a regime and a period, and takes no other filter")
-    for each in backend.statements(filters.regimes[0], only.period):
-        if each.number == number:
-            return each
-    raise UnknownFigureError(f"that period has no statement {number}; /statements lists them")
-
-
-def _chunks(file: IO[bytes]) -> Iterator[bytes]:
-    with file:
-        file.seek(0)
-        while chunk := file.read(2**16):
-            yield chunk
-
-
-ROUTES = [explain, history, what_if, statements, adjustments, export]
+ROUTES = [explain, history, what_if, statements, adjustments]
