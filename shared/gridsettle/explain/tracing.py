@@ -149,6 +149,12 @@ class _TracingView(View):
         """
         outputs = [(given, held, _terms_of(given)) for given, held in self._given_so_far]
         used = set().union(*(terms for _, _, terms in outputs))
+        shown = set(map(id, self.trace.context.values()))  # whole, so nothing of them is dropped
+        used.update(
+            each
+            for each in self._held_outside
+            if isinstance(each, FactField) and id(each.standing) in shown
+        )
         for given, held, terms in outputs:
             if not (opaque := [each.value for each in terms if each.opaque]):
                 continue
