@@ -28,6 +28,7 @@ from gridsettle.rules import (
     rule,
     subjects_from,
 )
+from tests.support.holes import check_holes, without_remedy
 from tests.support.memory import Books
 
 
@@ -107,6 +108,11 @@ def meter_to_register(view, awaited):
     yield need(Meter, meter=awaited.arguments["meter"])
 
 
+@remedy("no-main-result")
+def bill_to_send(view, awaited):
+    yield need(Bill, month=awaited.period)
+
+
 RULES = Rulebook(
     Regime(
         name="made",
@@ -118,7 +124,7 @@ RULES = Rulebook(
         kinds=[DAY, BILL],
         rules=[days, bills, subjects_from(Meter)],
         checks=[TOO_MUCH],
-        remedies=[readings_to_send, meter_to_register],
+        remedies=[readings_to_send, meter_to_register, bill_to_send],
         main_results=MainResults([BILL]),
     ),
     Catalogue([Definition("price", "EUR", "A price")]),
@@ -246,3 +252,19 @@ def test_an_order_with_an_id_is_carried_out_once_even_if_it_was_refused(books):
 
     assert (close(books, id="first"), close(books, id="second")) == (None, None)
     assert close(books)["number"] == 2
+
+
+def test_every_hole_in_a_whole_period_is_named():
+    found = check_holes(RULES, WHOLE, "2024-01", seed=1)
+
+    assert (found.named, found.harmless, found.excused) == (9, 0, [])
+    assert without_remedy(RULES, found.codes | {"made.new"}) == ["made.new"]
+
+
+def test_a_hole_that_moves_a_figure_in_silence_is_found_unless_it_is_lawful():
+    events = [*WHOLE, PRICE | {"subject": "a", "value": "3"}]
+
+    with pytest.raises(AssertionError, match="it closes, though these moved"):
+        check_holes(RULES, events, "2024-01", seed=1)
+    found = check_holes(RULES, events, "2024-01", seed=1, lawful=lambda it: "subject" in it.event)
+    assert [hole.fact for hole in found.excused] == ["parameter"]
