@@ -217,6 +217,17 @@ def test_two_turns_of_one_run_cannot_give_one_result(loop):
     assert in_any_order(rules, *events, reading(TWO_AM, **GONE)) == ([("a", "1")], [])
 
 
+def test_what_one_part_gives_twice_alike_counts_once():
+    def twice(view, _, x):
+        for _ in range(2):
+            view.post(ROWS, ("one",), Row(x))
+            give(view, x, "b")
+
+    rules = [for_cases(twice), afterwards(lambda view, _: view.row(ROWS, "one").x)]
+
+    assert in_any_order(rules, case("a", 1)) == ([("a", "1"), ("b", "1")], [])
+
+
 def test_a_row_of_two_runs_fails_its_readers_until_one_goes():
     writer = for_cases(lambda view, _, x: view.post(ROWS, ("one",), Row(x)))
     rules = [writer, afterwards(lambda view, _: view.row(ROWS, "one").x)]

@@ -25,7 +25,9 @@ def test_it_starts_without_its_server_and_answers_503_until_it_is_back(tmp_path)
                 json=[unit()] if method == "post" else None,
             ).status_code
 
-        needs_no_server = dict.fromkeys(("/healthz", "/metrics", "/api/v1/regimes"), 200)
+        needs_no_server = dict.fromkeys(
+            ("/healthz", "/metrics", "/api/v1/regimes", "/api/v1/translations"), 200
+        )
         assert statuses == dict.fromkeys(statuses, 503) | needs_no_server
         try:
             server.start()

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from gridsettle.config.settings import Settings
 from gridsettle.monitoring.latency import BOUNDS_MS, EventLatency
 from gridsettle.regimes import registry
+from gridsettle.regimes.editions import edition_of
 from gridsettle.service.metrics import RegimeMonitor
 from gridsettle.service.writer import Report
 from gridsettle.streams.lease import Lease
@@ -53,7 +54,7 @@ def test_names_are_prefixed_and_no_event_adds_a_series(live):
 
 
 def test_a_standby_reports_the_lag_and_then_becomes_the_writer(live):
-    other = Lease(live.redis, live.keys(REGIME), 3600)
+    other = Lease(live.redis, live.keys(REGIME), 3600, edition_of(REGIME))
     assert other.take()
     live.client.publish([unit(), reading()])
     _, port = serve(live)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
 from msgspec import Struct
 
@@ -14,6 +14,8 @@ from gridsettle.model.results import Kind, Result
 _place_of_result, _place_of_row = attrgetter("page", "period"), attrgetter("page", "row")
 _ONLY_TEXT = frozenset([str])
 _is_finite: Callable[[Any], bool] = Decimal.is_finite
+
+T = TypeVar("T")
 
 
 class NewResult(Struct, gc=False):
@@ -48,11 +50,25 @@ class Output(Struct, gc=False):
     addends: list[Addend] = []
 
     def stored(self) -> StoredOutput:
+        """Where it all goes. What this one part gave twice alike is dropped, and counts once."""
+        if len(self.figures) > 1:
+            self.figures = _once_each(self.figures, _place_of_result)
+        if len(self.posts) > 1:
+            self.posts = _once_each(self.posts, _place_of_row)
         return StoredOutput(
             [*map(_place_of_result, self.figures)] if self.figures else [],
             [*map(_place_of_row, self.posts)] if self.posts else [],
             self.addends,
         )
+
+
+def _once_each(given: list[T], place: Callable[[T], object]) -> list[T]:
+    first: dict[object, T] = {}
+    return [
+        each
+        for each in given
+        if (kept := first.setdefault(place(each), each)) is each or kept != each
+    ]
 
 
 def format_values(

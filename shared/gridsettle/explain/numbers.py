@@ -81,7 +81,9 @@ def _method(name: str, symbol: str = "") -> Callable[..., Any]:
         terms = tuple(map(term_of, numbers))
         value = getattr(terms[0].value, name)(*args, **options)
         if not isinstance(value, Decimal | Missing):
-            _record(Departure(terms, f"leaves the trace through {_EXITS.get(name, name)}()"))
+            whole = name == "__int__" and value == terms[0].value
+            how = f"leaves the trace through {_EXITS.get(name, name)}()"
+            _record(Departure(terms, "is used as a whole number" if whole else how))
             return value
         if name in _ROUNDINGS and all(type(each) is Term for each in terms[1:]):
             return carrying(Rounding(value, terms[0]))

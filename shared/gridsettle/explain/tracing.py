@@ -158,10 +158,11 @@ class _TracingView(View):
         for given, held, terms in outputs:
             if not (opaque := [each.value for each in terms if each.opaque]):
                 continue
+            counts = all(value == int(value) for value in opaque if isinstance(value, Decimal))
             lost = [
                 each
                 for each in dict.fromkeys([*self._held_outside, *held])
-                if each not in terms and (each not in used or each.value in opaque)
+                if each not in terms and _may_be_behind(each, opaque, each in used, counts=counts)
             ]
             inner = terms_under(part for each in lost for part in parts_of(each))
             if lost := [each for each in lost if each not in inner]:
@@ -307,6 +308,13 @@ class _TracingView(View):
         given = TracedOutput(amounts, list(self._steering), self._turn, self._link, awaits)
         self._given_so_far.append((given, self.recorder.held))
         return given
+
+
+def _may_be_behind(term: Term, opaque: list[Amount], used: bool, *, counts: bool) -> bool:
+    """Whole numbers are mostly the rule's own counts, so they put only unused inputs in doubt."""
+    if term.value in opaque and term.value not in (0, 1):
+        return True
+    return not used and (not counts or isinstance(term, FactField | ParameterValue))
 
 
 def _terms_in(value: object) -> list[Term]:

@@ -24,7 +24,7 @@ def allocate(
     """
     known = {key: each for key, each in sorted(weights.items()) if not isinstance(each, Missing)}
     for key, weight in known.items():
-        if weight and weight.is_signed():
+        if Decimal(weight) < 0:
             raise ValueError(f"the weight of {key} is negative")
     all_weights = sum((weights[key] for key in sorted(weights)), ZERO)
     whole = rounded(amount, places)
@@ -35,22 +35,24 @@ def allocate(
             unknown += missing(no_weight)
         return dict.fromkeys(weights, unknown)
 
-    scale = Decimal(10**places)
+    scale = 10**places
     units = {key: _whole_units(whole, scale, each, all_weights) for key, each in known.items()}
-    cut = {key: abs(int(whole * scale)) * each % all_weights for key, each in known.items()}
-    left = int(whole * scale) - sum(map(int, units.values()))
+    # On copies, which keep this bookkeeping out of explanations: `units` shows all of its inputs.
+    all_units, divisor = int(Decimal(whole) * scale), Decimal(all_weights)
+    cut = {key: abs(all_units) * Decimal(each) % divisor for key, each in known.items()}
+    left = all_units - sum(int(Decimal(each)) for each in units.values())
     favoured = set(sorted(known, key=cut.__getitem__, reverse=True)[: abs(left)])
     spare = ONE if left > 0 else -ONE
     return {key: _share(units[key], spare if key in favoured else ZERO, scale) for key in weights}
 
 
 @step
-def _whole_units(amount: Decimal, scale: Decimal, weight: Decimal, all_weights: Decimal) -> Decimal:
+def _whole_units(amount: Decimal, scale: int, weight: Decimal, all_weights: Decimal) -> Decimal:
     """Largest remainder: a share by weight, in units of its last decimal, rounded towards 0."""
     return amount * scale * weight // all_weights
 
 
 @step
-def _share(units: Decimal, spare: Decimal, scale: Decimal) -> Decimal:
+def _share(units: Decimal, spare: Decimal, scale: int) -> Decimal:
     """Largest remainder: the units left over go, one each, to the shares that rounding cut most."""
     return (units + spare) / scale
