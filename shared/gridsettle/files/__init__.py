@@ -6,8 +6,9 @@ Only the regime's parser says what is valid.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TypeVar
 
 from gridsettle.errors import GridsettleError
@@ -31,6 +32,7 @@ from gridsettle.files.tables.plans import unknown_fields
 from gridsettle.files.tables.row_types import RowType, all_row_types, row_type_asked_for
 from gridsettle.model.events import Event
 from gridsettle.model.messages import message
+from gridsettle.model.origins import InputFile
 from gridsettle.model.results import Refusal
 
 __all__ = ["NamedFile", "ReadOptions", "Row", "read_events", "read_rows"]
@@ -42,27 +44,33 @@ def read_events(
     *paths: str | Path | NamedFile,
     options: ReadOptions | None = None,
     notify: Callable[[str], object] | None = None,
+    partial: bool = False,
 ) -> Iterator[Event | Refusal]:
     """The events in these files, with a `Refusal` in the place of each that cannot be taken.
 
     A path may be a folder, or "-" for standard input. `notify` is given the remarks that are not
     refusals. Raises `GridsettleError` at once for options that could fit no file.
+    With `partial` a row needs only its key, and its event holds just the fields that it gives.
     """
     chosen, tell = options or ReadOptions(), notify or _ignore
     asked = row_type_asked_for(chosen.type) if chosen.type else None
 
     def row_types() -> list[RowType]:
-        return [asked] if asked else all_row_types()
+        types = [asked] if asked else all_row_types()
+        return [replace(each, partial=True) for each in types] if partial else types
 
     def events(source: Source) -> Iterator[Sequence[Event | Refusal]]:
         finder = TableFinder(source, chosen, tell, row_types)
         text = finder.text()
+        file = InputFile(PurePath(source.name).name, source.sha256(), chosen.given())
         if text and is_json(text) and is_log(text, chosen):
-            yield from log_events(text, asked.name if asked else None, Notifier(source.name, tell))
+            remarks = Notifier(source.name, tell)
+            yield from log_events(text, asked.name if asked else None, remarks, file, partial)
             return
         found = list(finder.tables(text))
         yield [each for each in found if isinstance(each, Refusal)]
-        yield from table_events([each for each in found if not isinstance(each, Refusal)])
+        tables = [each for each in found if not isinstance(each, Refusal)]
+        yield from table_events(tables, file, partial)
 
     _check(chosen, row_types)
     return chain.from_iterable(_each_file(paths, events, tell))

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from typing import Literal, Self, TypeAlias, get_args
+from typing import Any, Literal, Self, TypeAlias, get_args
 
 import msgspec
 
@@ -92,6 +92,16 @@ class ReadOptions:
                     ),
                 )
             ) from None
+
+    def given(self) -> dict[str, Any]:
+        """The options that are set, as a mapping file holds them."""
+        given: dict[str, Any] = {}
+        for name, value in vars(self).items():
+            if value and isinstance(value, Mapping):
+                given[name] = {key: str(each) for key, each in value.items()}
+            elif value:
+                given[name] = value if isinstance(value, str) else list(value)
+        return given
 
     @classmethod
     def load(cls, path: str | Path) -> Self:

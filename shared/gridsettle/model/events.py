@@ -10,6 +10,7 @@ from gridsettle.errors import EventError
 from gridsettle.model.facts import Fact, FactTable
 from gridsettle.model.fields import Field, Parser, Text, field_of, in_field, shown
 from gridsettle.model.messages import cause_of, code_of, message
+from gridsettle.model.origins import Origin
 from gridsettle.model.parameters import ParameterFact
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Close
@@ -31,9 +32,22 @@ class Event(msgspec.Struct, gc=False):
     row: str
     values: dict[str, Any]
     fact: Fact | None
-    """None for a retraction."""
+    """None for a retraction, and for a partial event."""
     version: int
     source: str | None
+    origin: Origin | None = None
+    """None unless it was read from a file. It has no part in comparing events."""
+    partial: bool = False
+    """Whether `values` are only some of a fact's fields, to be merged into it."""
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Event):
+            return NotImplemented
+        names = (name for name in self.__struct_fields__ if name != "origin")
+        return all(getattr(self, name) == getattr(other, name) for name in names)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
 
     @property
     def regime(self) -> str:
@@ -44,7 +58,7 @@ class Event(msgspec.Struct, gc=False):
         fields = {"type": self.table.event_type, **self.values}
         if self.version:
             fields["version"] = self.version
-        if self.fact is None:
+        if self.fact is None and not self.partial:
             fields["retract"] = True
         if self.source is not None:
             fields["source"] = self.source
@@ -120,13 +134,19 @@ class EventParser:
         self._types: dict[str, tuple[FactTable, dict[str, Parser]]] = {
             table.event_type: (
                 table,
-                {name: each.parse for name, each in (table.fields | common).items()},
+                {name: each.parse for name, each in (table.fields | common).items()}
+                | {"type": str},
             )
             for table in rulebook.facts.values()
         }
 
-    def parse(self, fields: Mapping[str, Any]) -> Event:
-        """Raises `EventError`, naming the field and the cause. Null and "" are absent fields."""
+    def parse(
+        self, fields: Mapping[str, Any], origin: Origin | None = None, partial: bool = False
+    ) -> Event:
+        """Raises `EventError`, naming the field and the cause. Null and "" are absent fields.
+
+        With `partial` only the key is required. A retraction or a closing is whole all the same.
+        """
         try:
             table, parsers = self._types[fields["type"]]
         except (KeyError, TypeError):
@@ -137,8 +157,6 @@ class EventParser:
             try:
                 parse = parsers[name]
             except KeyError:
-                if name == "type":
-                    continue
                 raise EventError(
                     in_field(
                         shown(name),
@@ -146,7 +164,7 @@ class EventParser:
                             "unknown-field",
                             "{type} has no such field; {advice}",
                             type=table.event_type,
-                            advice=suggestion(name, parsers),
+                            advice=suggestion(name, [each for each in parsers if each != "type"]),
                         ),
                     )
                 ) from None
@@ -163,6 +181,7 @@ class EventParser:
                     )
                 ) from None
 
+        del values["type"]
         version, source = values.pop("version", 0), values.pop("source", None)
         table.fact.normalise(values)
         if values.pop("retract", False):
@@ -175,15 +194,17 @@ class EventParser:
                         ),
                     )
                 )
+            fact, partial = None, False
+            self._require(table, table.fact.key, values)
+        elif partial and table.fact is not Close:
             fact = None
             self._require(table, table.fact.key, values)
         else:
-            fact = self._fact(table, values)
+            fact, partial = self._fact(table, values), False
         if table.fact is ParameterFact:
             self._check_parameter(values)
-        return Event(
-            table, table.book_of(values), table.row_of(values), values, fact, version, source
-        )
+        book, row = table.book_of(values), table.row_of(values)
+        return Event(table, book, row, values, fact, version, source, origin, partial)
 
     def _fact(self, table: FactTable, values: dict[str, Any]) -> Fact:
         try:

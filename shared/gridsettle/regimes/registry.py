@@ -16,6 +16,7 @@ from gridsettle.model.events import (
 )
 from gridsettle.model.fields import shown
 from gridsettle.model.messages import message
+from gridsettle.model.origins import Origin
 from gridsettle.model.regime import Regime
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes.parameter_files import load_catalogue
@@ -93,7 +94,13 @@ def parser(name: str) -> EventParser:
 def parse_event(event: Mapping[str, Any] | bytes) -> Event:
     """Check an event of any installed regime, given as its fields or as JSON."""
     fields = decode_json(event) if isinstance(event, bytes) else event
-    parsed = parser(regime_of(fields, _installed())).parse(fields)
+    return parse_fields(fields)
+
+
+def parse_fields(
+    fields: Mapping[str, Any], origin: Origin | None = None, partial: bool = False
+) -> Event:
+    parsed = parser(regime_of(fields, _installed())).parse(fields, origin, partial)
     if parsed.source or parsed.table.has_text:  # nothing else can be long
         check_size(len(parsed.to_json()))
     return parsed

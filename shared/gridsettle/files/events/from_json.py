@@ -14,8 +14,9 @@ from gridsettle.files.tables.finder import Notifier
 from gridsettle.files.tables.spellings import Spellings
 from gridsettle.model.events import Event
 from gridsettle.model.messages import cause_of, message
+from gridsettle.model.origins import InputFile, Origin
 from gridsettle.model.results import Refusal
-from gridsettle.regimes.registry import parse_event
+from gridsettle.regimes.registry import parse_fields
 
 _BLOCK = 500
 
@@ -32,7 +33,7 @@ def is_log(text: Text, options: ReadOptions) -> bool:
 
 
 def log_events(
-    text: Text, default_type: str | None, remarks: Notifier
+    text: Text, default_type: str | None, remarks: Notifier, file: InputFile, partial: bool
 ) -> Iterator[list[Event | Refusal]]:
     """A later line replaces an earlier one, as on the stream, and a remark says where it does."""
 
@@ -46,7 +47,7 @@ def log_events(
             if default_type and not fields.get("type"):
                 fields["type"] = default_type
             try:
-                yield line, parse_event(fields)
+                yield line, parse_fields(fields, Origin(file, "", line), partial)
             except EventError as error:
                 reason = cause_of(error)
                 if line == previous:  # an array on one line

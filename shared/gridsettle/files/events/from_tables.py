@@ -22,6 +22,7 @@ from gridsettle.files.tables.times import Calendar
 from gridsettle.model.events import Event
 from gridsettle.model.fields import Field
 from gridsettle.model.messages import Message, cause_of, message
+from gridsettle.model.origins import InputFile, Origin
 from gridsettle.model.results import Refusal
 from gridsettle.regimes import registry
 
@@ -31,13 +32,14 @@ Outcome: TypeAlias = Event | Refusal
 class _Parser:
     """Turns the batches of one plan into events."""
 
-    def __init__(self, conventions: Conventions, remarks: Notifier, plan: Plan) -> None:
+    def __init__(self, conventions: Conventions, reading: "_Reading", plan: Plan) -> None:
         row_type = self._row_type = plan.row_type
-        self._remarks = remarks
+        self._remarks, self._in_part = reading.remarks, reading.in_part
+        self._place = reading.file, reading.table.header.grid.sheet or ""
         self._converters = converters(plan, conventions)
         could_be_long = any(row_type.kinds[name] == "text" for name in self._converters)
         parser = registry.parser(row_type.name.rpartition(".")[0])
-        self._parse = registry.parse_event if could_be_long else parser.parse
+        self._parse = registry.parse_fields if could_be_long else parser.parse
         self._identities = {
             name: Memo(partial(_identity, row_type.fields[name]))
             for name in (*row_type.key, "version")
@@ -60,14 +62,15 @@ class _Parser:
         for name, convert in self._converters.items():
             if any(texts := convert(batch.cells)):
                 deque(map(setitem, rows, repeat(name), texts), maxlen=0)  # a loop, but in C
-        parse = self._parse
+        parse, in_part = self._parse, self._in_part
+        origins = map(Origin, *map(repeat, self._place), batch.lines)
         outcomes: list[Outcome] = []
-        for fields in rows:
+        for fields, origin in zip(rows, origins, strict=True):
             try:
-                outcomes.append(parse(fields))
+                outcomes.append(parse(fields, origin, in_part))
             except EventError as error:
                 reason = batch.explain(len(outcomes), first_bad(fields) or cause_of(error))
-                outcomes.append(Refusal(self._remarks.where(batch.lines[len(outcomes)]), reason))
+                outcomes.append(Refusal(self._remarks.where(origin.line), reason))
         return outcomes
 
 
@@ -82,7 +85,16 @@ def _identity(field: Field, text: str | BadCell) -> int:
 class _Reading:
     """A table, with the conventions that its first pass finds."""
 
-    def __init__(self, number: int, table: Table, remarks: Notifier, hashes: KeyHashes) -> None:
+    def __init__(
+        self,
+        number: int,
+        table: Table,
+        remarks: Notifier,
+        hashes: KeyHashes,
+        file: InputFile,
+        in_part: bool,
+    ) -> None:
+        self.file, self.in_part = file, in_part
         self.number, self.table, self.remarks = number, table, remarks
         # To spare a pass, keys are hashed in the first pass, as if it found the usual conventions.
         options = table.options
@@ -97,7 +109,7 @@ class _Reading:
         self.hashed = found.calendar.order == order and not keyed_by_number
 
     def _assume(self, conventions: Conventions) -> None:
-        self._parsers = Memo(partial(_Parser, conventions, self.remarks))
+        self._parsers = Memo(partial(_Parser, conventions, self))
 
     def _key_hashes(self, batch: Batch) -> list[int]:
         return self._parsers[batch.plan].key_hashes(batch)
@@ -215,13 +227,15 @@ def _repeated(conflict: Conflict, other: str) -> Message:
     )
 
 
-def table_events(tables: Sequence[tuple[Table, Notifier]]) -> Iterator[Sequence[Outcome]]:
+def table_events(
+    tables: Sequence[tuple[Table, Notifier]], file: InputFile, in_part: bool
+) -> Iterator[Sequence[Outcome]]:
     """The events of all the tables of one file, some hundreds at a time."""
     with ExitStack() as cleanup:
         hashes, readings = KeyHashes(cleanup), {}
         for number, (table, remarks) in enumerate(tables):
             try:
-                readings[number] = _Reading(number, table, remarks, hashes)
+                readings[number] = _Reading(number, table, remarks, hashes, file, in_part)
             except FileError as error:
                 yield [refusal(remarks.name, error)]
         if not all(reading.hashed for reading in readings.values()):

@@ -143,4 +143,6 @@ def _words(event: Event) -> str:
 def _values(event: Event) -> str:
     """The same text for the same values: 1.0 is 1.00."""
     values = () if event.fact is None else structs.astuple(event.fact)
+    if event.partial:
+        values = tuple(map(event.values.get, event.table.fields))
     return repr([each.as_integer_ratio() if isinstance(each, Decimal) else each for each in values])

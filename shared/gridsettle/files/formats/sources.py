@@ -1,6 +1,7 @@
 """Where bytes come from: files, folders, standard input and gzip. Each can be read again."""
 
 import gzip
+import hashlib
 import re
 import shutil
 import sys
@@ -73,6 +74,10 @@ class Source:
     def head(self, size: int) -> bytes:
         with self.open() as stream:
             return stream.read(size)
+
+    def sha256(self) -> str:
+        with self.path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
 
     def limit(self, usual: int) -> int:
         return min(usual, self.file.max_unpacked_bytes or usual)

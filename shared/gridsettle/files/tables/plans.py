@@ -28,6 +28,8 @@ class Plan:
     wide_field: str | None = None
     extra: list[int] = field(default_factory=list)
     """The columns that give no field, and that no option accounts for."""
+    fill: int | None = None
+    """The column that says which rows to send."""
     day_first: bool = False
     problems: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
@@ -43,7 +45,8 @@ class Plan:
 
     @property
     def lacking(self) -> list[str]:
-        needed = self.row_type.key if "retract" in self.given else self.row_type.required
+        key_is_enough = "retract" in self.given or self.row_type.partial
+        needed = self.row_type.key if key_is_enough else self.row_type.required
         return [
             name for name in needed if name in self.row_type.required and name not in self.given
         ]
@@ -127,6 +130,9 @@ def make_plan(
             del free[at]
             if by_alias.get(name) == target:
                 _apply(plan, aliases[name], target)
+    plan.fill = next((at for at, name in free.items() if name == "fill" and row_type.fields), None)
+    if plan.fill is not None:
+        del free[plan.fill]
     if (number := row_type.hour_number) in plan.columns and HOUR in plan.columns:
         free[plan.columns.pop(HOUR)] = HOUR
     elif number in plan.columns and options.hours:
@@ -251,7 +257,8 @@ def choose_plan(
     hinted = [
         each for each in whole if f".{each.row_type.name}".endswith(f".{hint.strip().lower()}")
     ]
-    if len(whole := hinted or whole) > 1:
+    complete = [each for each in whole if each.given.issuperset(each.row_type.required)]
+    if len(whole := hinted or (complete if plans[0].row_type.partial else []) or whole) > 1:
         names = [each.row_type.name for each in whole]
         raise FileError(
             message(

@@ -31,6 +31,8 @@ class RowType:
     private: tuple[str, ...] = ()
     is_order: bool = False
     """An order, such as to close a period, is never inferred from a header."""
+    partial: bool = False
+    """Whether a row needs only its key."""
 
     def key_of_kind(self, *kinds: str) -> str | None:
         return next((name for kind in kinds for name in self.key if self.kinds[name] == kind), None)

@@ -20,6 +20,7 @@ from gridsettle.files.formats.grids import BrokenRow, Columns
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.body import Body
+from gridsettle.files.tables.fill import filled_in
 from gridsettle.files.tables.headers import Header, check_cadence
 from gridsettle.files.tables.plans import Plan, choose_plan, make_plan
 from gridsettle.files.tables.row_types import RowType, row_type_named
@@ -222,6 +223,8 @@ def _selected(rows: Columns, chosen: list[bool]) -> Columns:
 
 
 def _batch(plan: Plan, rows: Columns) -> Batch:
+    if plan.fill is not None:
+        rows = _selected(rows, filled_in(plan, rows, plan.fill))
     lines, origins = rows.lines, None
     cells = {name: rows.cells[at] for name, at in plan.columns.items()}
     if plan.wide and plan.wide_field:
