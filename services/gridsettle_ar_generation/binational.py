@@ -15,6 +15,12 @@ from gridsettle_ar_generation.terms import Burned, Terms
 
 
 class Binational(Terms):
+    def reading_fields(self) -> tuple[str, ...]:
+        return ("available_mw",)
+
+    def totals_fields(self) -> tuple[str, ...]:
+        return ("drp_mw",)
+
     @cached_property
     def energy_price(self) -> Price:
         is_yacyreta = self.unit.technology == "yacyreta"

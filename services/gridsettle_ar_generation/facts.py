@@ -40,6 +40,11 @@ def hours_in(month: Month) -> int:
     return hours_between(month.first_day, month.last_day, ZONE)
 
 
+@cache
+def days_of(month: Month) -> tuple[date, ...]:
+    return tuple(month.first_day.replace(day=day) for day in range(1, month.last_day.day + 1))
+
+
 class Unit(Fact, frozen=True):
     """A generating unit's register entry, which holds until its next one."""
 
@@ -195,12 +200,13 @@ class Indexation(ParameterStep, frozen=True):
     def confirms(self, day: date) -> bool:
         return self.valid_from <= day <= (self.known_until or Month.of(self.valid_from).last_day)
 
-    def apply(self, entry: ParameterEntry, value: Decimal) -> Decimal:
+    def moves(self, entry: ParameterEntry) -> bool:
         """An entry with a last day is the price as it stands, and any entry beats earlier steps."""
         is_price = entry.name.startswith("price.")
-        if is_price and entry.valid_to is None and entry.valid_from < self.valid_from:
-            return self.indexed_price(value)
-        return value
+        return is_price and entry.valid_to is None and entry.valid_from < self.valid_from
+
+    def apply(self, entry: ParameterEntry, value: Decimal) -> Decimal:
+        return self.indexed_price(value) if self.moves(entry) else value
 
     @step
     def indexed_price(self, price: Decimal) -> Decimal:

@@ -25,6 +25,12 @@ _CLASSES: dict[Technology, tuple[tuple[LargerHydro, ...], HydroClass]] = {
 
 
 class Hydro(Terms):
+    def reading_fields(self) -> tuple[str, ...]:
+        return "operated_mwh", "available_mw"
+
+    def totals_fields(self) -> tuple[str, ...]:
+        return "operated_mwh", *self._peak_field(), "drp_mw"
+
     @cached_property
     def energy_price(self) -> Price:
         return self.prices.of(HYDRO_ENERGY)
@@ -63,6 +69,12 @@ class Hydro(Terms):
 
 
 class Pumped(Hydro):
+    def reading_fields(self) -> tuple[str, ...]:
+        return *super().reading_fields(), "pumped_mwh", "pump_available_mw"
+
+    def totals_fields(self) -> tuple[str, ...]:
+        return *super().totals_fields(), "pumped_mwh"
+
     @cached_property
     def reactive_price(self) -> Price:
         return self.prices.of(REACTIVE_ENERGY)

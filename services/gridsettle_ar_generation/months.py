@@ -9,6 +9,7 @@ from gridsettle.rules import (
     ONE,
     ZERO,
     Amount,
+    Doubts,
     Kind,
     Message,
     Missing,
@@ -26,6 +27,14 @@ from gridsettle.rules import (
     total,
 )
 from gridsettle_ar_generation.annexes import terms_on
+from gridsettle_ar_generation.doubts import (
+    CONFIRMED,
+    OPEN,
+    count_in,
+    doubts_of_totals,
+    few_confirmations,
+    first_doubts,
+)
 from gridsettle_ar_generation.facts import MonthTotals, Unit, hours_in
 from gridsettle_ar_generation.kinds import (
     AGENT_MONTH,
@@ -40,6 +49,7 @@ from gridsettle_ar_generation.kinds import (
 )
 from gridsettle_ar_generation.prices import notes_on, prices_of
 from gridsettle_ar_generation.register import entry_awaited, spells_in
+from gridsettle_ar_generation.set_aside import changes_within, totals_set_aside
 from gridsettle_ar_generation.silence import SILENT
 from gridsettle_ar_generation.terms import Terms
 
@@ -54,6 +64,19 @@ class _Earned:
     notes: Sequence[str] = ()
     passed_on: Mapping[str, Missing] = field(default_factory=dict)
     """By column: what its agent awaits by name."""
+    confirmed: int = 0
+    """How many of its values were doubted and confirmed."""
+    own_notes: Sequence[str] = ()
+    """Those that its agent does not repeat."""
+
+    def doubt(self, doubts: Doubts, confirmed: int) -> None:
+        self.awaits = (*self.awaits, *doubts.awaits)
+        self.notes, more = few_confirmations((*self.notes, *doubts.notes), confirmed)
+        self.own_notes = (*self.own_notes, *more)
+        self.confirmed = confirmed
+
+    def rounded_lines(self) -> dict[str, Amount]:
+        return {name: rounded(self.lines[name], 2) for name in LINES}
 
 
 _SILENT_UNITS = "silent units"
@@ -90,12 +113,21 @@ def _unfinished(kind: str, absent: int, expected: int) -> Message:
 def unit_month(view: View, unit: str, month: Month) -> None:
     """Annexes I-IV: a month is the sum of its hours, each line rounded once to the cent."""
     spells = spells_in(month, view.facts(Unit, unit, until=month.last_day))
+    totals = view.fact(MonthTotals, unit, month)
+    terms = terms_on(view, unit, month.first_day) if totals else None
     if hours := view.totals(HOURS, unit, month):
         earned = _from_hours(hours, month, sum(spell.hours for spell in spells))
-    elif (totals := view.fact(MonthTotals, unit, month)) and (
-        terms := terms_on(view, unit, month.first_day)
-    ):
+        if totals:
+            pesos = total(_from_totals(terms, totals).rounded_lines().values()) if terms else None
+            earned.own_notes = [totals_set_aside(totals, pesos)]
+        if hours.count(OPEN) or hours.count(CONFIRMED):
+            open_, confirmed = count_in(hours, OPEN), count_in(hours, CONFIRMED)
+            earned.doubt(first_doubts(view, unit, month, open_, confirmed), confirmed)
+    elif totals and terms:
         earned = _from_totals(terms, totals)
+        earned.own_notes = list(changes_within(view, terms, month))
+        doubts = doubts_of_totals(view, terms.unit, totals)
+        earned.doubt(doubts, len(doubts.notes))
     else:
         if totals:
             view.wait(1, entry_awaited(view, unit, month.first_day))
@@ -103,11 +135,13 @@ def unit_month(view: View, unit: str, month: Month) -> None:
             return
         earned = _from_nothing(unit)
 
-    lines = {name: rounded(earned.lines[name], 2) for name in LINES}
+    lines = earned.rounded_lines()
     values = {**earned.quantities, **lines, "total": total(lines.values())}
     notes = (*earned.notes, *notes_on(month.first_day))
-    view.publish(UNIT_MONTH, unit, month, values, awaits=earned.awaits, notes=notes)
-    member = _member(lines, not earned.awaits and not awaited(*lines.values()), earned.passed_on)
+    said = (*notes, *earned.own_notes)
+    view.publish(UNIT_MONTH, unit, month, values, awaits=earned.awaits, notes=said)
+    complete = not earned.awaits and not awaited(*lines.values())
+    member = _member(lines, complete, earned.passed_on, earned.confirmed)
     view.add(UNITS, (spells[0].entry.agent, month), member, notes=notes)
 
 
@@ -187,9 +221,8 @@ def _prices_awaited(reasons: Sequence[str]) -> Mapping[str, Missing]:
 @rule(UNITS, writes=[AGENTS])
 def agent_month(view: View, agent: str, month: Month) -> None:
     """Annexes I-IV: an agent is paid the rounded lines of its units."""
-    units = view.totals(UNITS, agent, month)
-    member = _publish_sum(view, AGENT_MONTH, agent, month, units)
-    view.add(AGENTS, (month,), member, notes=units.notes)
+    member, notes = _publish_sum(view, AGENT_MONTH, agent, month, view.totals(UNITS, agent, month))
+    view.add(AGENTS, (month,), member, notes=notes)
 
 
 @rule(AGENTS)
@@ -200,18 +233,23 @@ def market_month(view: View, month: Month) -> None:
 
 def _publish_sum(
     view: View, kind: Kind, subject: str, month: Month, members: Totals
-) -> Mapping[str, Amount]:
-    """Publish the sum of some members, and give it as a member of the next sum up."""
+) -> tuple[Mapping[str, Amount], Sequence[str]]:
+    """Publish the sum of some members, and give it and its notes for the next sum up."""
     lines = {name: members.sum(name) for name in LINES}
     unfinished = len(members) - int(known(members.sum("complete")) or 0)
     awaits: list[str] = [_unfinished(kind.name, unfinished, len(members))] if unfinished else []
     awaits += members.gaps(_SILENT_UNITS, PRICES)
     values = {**lines, "total": total(lines.values())}
-    view.publish(kind, subject, month, values, awaits=awaits, notes=members.notes)
-    return _member(lines, not unfinished, _prices_awaited(members.gaps(PRICES)))
+    confirmed = count_in(members, CONFIRMED)
+    notes, more = few_confirmations(members.notes, confirmed)
+    view.publish(kind, subject, month, values, awaits=awaits, notes=notes + more)
+    return _member(lines, not unfinished, _prices_awaited(members.gaps(PRICES)), confirmed), notes
 
 
 def _member(
-    lines: Mapping[str, Amount], complete: bool, passed_on: Mapping[str, Missing]
+    lines: Mapping[str, Amount], complete: bool, passed_on: Mapping[str, Missing], confirmed: int
 ) -> Mapping[str, Amount]:
-    return {**lines, "complete": ONE if complete else ZERO, **passed_on}
+    member = {**lines, "complete": ONE if complete else ZERO, **passed_on}
+    if confirmed:
+        member[CONFIRMED] = Decimal(confirmed)
+    return member

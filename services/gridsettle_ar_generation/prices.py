@@ -51,6 +51,11 @@ def notes_on(day: date) -> tuple[str, ...]:
     return (NEW_MARKET,) if day >= NEW_MARKET_FROM else ()
 
 
+def is_confirmed(day: date, steps: Sequence[Indexation]) -> bool:
+    """Whether the shipped prices, after these steps, are known to hold on a day."""
+    return day <= SHIPPED_KNOWN_UNTIL or any(each.confirms(day) for each in steps)
+
+
 @cache
 def prices_of(month: Month) -> Missing:
     """What a result awaits when it was paid at shipped prices that may no longer have held."""
@@ -82,14 +87,18 @@ class Prices:
         self._view = view
         self._unit = unit
         self._day = day
+        self._prices: list[str] = []
         self._factors: dict[str, Amount] = {}
         self._steps = view.facts(Indexation, until=day)
-        self._confirmed = day <= SHIPPED_KNOWN_UNTIL or any(
-            each.confirms(day) for each in self._steps
-        )
+        self._confirmed = is_confirmed(day, self._steps)
+
+    def looked_up(self) -> list[str]:
+        """The names of the prices and factors that have been asked for."""
+        return sorted({*self._prices, *self._factors})
 
     def of(self, parameter: Parameter) -> Price:
         """A price after its steps. It holds all day, so the terms keep what they look up."""
+        self._prices.append(parameter.name)
         entry = self._view.parameter_entry(parameter, self._day, self._unit.unit)
         if entry is None:
             return Price(self._view.parameter(parameter, self._day, self._unit.unit))

@@ -11,10 +11,15 @@ _DAY = timedelta(days=1)
 
 
 class Spell(NamedTuple):
-    """A register entry in service, and the hours of one month for which it holds."""
+    """A register entry in service, and the days of one month for which it holds."""
 
     entry: Unit
-    hours: int
+    first: date
+    last: date
+
+    @property
+    def hours(self) -> int:
+        return hours_between(self.first, self.last, ZONE)
 
 
 def spells_in(month: Month, register: Sequence[Unit]) -> list[Spell]:
@@ -24,17 +29,21 @@ def spells_in(month: Month, register: Sequence[Unit]) -> list[Spell]:
         start = max(entry.valid_from, first_day)
         if start <= last_day:
             if entry.in_service:
-                spells.append(Spell(entry, hours_between(start, last_day, ZONE)))
+                spells.append(Spell(entry, start, last_day))
             last_day = start - _DAY
     return spells
 
 
 def entry_awaited(view: View, unit: str, day: date) -> Message:
     """What the facts of a day out of service wait for."""
+    month = Month.of(day)
     if view.in_force(Unit, unit, on=day) is None:
-        return message("ar-generation.unit-entry", "the register entry of unit {unit}", unit=unit)
+        return message(
+            "ar-generation.unit-entry", "the register entry of unit {unit}", unit=unit, month=month
+        )
     return message(
         "ar-generation.unit-in-service",
         "a register entry that puts unit {unit} in service",
         unit=unit,
+        month=month,
     )

@@ -23,6 +23,17 @@ class Terms:
         self.unit = unit
         self.prices = prices
 
+    def reading_fields(self) -> tuple[str, ...]:
+        """The optional fields that a reading needs under these terms."""
+        return ()
+
+    def totals_fields(self) -> tuple[str, ...]:
+        """The same for a month's totals."""
+        return ()
+
+    def _peak_field(self) -> tuple[str, ...]:
+        return () if self.unit.system == "memstdf" else ("peak_mwh",)
+
     def paid_mwh(self, hour: Reading) -> Amount:
         return hour.energy_mwh
 

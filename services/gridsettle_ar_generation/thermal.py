@@ -70,6 +70,15 @@ class Thermal(Terms):
             return self.prices.of(MEMSTDF_CAPACITY(self.prices.season))
         return Price(_no_price_in_annex_i(size_class))
 
+    def reading_fields(self) -> tuple[str, ...]:
+        return "operated_mwh", "available_mw", *self._fuel_field()
+
+    def totals_fields(self) -> tuple[str, ...]:
+        return "operated_mwh", *self._peak_field(), "drp_mw", *self._fuel_field()
+
+    def _fuel_field(self) -> tuple[str, ...]:
+        return () if self.unit.fuel else ("fuel",)
+
     def paid_mwh(self, hour: Reading) -> Amount:
         return self.off_merit_energy() if hour.off_merit else hour.energy_mwh
 

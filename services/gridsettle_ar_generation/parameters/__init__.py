@@ -137,6 +137,13 @@ FUEL_SHARES_TOLERANCE = Parameter(
     "How far an hour's fuel shares may add up from 100",
     _NOT_NEGATIVE,
 )
+CAPACITY_TOLERANCE = Parameter(
+    "tolerance.above_capacity",
+    "%",
+    "How far energy or availability may exceed the installed power before it is doubted: "
+    "an operational choice",
+    _NOT_NEGATIVE,
+)
 THRESHOLD = Family[ClassWithThreshold](
     "threshold.{size_class}",
     "MW",

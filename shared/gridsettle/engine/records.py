@@ -135,6 +135,14 @@ class Totals(Struct, omit_defaults=True):
     def __bool__(self) -> bool:
         return bool(self._runs)
 
+    def added_for(self) -> Mapping[tuple[str, ...], int]:
+        """How many times rules added, by the key of the book that they ran for, as text."""
+        counts: dict[tuple[str, ...], int] = {}
+        for run, times in sorted(self._runs.items()):
+            book = tuple(run.split(SEPARATOR)[2:])
+            counts[book] = counts.get(book, 0) + times
+        return counts
+
     def sum(self, column: str) -> Amount:
         """The sum of the amounts that have a value; missing when none has."""
         if self._counts.get(column):
