@@ -183,11 +183,8 @@ def entries_in_service(view: View, awaited: Awaited) -> Iterator[Need]:
         entry = view.in_force(Unit, unit, on=day)
         if entry in mended or (entry is not None) != registered or (entry and entry.in_service):
             continue
-        if (
-            (day == month.first_day and view.fact(MonthTotals, unit, month))
-            or view.facts(Reading, unit, day)
-            or view.facts(FuelShare, unit, day)
-        ):
+        has_totals = day == month.first_day and view.fact(MonthTotals, unit, month) is not None
+        if has_totals or any(view.facts(fact, unit, day) for fact in (Reading, FuelShare)):
             mended.append(entry)
             yield need(Unit, unit=unit, valid_from=day)
 
