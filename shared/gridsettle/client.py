@@ -22,6 +22,7 @@ from gridsettle.engine.query import Selection, current_results, stored_results
 from gridsettle.engine.records import decode_result
 from gridsettle.engine.revisions import MAX_CAUSES, entry_order
 from gridsettle.engine.store import Store
+from gridsettle.engine.unmatched import unmatched
 from gridsettle.errors import EventError, ServerError
 from gridsettle.explain.answers import Explanation, Link
 from gridsettle.explain.parameter_steps import StandingStep, standing_steps
@@ -179,6 +180,21 @@ class Client:
                     self._log(self._keys(name).results),
                     revisions.last_id_at(as_of, rulebook.regime.zone),
                 )
+
+    def unmatched(
+        self,
+        *,
+        regime: str | None = None,
+        kind: str | None = None,
+        subject: str | None = None,
+        period: str | None = None,
+        as_of: datetime | str | None = None,
+    ) -> str | None:
+        """When `results` gave nothing: a warning that names the filter to blame, if one is."""
+        states = [
+            (registry.rulebook(n), self._store(n)) for n in registry.regimes_with(regime, kind)
+        ]
+        return unmatched(states, Selection(kind, subject, period), regime, as_of)
 
     def follow(
         self,

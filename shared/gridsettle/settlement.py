@@ -10,6 +10,7 @@ from gridsettle.engine.listings import faults, waiting_reasons
 from gridsettle.engine.query import Selection, current_results
 from gridsettle.engine.revisions import first_delta
 from gridsettle.engine.store import MemoryStore
+from gridsettle.engine.unmatched import unmatched
 from gridsettle.model.events import Event
 from gridsettle.model.gaps import Gap
 from gridsettle.model.messages import Coded, parted
@@ -64,6 +65,19 @@ class Settlement:
                         yield result
                     else:  # how a long input was cut into batches is nobody's concern
                         yield structs.replace(result, revision=1, delta=first_delta(result.values))
+
+    def unmatched(
+        self,
+        *,
+        regime: str | None = None,
+        kind: str | None = None,
+        subject: str | None = None,
+        period: str | None = None,
+    ) -> str | None:
+        """When `results` gave nothing: a warning that names the filter to blame, if one is."""
+        names = [name for name in registry.regimes_with(regime, kind) if name in self._stores]
+        states = [(registry.rulebook(name), self._stores[name]) for name in names]
+        return unmatched(states, Selection(kind, subject, period), regime)
 
 
 def settle(events: Iterable[Input]) -> Settlement:

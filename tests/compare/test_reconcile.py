@@ -81,7 +81,8 @@ def test_the_command_exits_1_only_beyond_the_tolerance(market, statement):
 
     assert strict.returncode == 1
     assert [each["difference"] for each in json_lines(strict.stdout)] == ["-0.01"]
-    assert (lenient.returncode, lenient.stdout) == (0, "Compared 4 values: none differs.\n")
+    assert lenient.returncode == 0
+    assert lenient.stdout == "Compared 4 values: none differs; 4 are still provisional.\n"
 
 
 def test_a_workbook_whose_months_became_dates_is_read(market, tmp_path):

@@ -295,3 +295,17 @@ def test_a_third_partys_regime_gets_tables_a_chart_and_explanations(live, visit,
     expect(page.locator(".plot a")).to_have_count(3)
     page.locator(".plot a").first.click()
     expect(page.get_by_role("dialog")).to_contain_text("41 × 0.085")
+
+
+def test_a_provisional_figure_is_marked_by_a_word_and_a_forced_statement_says_why(settling, visit):
+    settling.live.settle([unit(), reading(energy_mwh="100")])
+    settling.live.client.close(REGIME, "2023-09", force=True)
+    before = "digits => getComputedStyle(digits, '::before').content"
+    page = visit(settling)
+
+    assert page.locator(".headline .figure > span").first.evaluate(before) == '"prov."'
+    go(page, UNIT_PAGE)
+    assert figure(page, "energy").locator("span").evaluate(before) == '"prov."'
+    go(page, f"{UNIT_PAGE}/statements")
+    overridden = page.get_by_role("table", name="Overridden by forcing")
+    expect(overridden).to_contain_text("719 of 720 hourly readings")

@@ -1,9 +1,11 @@
 """Results and statements as files."""
 
 import re
+import string
 import tempfile
 from collections.abc import Iterator
 from typing import IO, Annotated
+from urllib.parse import quote
 
 from litestar import get
 from litestar.params import QueryParameter
@@ -12,7 +14,7 @@ from litestar.response import Stream
 from gridsettle.errors import GridsettleError, UnknownFigureError
 from gridsettle.export.exports import Format, export_results, export_statement
 from gridsettle.model.statements import Statement
-from gridsettle.regimes.translations import ENGLISH
+from gridsettle.regimes.translations import ENGLISH, Translator
 from gridsettle_gateway.backend import Backend, Injected
 from gridsettle_gateway.problems import ConcurrencyLimit
 from gridsettle_gateway.routes.audit import Number
@@ -21,8 +23,9 @@ from gridsettle_gateway.routes.parameters import (
     Filters,
     Language,
 )
-from gridsettle_gateway.routes.results import selected
+from gridsettle_gateway.routes.results import selected, unmatched
 
+_PLAIN_IN_HEADER = " " + string.punctuation.replace("%", "")
 MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -39,14 +42,21 @@ async def export(
     as_of: AsOf = None,
     language: Language = ENGLISH,
 ) -> Stream:
-    """CSV, or a workbook. With `statement`, the regime and the period say which one."""
+    """CSV, or a workbook. With `statement`, the regime and the period say which one.
+
+    When a filter matches nothing, the header Gridsettle-Warning says so, percent-encoded.
+    """
+    headers: dict[str, str] = {}
 
     def written() -> IO[bytes]:
         # Whole before the first byte is sent, so that a failure is a status and not a short file.
         file = tempfile.TemporaryFile()  # noqa: SIM115
         if statement is None:
             found = selected(backend, filters, as_of=as_of)
-            export_results(found, file, file_format, language=language)
+            rows = export_results(found, file, file_format, language=language)
+            if not rows and (warning := unmatched(backend, filters, as_of)):
+                said = Translator(language).text(warning)
+                headers["Gridsettle-Warning"] = quote(said, _PLAIN_IN_HEADER)
         else:
             issued = _statement(backend, filters, statement, as_of)
             export_statement(issued, file, file_format, language=language)
@@ -58,7 +68,7 @@ async def export(
     what = f"statement-{statement}" if statement else filters.selection.kind or "results"
     name = "-".join(filter(None, (regime, filters.selection.period, what)))
     name = re.sub("[^A-Za-z0-9-]", "_", name)[:100]
-    headers = {
+    headers |= {
         "Content-Disposition": f'attachment; filename="{name}.{file_format}"',
         "Content-Length": str(file.seek(0, 2)),
     }

@@ -1,19 +1,17 @@
 """What the regimes are, and how each is getting on."""
 
-from collections.abc import Iterator
 from datetime import UTC, date, timedelta
-from itertools import islice
 from typing import Annotated
 
 from litestar import get
 from msgspec import Struct
 
 from gridsettle.engine.records import BY_PERIOD, BY_SUBJECT
-from gridsettle.engine.store import Scan, Store
+from gridsettle.engine.unmatched import first_parts
 from gridsettle.errors import GridsettleError
 from gridsettle.history.answers import Origin
 from gridsettle.model.parameters import ParameterEntry
-from gridsettle.model.periods import SEPARATOR, Period
+from gridsettle.model.periods import Period
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes import registry
 from gridsettle.regimes.dashboards import Dashboard, load_dashboard
@@ -22,9 +20,6 @@ from gridsettle.streams.entries import Rejected
 from gridsettle.streams.status import RegimeStatus
 from gridsettle_gateway.backend import Backend, Injected, blocking
 from gridsettle_gateway.routes.parameters import AnyRegime, Kind, Limit, Regime, described
-
-_MOST_LISTED = 5000
-_ENTRIES_A_SCAN = 500
 
 
 class ValueInfo(Struct, frozen=True):
@@ -168,20 +163,8 @@ def facets(backend: Injected[Backend], regime: Regime, kind: Kind) -> Facets:
     """The values that are worth filtering results by."""
     registry.regimes_with(regime, kind)
     store = backend.store(regime)
-    subjects, periods = (
-        list(islice(_first_parts(store, index + kind), _MOST_LISTED))
-        for index in (BY_SUBJECT, BY_PERIOD)
-    )
+    subjects, periods = (first_parts(store, index + kind) for index in (BY_SUBJECT, BY_PERIOD))
     return Facets(subjects, periods)
-
-
-def _first_parts(store: Store, index: str) -> Iterator[str]:
-    """Each scan starts past the last part seen, so a part with many entries costs one scan."""
-    start = ""
-    while entries := store.scan([Scan(index, start, limit=_ENTRIES_A_SCAN)])[0]:
-        parts = list(dict.fromkeys(entry.partition(SEPARATOR)[0] for entry in entries))
-        yield from parts
-        start = parts[-1] + chr(ord(SEPARATOR) + 1)
 
 
 @get("/parameters", summary="Parameters")

@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import islice
 from typing import Annotated, TypeAlias
 
@@ -17,6 +17,7 @@ from gridsettle.engine.records import StoredResult, decode_result
 from gridsettle.engine.revisions import entry_order
 from gridsettle.errors import GridsettleError
 from gridsettle.history.revisions import last_id_at, results_as_of
+from gridsettle.model.messages import Coded, keep_code
 from gridsettle.model.results import Result
 from gridsettle.regimes import registry
 from gridsettle.streams.keys import DATA
@@ -31,12 +32,18 @@ _REVISIONS_SEARCHED = 5000
 _REVISIONS_A_READ = 500
 
 
-class ResultsPage(Struct, frozen=True):
+class ResultsPage(Struct, frozen=True, omit_defaults=True):
     """Some current results."""
 
     results: list[Result]
     next: str | None
     """Pass it as `cursor`, with the same filters, for the rest. Null on the last page."""
+    warning: str | None = None
+    """Only when a filter matches nothing: which one, and what there is."""
+    warning_code: Coded | None = None
+
+    def __post_init__(self) -> None:
+        keep_code(self, "warning", "warning_code")
 
 
 class Restatement(Struct, frozen=True):
@@ -65,6 +72,8 @@ def results(
     """The latest revision of each result, less the withdrawn."""
     after = _identity_in(cursor, filters) if cursor else None
     page = list(islice(selected(backend, filters, after, as_of), limit + 1))
+    if not (page or cursor):
+        return ResultsPage([], None, unmatched(backend, filters, as_of))
     return ResultsPage(page[:limit], _cursor_at(page[limit - 1]) if len(page) > limit else None)
 
 
@@ -81,6 +90,12 @@ def selected(
             last = last_id_at(as_of, registry.rulebook(regime).regime.zone)
             found = results_as_of(stored, log, last)
         yield from (each for each in found if each.status != "withdrawn" and filters.takes(each))
+
+
+def unmatched(backend: Backend, filters: Filters, as_of: str | None) -> str | None:
+    """The warning for filters that selected nothing."""
+    regime = filters.regimes[0] if len(filters.regimes) == 1 else None
+    return backend.unmatched(regime=regime, **asdict(filters.selection), as_of=as_of)
 
 
 def _stored(

@@ -1,6 +1,6 @@
 """Tables of changes: what each value was, what it is, and the difference."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from itertools import groupby
 
@@ -8,6 +8,7 @@ from rich.table import Table
 
 from gridsettle.cli.language import HEADERS, STATUSES, kind_title, value_label
 from gridsettle.cli.output import grouped, out, printable, say, table
+from gridsettle.cli.tables import explain_mark, marked
 from gridsettle.model.amounts import EXACT
 from gridsettle.model.messages import message
 from gridsettle.model.results import Result
@@ -23,21 +24,40 @@ def comparison_table(title: str, texts: Sequence[str], numbers: Sequence[str]) -
     return made
 
 
-def print_changes(results: Iterable[Result], before: str, after: str) -> None:
-    """One table a kind, with a row for each value that moved. The two words head its columns."""
+def print_changes(
+    results: Iterable[Result], before: str, after: str, earlier: Collection[Result] = ()
+) -> None:
+    """One table a kind, with a row for each value that moved. The two words head its columns.
+
+    `earlier` holds what the results were, the latest last, which tells if that was provisional.
+    """
+    was = {_identity(each): each.status for each in earlier}
     texts = [HEADERS[name] for name in ("subject", "period", "value")]
     numbers = [before, after, message("cli-delta", "delta")]
     for (regime, _), group in groupby(results, lambda each: (each.regime, each.kind)):
         rows = list(group)
         kind = kind_of(rows)
         made = comparison_table(kind_title(regime, kind), texts, numbers)
-        for result in rows:
+        unsure = [
+            (was.get(_identity(each)) == "provisional", each.status == "provisional")
+            for each in rows
+        ]
+        if with_marks := any(map(any, unsure)):
+            explain_mark(made)
+        for result, (then, now) in zip(rows, unsure, strict=True):
             status = "" if result.status == "complete" else f" ({say(STATUSES[result.status])})"
             identity = [printable(result.subject) + status, result.period]
             for value in result.delta or [kind.headline]:
-                made.add_row(*identity, value_label(regime, kind, value), *_movement(result, value))
+                figures: Iterable[str] = _movement(result, value)
+                if with_marks:
+                    figures = map(marked, figures, (then, now, then or now))
+                made.add_row(*identity, value_label(regime, kind, value), *figures)
                 identity = ["", ""]
         out.print(made)
+
+
+def _identity(result: Result) -> tuple[str, str, str, str]:
+    return result.regime, result.kind, result.subject, result.period
 
 
 def _movement(result: Result, value: str) -> tuple[str, str, str]:

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,7 @@ from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Se
 from gridsettle.cli.output import err, print_json, say, with_progress
 from gridsettle.cli.read import AsOf
 from gridsettle.cli.statements import numbered
+from gridsettle.cli.tables import print_results_json, warn
 from gridsettle.client import Client
 from gridsettle.errors import GridsettleError
 from gridsettle.export.exports import Format, export_results, export_statement
@@ -59,29 +60,39 @@ def export(
         )
     language = translator().language
     with server.client() as client:
-        write: Callable[[IO[bytes], Format], int]
-        items: Iterable[object]
         if statement is None:
             results = client.results(**asdict(filters), as_of=as_of)
-            counted = with_progress(results, message("cli-exporting", "Exporting"))
-            items, write = results, partial(export_results, counted, language=language)
+            if as_json:
+                found = print_results_json(results)
+            else:
+                counted = with_progress(results, message("cli-exporting", "Exporting"))
+                write = partial(export_results, counted, file_format=chosen, language=language)
+                found = _write(file, write) > 0
+            if not found:
+                warn(client.unmatched(**asdict(filters), as_of=as_of))
         else:
             issued = _statement(client, filters, as_of, statement)
-            items, write = [issued], partial(export_statement, issued, language=language)
-        if as_json:
-            print_json(items)
-        elif file is None:
-            write(sys.stdout.buffer, chosen)
-        else:
-            rows = _replace(file, lambda stream: write(stream, chosen))
-            wrote = plural(
-                "cli-wrote",
-                "Wrote {count:,} row to {file}.",
-                "Wrote {count:,} rows to {file}.",
-                count=rows,
-                file=file,
-            )
-            err.print(say(wrote))
+            if as_json:
+                print_json([issued])
+            else:
+                _write(
+                    file, partial(export_statement, issued, file_format=chosen, language=language)
+                )
+
+
+def _write(file: Path | None, write: Callable[[IO[bytes]], int]) -> int:
+    if file is None:
+        return write(sys.stdout.buffer)
+    rows = _replace(file, write)
+    wrote = plural(
+        "cli-wrote",
+        "Wrote {count:,} row to {file}.",
+        "Wrote {count:,} rows to {file}.",
+        count=rows,
+        file=file,
+    )
+    err.print(say(wrote))
+    return rows
 
 
 def _format_of(file: Path) -> Format:

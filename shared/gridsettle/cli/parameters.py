@@ -8,8 +8,10 @@ from gridsettle.cli.explain import fields_line, provenance
 from gridsettle.cli.language import HEADERS, translator, with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, RegimeFilter, Server
 from gridsettle.cli.output import err, grouped, out, print_json, printable, say, table
+from gridsettle.cli.tables import warn
 from gridsettle.engine.listings import parameter_entries
 from gridsettle.engine.store import MemoryStore
+from gridsettle.engine.unmatched import no_period, no_subject
 from gridsettle.explain.input_nodes import fact_name
 from gridsettle.explain.parameter_steps import StandingStep, standing_steps, value_after
 from gridsettle.model.amounts import plain
@@ -41,16 +43,21 @@ def parameters(
         shipped: Only what ships with the regime. This needs no server.
         steps: Only the steps, such as an indexation of prices.
     """
+    in_force: list[ParameterEntry] = []
+    ever: list[ParameterEntry] = []
     for name in registry.regime_names(regime):
         rulebook = registry.rulebook(name)
         day = None if all_dates else on or datetime.now(rulebook.regime.zone).date()
         if shipped:
             entries = parameter_entries(rulebook, MemoryStore(), day)
             standing = standing_steps(rulebook, MemoryStore(), day)
+            ever += parameter_entries(rulebook, MemoryStore(), None) if on and not entries else ()
         else:
             with server.client() as client:
                 entries = client.parameters(name, on=day)
                 standing = client.parameter_steps(name, on=day)
+                ever += client.parameters(name) if on and not entries else ()
+        in_force += entries
         entries = [each for each in entries if subject is None or each.subject in (subject, None)]
         if steps and as_json:
             print_json(each.origin for each in standing)
@@ -69,6 +76,11 @@ def parameters(
             _print_steps(name, standing)
         elif regime:
             err.print(say(message("cli-no-parameters", "{regime} has no parameters.", regime=name)))
+    subjects = {each.subject for each in in_force if each.subject}
+    if on and ever and not in_force:
+        warn(no_period(str(on), {str(each.valid_from) for each in ever}))
+    elif subject is not None and subject not in subjects:
+        warn(no_subject(subject, subjects))
 
 
 def _no_steps(regime: str, day: date | None) -> str:

@@ -1,7 +1,6 @@
 """The commands that print results: results and tail."""
 
 from dataclasses import asdict
-from functools import partial
 from typing import Annotated, TypeAlias
 
 from cyclopts import Parameter
@@ -9,7 +8,7 @@ from cyclopts import Parameter
 from gridsettle.cli.language import with_language
 from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
 from gridsettle.cli.output import err, out, print_json, say
-from gridsettle.cli.tables import revision_line, show_results
+from gridsettle.cli.tables import revision_line, show_results, warn
 from gridsettle.model.messages import message
 
 AsOf: TypeAlias = Annotated[
@@ -31,7 +30,7 @@ def results(
 ) -> None:
     """Print current results."""
     with server.client() as client:
-        show_results(partial(client.results, as_of=as_of), filters, as_json)
+        show_results(client, filters, as_json, as_of=as_of)
 
 
 @with_language
@@ -49,6 +48,7 @@ def tail(
     """
     with server.client() as client:
         revisions = client.follow(**asdict(filters), from_start=from_start)
+        warn(client.unmatched(**asdict(filters)))
         err.print(say(message("cli-following", "Following results; Ctrl-C stops.")), style="dim")
         if as_json:
             print_json(revisions, flush=True)

@@ -18,6 +18,7 @@ from gridsettle.cli.output import (
     printable,
     say,
 )
+from gridsettle.cli.tables import explain_mark, marked
 from gridsettle.compare.answers import Difference, Reconciliation
 from gridsettle.model.messages import message, plural
 from gridsettle.regimes import registry
@@ -85,6 +86,15 @@ def _verdict(found: Reconciliation) -> str:
                 count=one_sided,
             )
         )
+    if found.provisional:
+        verdicts.append(
+            plural(
+                "cli-compared-provisional",
+                "{count:,} is still provisional",
+                "{count:,} are still provisional",
+                count=found.provisional,
+            )
+        )
     if found.refused:
         verdicts.append(
             plural(
@@ -113,12 +123,16 @@ def _print_table(side: str, rows: Sequence[Difference]) -> None:
         [HEADERS[name] for name in names],
         [_NUMBERS[name] for name in _COLUMNS[side]],
     )
+    if with_marks := any(each.provisional for each in rows):
+        explain_mark(made)
     for each in rows:
         numbers = {
             "expected": grouped(each.expected),
             "actual": grouped(each.actual),
             "difference": grouped(each.difference, "+") if each.difference else "",
         }
+        for name in ("actual", "difference") if with_marks else ():
+            numbers[name] = marked(numbers[name], each.provisional)
         kind = registry.rulebook(each.regime).kinds[each.kind]
         texts = (printable(getattr(each, name)) for name in names[:-1])
         made.add_row(

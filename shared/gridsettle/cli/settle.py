@@ -26,7 +26,7 @@ def settle(
         files: CSV, workbook or JSON files, folders of them, or - for standard input.
     """
     settled = settlement.settle(with_progress(reading.read(files), _SETTLING))
-    show_results(settled.results, filters, as_json)
+    show_results(settled, filters, as_json)
     for regime, waiting in settled.waiting.items():
         print_waiting(regime, waiting, settled.waiting_codes[regime])
     print_refusals(settled.refused)

@@ -7,6 +7,7 @@ from gridsettle.cli.language import with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
 from gridsettle.cli.output import err, out, print_json, printable, say
 from gridsettle.cli.tables import print_tables
+from gridsettle.engine.unmatched import no_period
 from gridsettle.errors import GridsettleError, UnknownFigureError
 from gridsettle.history.revisions import time_of
 from gridsettle.model.messages import message, plural
@@ -64,6 +65,8 @@ def statements(
         issued = client.statements(regime, period)
         if number is not None:
             issued = [numbered(issued, regime, period, number)]
+        if period and not issued:
+            err.print(say(no_period(period, {each.period for each in client.statements(regime)})))
         if as_json and not adjustments:
             print_json(issued)
             return

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
-from itertools import groupby
+from functools import partial
+from itertools import chain, groupby, islice
 from textwrap import fill
+from typing import TYPE_CHECKING
 
 from rich.table import Table
 from rich.text import Text
@@ -17,6 +19,11 @@ from gridsettle.model.results import Kind, Result, missing_of, notes_of
 from gridsettle.regimes import registry
 from gridsettle.regimes.kinds import kind_of
 
+if TYPE_CHECKING:
+    from gridsettle.client import Client
+    from gridsettle.settlement import Settlement
+
+_MARK = "*"
 _STYLES = {"complete": "green", "provisional": "yellow", "withdrawn": "dim"}
 _REMARKS_SHOWN = 8
 _HEADER_WIDTH = 12
@@ -24,12 +31,42 @@ _NOT_NEEDED = message("cli-not-needed", "n/a")
 """For a value that is shown for information only, and that nothing waits for."""
 
 
-def show_results(source: Callable[..., Iterable[Result]], filters: Filters, as_json: bool) -> None:
+def show_results(
+    source: "Client | Settlement", filters: Filters, as_json: bool, **when: str | None
+) -> None:
     """Print what `source` gives for these filters: all of it as JSON, or the summary kinds."""
+    results = partial(source.results, **when)
+    unmatched = partial(source.unmatched, **asdict(filters), **when)
     if as_json:
-        print_json(source(**asdict(filters)))
-    elif not print_tables(_summaries(source, filters)):
-        err.print(say(message("cli-no-results", "No results match.")))
+        if not print_results_json(results(**asdict(filters))):
+            warn(unmatched())
+    elif not print_tables(_summaries(results, filters)):
+        warn(unmatched() or message("cli-no-results", "No results match."))
+
+
+def print_results_json(results: Iterable[Result]) -> bool:
+    """False if there are none."""
+    rest = iter(results)
+    first = list(islice(rest, 1))
+    print_json(chain(first, rest))
+    return bool(first)
+
+
+def warn(warning: str | None) -> None:
+    if warning:
+        err.print(say(warning))
+
+
+def marked(figure: str, provisional: bool) -> str:
+    """A figure for a column of them, in which the digits line up whether it is marked or not."""
+    return figure + (_MARK if provisional and figure[-1:].isdigit() else " ")
+
+
+def explain_mark(made: Table) -> None:
+    """Add to a table's caption what `marked` means."""
+    meaning = message("cli-mark", "{mark} Provisional: it may be only a part.", mark=_MARK)
+    made.caption = "\n".join(filter(None, (say(meaning), str(made.caption or ""))))
+    made.caption_justify = "left"
 
 
 def _summaries(source: Callable[..., Iterable[Result]], filters: Filters) -> Iterator[Result]:
@@ -69,6 +106,9 @@ def _fitted(regime: str, kind: Kind, rows: Sequence[Result]) -> Table:
         for name in kind.values
         if any(name in row.values for row in rows)
     }
+    unsure = [row.status == "provisional" for row in rows]
+    if any(unsure):
+        cells = {name: list(map(marked, column, unsure)) for name, column in cells.items()}
     statuses = {status: say(word) for status, word in STATUSES.items()}
     texts: dict[str, list[str]] = {
         "subject": [printable(row.subject) for row in rows],
@@ -84,7 +124,9 @@ def _fitted(regime: str, kind: Kind, rows: Sequence[Result]) -> Table:
     }
     hidden: list[str] = []
     # Columns of nothing but zeros go first, then those furthest to the left.
-    for name in sorted(cells, key=lambda name: any(cell.strip("0.") for cell in cells[name])):
+    for name in sorted(
+        cells, key=lambda name: any(cell.strip(f"0. {_MARK}") for cell in cells[name])
+    ):
         if sum(widths.values()) + 1 > out.width and name != kind.headline:
             hidden.append(labels[name])
             del widths[name], cells[name]
@@ -101,6 +143,8 @@ def _fitted(regime: str, kind: Kind, rows: Sequence[Result]) -> Table:
             )
         )
         made.caption_justify = "left"
+    if any(unsure):
+        explain_mark(made)
     return made
 
 
@@ -148,13 +192,15 @@ def revision_line(result: Result) -> Text:
     shown = (
         kind.headline if kind.headline in result.delta else next(iter(result.delta), kind.headline)
     )
+    unsure = result.status == "provisional"
     line = Text(printable(f"{result.regime} {result.kind} {result.subject} {result.period} "))
     line.append(f"r{result.revision} {say(STATUSES[result.status])}", _STYLES[result.status])
     if result.status != "withdrawn":
         label = value_label(result.regime, kind, shown)
-        line.append(f"  {label} {grouped(result.values.get(shown))}")
+        figure = marked(grouped(result.values.get(shown)), unsure)
+        line.append(f"  {label} {figure.rstrip()}")
     if shown in result.delta:
-        line.append(f" ({grouped(result.delta[shown], '+')})", "bold")
+        line.append(f" ({marked(grouped(result.delta[shown], '+'), unsure).rstrip()})", "bold")
     return line
 
 

@@ -18,7 +18,7 @@ class WhatIf(Struct, frozen=True):
     """How many events would change no fact, being repeats or older versions."""
 
 
-class Difference(Struct, frozen=True):
+class Difference(Struct, frozen=True, omit_defaults=True):
     """A value that differs from the operator's, or a row that only one side has."""
 
     type: Literal["differs", "only_in_file", "only_in_results"]
@@ -36,6 +36,8 @@ class Difference(Struct, frozen=True):
     """Actual less expected. Null unless both are there."""
     where: str | None
     """The file and line of the row."""
+    provisional: bool = False
+    """Whether the current result is provisional, so that `actual` may be only a part."""
 
 
 class Reconciliation(Struct, frozen=True):
@@ -47,3 +49,5 @@ class Reconciliation(Struct, frozen=True):
     """The values that differ, then the rows on one side only; each the largest first."""
     refused: list[Refusal]
     """The rows that could not be read, and so were not compared."""
+    provisional: int = 0
+    """How many of the values compared are provisional, whether they differ or not."""

@@ -67,17 +67,19 @@ def reconcile(
         else:
             by_regime.setdefault(row.cells["regime"], []).append(line)
 
-    compared = 0
+    compared = provisional = 0
     differences: list[Difference] = []
     for regime, lines in sorted(by_regime.items()):
         rulebook = registry.rulebook(regime)
         ours = read(regime, partial(_results_for, rulebook, lines))
         theirs = _merged(_restored(lines, ours), refused.append)
-        compared += sum(len(line.values) for identity, line in theirs.items() if identity in ours)
+        for identity in theirs.keys() & ours.keys():
+            compared += (count := len(theirs[identity].values))
+            provisional += count if ours[identity].status == "provisional" else 0
         differences += _differences(rulebook, theirs, ours, allowed)
     if not (compared or differences or refused):
         raise GridsettleError(message("nothing-to-compare", "the file has no value to compare"))
-    return Reconciliation(compared, sorted(differences, key=_rank), refused)
+    return Reconciliation(compared, sorted(differences, key=_rank), refused, provisional)
 
 
 def _tolerance(given: Decimal | str | int) -> Decimal:
@@ -197,6 +199,7 @@ def _differences(
                 "only_in_file", *figure, name, line.values.get(name), None, None, line.where
             )
             continue
+        unsure = ours[identity].status == "provisional"
         for name, expected in line.values.items():
             actual, difference = ours[identity].values.get(name), None
             if actual is not None:
@@ -204,14 +207,16 @@ def _differences(
                 if gap.copy_abs() <= tolerance:
                     continue
                 difference = format(gap, "f")
-            yield Difference("differs", *figure, name, expected, actual, difference, line.where)
+            yield Difference(
+                "differs", *figure, name, expected, actual, difference, line.where, unsure
+            )
     periods = {period for _, _, period in theirs}
     for identity, result in ours.items():
         if identity not in theirs and result.period in periods:
             name = rulebook.kinds[result.kind].headline
-            actual = result.values.get(name)
+            actual, unsure = result.values.get(name), result.status == "provisional"
             yield Difference(
-                "only_in_results", rulebook.name, *identity, name, None, actual, None, None
+                "only_in_results", rulebook.name, *identity, name, None, actual, None, None, unsure
             )
 
 

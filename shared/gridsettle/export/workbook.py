@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from xlsxwriter import Workbook
 
-from gridsettle.export.cells import deltas_of, remarks_of
+from gridsettle.export.cells import PROVISIONAL_FILL, deltas_of, number_format, remarks_of
 from gridsettle.history.revisions import time_of
 from gridsettle.model.messages import message
 from gridsettle.model.results import Result
@@ -22,7 +22,7 @@ _NAME_LENGTH = 31
 _DIGITS_A_CELL_HOLDS = 15
 _LEADING = {"regime": 16, "kind": 16, "subject": 24, "period": 22, "revision": 10, "status": 12}
 _TRAILING = {"missing": 40, "notes": 60}
-_NUMBER_WIDTH = 20
+_NUMBER_WIDTH = 24
 
 
 def write_workbook(
@@ -30,7 +30,7 @@ def write_workbook(
 ) -> int:
     count = 0
     with Workbook(file, {"constant_memory": True}) as book:
-        styles = _Styles(book)
+        styles = _Styles(book, translator)
         sheets: dict[tuple[str, str], _Sheet] = {}
         for result in results:
             sheet = sheets.get((result.regime, result.kind))
@@ -45,12 +45,12 @@ def write_workbook(
 
 
 class _Styles:
-    def __init__(self, book: Workbook) -> None:
+    def __init__(self, book: Workbook, translator: Translator) -> None:
         self.header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E7ECF2"})
         self.text = book.add_format({"num_format": "@"})
-        self.provisional = book.add_format({"num_format": "@", "bg_color": "#FFF2CC"})
+        self.provisional = book.add_format({"num_format": "@", "bg_color": PROVISIONAL_FILL})
         self.number = cache(
-            lambda places: book.add_format({"num_format": f"#,##0.{'0' * places}".rstrip(".")})
+            lambda places, unsure: book.add_format(number_format(places, unsure, translator))
         )
 
 
@@ -105,14 +105,15 @@ class _Sheet:
             numbers += map(deltas_of(result).get, self._names)
         for column, number in enumerate(numbers, start=len(_LEADING)):
             if number is not None:
-                self._write_number(column, number)
+                self._write_number(column, number, unfinished)
         remarks = remarks_of(result, self._translator)
         for column, text in enumerate(remarks, start=self._last_column - 1):
             _write_text(sheet, row, column, text, styles.text)
 
-    def _write_number(self, column: int, text: str) -> None:
+    def _write_number(self, column: int, text: str, provisional: bool) -> None:
         places = min(len(text.partition(".")[2]), _DIGITS_A_CELL_HOLDS)
-        self._sheet.write_number(self.rows, column, Decimal(text), self._styles.number(places))
+        style = self._styles.number(places, provisional)
+        self._sheet.write_number(self.rows, column, Decimal(text), style)
         if len(text.replace(".", "").strip("-0")) > _DIGITS_A_CELL_HOLDS:
             exactly = message("export-exactly", "Exactly {number}", number=text)
             self._sheet.write_comment(self.rows, column, self._translator.text(exactly))

@@ -4,7 +4,7 @@ import { allResults, get } from "../api.js";
 import { kindOf, kindTitle, leadKind, valueLabel } from "../catalogue.js";
 import * as format from "../format.js";
 import { label, t } from "../language.js";
-import { missingLine } from "../parts/figures.js";
+import { missingLine, noteLines } from "../parts/figures.js";
 import { card, empty } from "../parts/notices.js";
 import { periodsOf } from "../periods.js";
 import { applyChoices } from "./choices.js";
@@ -14,6 +14,7 @@ import { bySubject, lines } from "./lines.js";
 import { ramp } from "./ramp.js";
 
 const MOST_PERIODS = 120;
+const MOST_NOTES = 3;
 
 export async function chartCards(regime, asked) {
   const { subject, chart: declared } = regime.dashboard;
@@ -55,6 +56,7 @@ async function chartCard(chart, page) {
   return card(
     { title, about: about.filter(Boolean).join(" · "), wide },
     found.length ? await DRAWINGS[chart.type]({ ...chart, title }, found, page) : empty(nothing),
+    noteLines(...found).slice(0, MOST_NOTES),
   );
 }
 

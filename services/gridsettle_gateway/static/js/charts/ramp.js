@@ -66,6 +66,7 @@ export function ramp(chart, result, startText, endText) {
       unit: label(chart.axis, result.regime),
       across: x.ticks.map(({ at, text }) => ({ at, text: unit === "%" ? `${text}%` : text })),
       up: y.ticks,
+      provisional: result.status === "provisional",
       legend: [
         [t("Ramp"), colour(0)],
         [`${symbol("value")} ${format.withUnit(texts[0], unit)}`, colour(1)],

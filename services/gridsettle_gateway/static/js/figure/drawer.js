@@ -6,9 +6,8 @@ import { h, show } from "../dom.js";
 import { loadLanguage, t } from "../language.js";
 import { live } from "../live.js";
 import { select } from "../parts/controls.js";
-import { identity, missingLine, status } from "../parts/figures.js";
+import { digits, identity, missingLine, status } from "../parts/figures.js";
 import { empty, failure, said } from "../parts/notices.js";
-import { decimal } from "../format.js";
 import { NO_FIGURE, askedFigure, choose, route } from "../route.js";
 import { explanation } from "./explanation.js";
 import { history } from "./history.js";
@@ -90,7 +89,7 @@ function standing(result, name) {
       h(
         "span",
         { class: ["figure", result.status] },
-        h("span", decimal(result.values[name])),
+        digits(result, name),
         h("small", " ", unitOf(result, name)),
       ),
     ),

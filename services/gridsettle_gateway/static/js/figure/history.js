@@ -5,7 +5,7 @@ import { unitOf, valueLabel } from "../catalogue.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
-import { delta, missingLine, status } from "../parts/figures.js";
+import { delta, provisionalMark, remarks, status } from "../parts/figures.js";
 import { redraw } from "../route.js";
 import { origin } from "./origin.js";
 
@@ -63,12 +63,12 @@ function revision(entry, name) {
       ),
       h(
         "span",
-        { class: "amount" },
+        { class: "amount", ...(entry.values[name] != null && provisionalMark(entry)) },
         format.withUnit(entry.values[name], unitOf(entry, name)),
-        !first && h("small", delta(entry.delta[name])),
+        !first && h("small", delta(entry, name)),
       ),
     ),
-    missingLine(entry),
+    remarks(entry),
     h(
       "dl",
       { class: "pairs" },
@@ -76,7 +76,7 @@ function revision(entry, name) {
         h(
           "div",
           h("dt", valueLabel(entry, each)),
-          h("dd", delta(entry.delta[each]), h("small", " ", unitOf(entry, each))),
+          h("dd", delta(entry, each), h("small", " ", unitOf(entry, each))),
         ),
       ),
     ),

@@ -13,7 +13,7 @@ import {
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
-import { changeColumns, figure, missingLine } from "../parts/figures.js";
+import { changeColumns, figure, remarks } from "../parts/figures.js";
 import { health, vitals } from "../parts/health.js";
 import { badge, card, empty, noResults } from "../parts/notices.js";
 import { table } from "../parts/table.js";
@@ -91,7 +91,7 @@ function figures(regime, found) {
         { class: "pairs" },
         more.map((name) => row(valueLabel(first, name), first, name)),
       ),
-      missingLine(first),
+      remarks(first),
     ];
   }
   const shown = found.slice(0, SUBJECTS_SHOWN);
@@ -109,7 +109,7 @@ function figures(regime, found) {
         { class: "more", href: address(["regimes", regime.name], { kind: first.kind }) },
         t("and {count} more", { count: format.count(rest) }),
       ),
-    missingLine(...shown),
+    remarks(...shown),
   ];
 }
 

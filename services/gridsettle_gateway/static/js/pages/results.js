@@ -6,7 +6,7 @@ import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
 import { choice, exportButtons } from "../parts/controls.js";
-import { awaitedText, figure, missingLine, status } from "../parts/figures.js";
+import { awaitedText, figure, remarks, status } from "../parts/figures.js";
 import { card, empty, noResults } from "../parts/notices.js";
 import { table } from "../parts/table.js";
 import { inTimeOrder, periodText } from "../periods.js";
@@ -84,7 +84,7 @@ function columns(of, rows) {
     value(headline),
     {
       title: t("Status"),
-      cell: (row) => [status(row), missingLine(row)],
+      cell: (row) => [status(row), remarks(row)],
       text: (row) => `${status(row).textContent} ${awaitedText(row)}`,
     },
     ...others.map(value),

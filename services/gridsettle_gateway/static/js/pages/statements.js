@@ -3,10 +3,10 @@
 import { MOST_ROWS, get } from "../api.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
-import { t } from "../language.js";
+import { message, t } from "../language.js";
 import { choice, exportButtons } from "../parts/controls.js";
 import { changeColumns } from "../parts/figures.js";
-import { badge, card, empty } from "../parts/notices.js";
+import { badge, card, empty, said } from "../parts/notices.js";
 import { table } from "../parts/table.js";
 
 export async function statementsTab({ name: regime }, asked) {
@@ -36,14 +36,30 @@ export async function statementsTab({ name: regime }, asked) {
   const about = [
     t("Issued {time}", { time: format.moment(format.timeOfEntry(id)) }),
     statement.source && ` · ${statement.source}`,
-    statement.forced && [" ", badge("warning", t("Issued over provisional results"))],
+    statement.forced && [" ", badge("warning", t("Forced"))],
   ];
+  const overridden =
+    statement.overridden.length > 0 &&
+    table(`${regime}/${id}/overridden`, {
+      label: t("Overridden by forcing"),
+      rows: statement.overridden,
+      perPage: 5,
+      columns: [
+        {
+          title: t("Overridden by forcing"),
+          cell: (each) => said(each.summary, each.summary_code),
+          text: (each) => message(each.summary, each.summary_code),
+          class: "prose",
+        },
+      ],
+    });
   const since = t("Adjustments since");
   return [
     h("div", { class: "tools" }, control),
     // A first statement's changes are its amounts.
     card(
       { title: name(statement), about, tools: exportButtons(which) },
+      overridden,
       list(
         t("Statement"),
         statement.lines,

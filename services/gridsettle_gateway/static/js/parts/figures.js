@@ -6,14 +6,29 @@ import * as format from "../format.js";
 import { messages, t } from "../language.js";
 import { periodText } from "../periods.js";
 import { figureAddress } from "../route.js";
-import { badge } from "./notices.js";
+import { badge, said } from "./notices.js";
 
 /** What a result, or several, still await. */
 export const awaitedText = (...results) =>
   [...new Set(results.flatMap((each) => messages(each.missing, each.missing_codes)))].join("; ");
 
 export const awaited = (result) =>
-  result.status === "provisional" ? `${t("Missing")}: ${awaitedText(result)}` : null;
+  result.status === "provisional"
+    ? `${t("Provisional")}. ${t("Missing")}: ${awaitedText(result)}`
+    : null;
+
+/** The attribute from which the style sheet writes a word before a provisional number. */
+export const provisionalMark = (result) => ({
+  "data-mark": result?.status === "provisional" ? t("prov.") : null,
+});
+
+/** A value's digits, which carry the mark wherever they are shown. */
+export const digits = (result, name) =>
+  h(
+    "span",
+    result.values[name] == null ? {} : provisionalMark(result),
+    format.decimal(result.values[name]),
+  );
 
 export const identity = (result) =>
   `${format.subject(result.subject)} · ${periodText(result)}`;
@@ -32,7 +47,7 @@ export function figure(result, name, { unit = false } = {}) {
   return h(
     "a",
     attributes,
-    h("span", format.decimal(value)),
+    digits(result, name),
     unit && value !== null && h("small", " ", unitOf(result, name)),
   );
 }
@@ -52,10 +67,23 @@ export function missingLine(...results) {
   return h("p", { class: "missing" }, t("Missing"), ": ", awaitedText(...unsure));
 }
 
-export const delta = (text) =>
-  text
-    ? h("span", { class: ["delta", text.startsWith("-") ? "down" : "up"] }, format.signed(text))
-    : h("span", { class: "quiet" }, "–");
+/** The notes of some results, each once. */
+export function noteLines(...results) {
+  const codes = new Map(
+    results.flatMap((each) => each.notes.map((note, n) => [note, each.note_codes?.[n]])),
+  );
+  return [...codes].map(([note, coded]) => h("p", { class: "note" }, said(note, coded)));
+}
+
+/** What stands under figures: what they await, and their notes. */
+export const remarks = (...results) => [missingLine(...results), noteLines(...results)];
+
+export function delta(result, name) {
+  const text = result.delta[name];
+  if (!text) return h("span", { class: "quiet" }, "–");
+  const look = ["delta", text.startsWith("-") ? "down" : "up"];
+  return h("span", { class: look, ...provisionalMark(result) }, format.signed(text));
+}
 
 /** The value to show for a revision: its headline, unless only others moved. */
 export function movedValue(result) {
@@ -78,7 +106,7 @@ export function changeColumns(resultOf, valueTitle, { linked = true } = {}) {
     h(
       "span",
       { class: ["figure", result.status] },
-      h("span", format.decimal(result.values[name])),
+      digits(result, name),
       h("small", " ", unitOf(result, name)),
     );
   const value = (result, name) => {
@@ -96,10 +124,11 @@ export function changeColumns(resultOf, valueTitle, { linked = true } = {}) {
       (result, name) => [
         identity(result),
         h("small", `${kindTitle(result)} · ${valueLabel(result, name)}`),
+        noteLines(result),
       ],
       { text, class: "prose" },
     ),
-    column(t("Change"), (result, name) => delta(result.delta[name]), { class: "number" }),
+    column(t("Change"), delta, { class: "number" }),
     column(valueTitle, value, { class: "number" }),
   ];
 }
