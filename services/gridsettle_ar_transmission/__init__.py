@@ -1,8 +1,10 @@
 """The quality bonus of an Argentine transmission concession: Resolución ENRE 77/2017, annex VI."""
 
-from gridsettle.rules import Regime
+from gridsettle.rules import MainResults, Regime
 from gridsettle_ar_transmission import parameters
 from gridsettle_ar_transmission.bonus import monthly_bonus
+from gridsettle_ar_transmission.doubts import FRACTION
+from gridsettle_ar_transmission.expected import expected_in, paid_carriers
 from gridsettle_ar_transmission.facts import (
     ZONE,
     Availability,
@@ -22,6 +24,7 @@ from gridsettle_ar_transmission.outages import (
     outage_months,
 )
 from gridsettle_ar_transmission.register import day_changes, equipment_changes
+from gridsettle_ar_transmission.remedies import REMEDIES
 from gridsettle_ar_transmission.shares import carrier_months, user_months
 
 __all__ = ["REGIME"]
@@ -46,6 +49,10 @@ REGIME = Regime(
         monthly_bonus,
         carrier_months,
         user_months,
+        paid_carriers,
     ],
+    checks=[FRACTION],
+    remedies=REMEDIES,
+    main_results=MainResults([BONUS], subjects=expected_in),
     example="A made-up concession with made-up targets, whose availability climbs the bonus ramp.",
 )

@@ -1,12 +1,14 @@
 """A concession's bonus for a month, from the moving mean of its availability."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import partial
 
 from gridsettle.rules import (
     ZERO,
     Amount,
+    Doubts,
+    Message,
     Missing,
     Month,
     View,
@@ -17,10 +19,14 @@ from gridsettle.rules import (
     rule,
     step,
 )
+from gridsettle_ar_transmission import set_aside
+from gridsettle_ar_transmission.doubts import availability_doubts, target_doubts
 from gridsettle_ar_transmission.facts import Availability, OutageLog
 from gridsettle_ar_transmission.index import index_of
 from gridsettle_ar_transmission.kinds import BONUS, BONUSES, CENTS, Pot
+from gridsettle_ar_transmission.outages import EQUIPMENT_LOSSES
 from gridsettle_ar_transmission.parameters import (
+    OF_THE_BONUS,
     SA,
     SP,
     SP_ADJUSTMENT,
@@ -73,34 +79,50 @@ def earned_bonus(vpm: Amount, vop: Amount, vo: Amount, vm: Amount, sp: Amount, k
     return gaps
 
 
-def _vpm(view: View, concession: str, last: Month) -> Amount:
+def _vpm(view: View, concession: str, last: Month) -> tuple[Amount, Doubts]:
     published = view.fact(Availability, concession, last)
     if published is not None and published.vpm_percent is not None:
-        return published.vpm_percent
+        return published.vpm_percent, availability_doubts(view, concession, last, "vpm_percent")
     window = view.parameter(WINDOW_MONTHS, last.first_day, concession)
     if isinstance(window, Missing):
-        return window
-    indices, absent = [], []
+        return window, Doubts()
+    indices, absent, doubts = [], [], Doubts()
     for month in map(last.shift, range(1 - int(window), 1)):
         index = index_of(view, concession, month)
         if index is None:
             absent.append(month)
         else:
             indices.append(index)
+            doubts += availability_doubts(view, concession, month, "index_percent")
     if absent:
-        return missing(
-            message("ar-transmission.index", "the availability index of {months}", months=absent)
-        )
-    return moving_mean(indices, window)
+        gap = message("ar-transmission.index", "the availability index of {months}", months=absent)
+        return missing(gap), doubts
+    return moving_mean(indices, window), doubts
+
+
+def _set_aside(view: View, concession: str, month: Month) -> Iterator[Message]:
+    yield from set_aside.late_parameters(view, concession, month, OF_THE_BONUS)
+    published = view.fact(Availability, concession, month)
+    has_vpm = published is not None and published.vpm_percent is not None
+    if has_vpm and index_of(view, concession, month) is not None:
+        yield set_aside.beaten_index(month)
+    if not view.fact(OutageLog, concession, month) and view.rows(
+        EQUIPMENT_LOSSES, concession, month
+    ):
+        yield set_aside.unlogged_outages(month)
 
 
 @rule(Availability, OutageLog, writes=[BONUSES])
 def monthly_bonus(view: View, concession: str, month: Month) -> None:
     """Annex VI: a concession earns a bonus in each month whose moving mean beats the target."""
     value = partial(view.parameter, on=month.first_day, subject=concession)
-    vpm = _vpm(view, concession, month)
+    vpm, doubts = _vpm(view, concession, month)
+    for target in (VOI, VO, VM):
+        doubts += target_doubts(view, concession, month, target)
     vop = bonus_target(value(VOI), value(SA), value(YEAR))
     sp = adjusted_sanction(value(SP), value(SP_ADJUSTMENT))
     bonus = rounded(earned_bonus(vpm, vop, value(VO), value(VM), sp, value(K)), CENTS)
-    view.publish(BONUS, concession, month, {"vpm": vpm, "vop": vop, "sp": sp, "bonus": bonus})
-    view.post(BONUSES, (concession, month), Pot(bonus))
+    values = {"vpm": vpm, "vop": vop, "sp": sp, "bonus": bonus}
+    notes = [*doubts.notes, *_set_aside(view, concession, month)]
+    view.publish(BONUS, concession, month, values, awaits=doubts.awaits, notes=notes)
+    view.post(BONUSES, (concession, month), Pot(bonus, doubts))

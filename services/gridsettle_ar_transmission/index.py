@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from gridsettle.rules import (
     HUNDRED,
@@ -21,10 +22,12 @@ from gridsettle.rules import (
     rule,
     step,
 )
+from gridsettle_ar_transmission import set_aside
+from gridsettle_ar_transmission.doubts import availability_doubts
 from gridsettle_ar_transmission.facts import Availability, OutageLog
 from gridsettle_ar_transmission.kinds import AVAILABILITY_INDEX, PART_PLACES
 from gridsettle_ar_transmission.outages import LOSSES, PARTS
-from gridsettle_ar_transmission.parameters import INDEX_LAG_MONTHS, WEIGHT
+from gridsettle_ar_transmission.parameters import INDEX_LAG_MONTHS, OF_THE_INDEX, WEIGHT
 from gridsettle_ar_transmission.register import NETWORK, possible
 
 METHOD = message(
@@ -67,15 +70,16 @@ def weighted_index(weights: Mapping[str, Amount], parts: Mapping[str, Amount]) -
     return dima
 
 
-def _parts(view: View, concession: str, month: Month) -> dict[str, Amount]:
+def _parts(view: View, concession: str, month: Month) -> tuple[dict[str, Amount], set[str]]:
+    """The four parts, and the equipment that had outages while out of service."""
     lag = view.parameter(INDEX_LAG_MONTHS, month.first_day, concession)
     if isinstance(lag, Missing):
-        return dict.fromkeys(PARTS, lag)
+        return dict.fromkeys(PARTS, lag), set()
     year = [month.shift(-int(lag) - back) for back in reversed(range(12))]
     rows = {each: view.row(LOSSES, concession, each) for each in year}
     if unlogged := [each for each, row in rows.items() if row is None]:
         logs = message("ar-transmission.outage-log", "the outage log of {months}", months=unlogged)
-        return dict.fromkeys(PARTS, missing(logs))
+        return dict.fromkeys(PARTS, missing(logs)), set()
     first, last = year[0].first_day, year[-1].last_day
     network = view.rows(NETWORK, concession, until=last)
     parts: dict[str, Amount] = {}
@@ -84,7 +88,7 @@ def _parts(view: View, concession: str, month: Month) -> dict[str, Amount]:
         lost = energy_not_supplied(losses) if name == "dtn" else hours_lost(losses)
         most = possible([each for each in network if each.kind == kind], first, last)
         parts[name] = availability(lost, most or missing(_in_service(kind, year[0], year[-1])))
-    return parts
+    return parts, {name for row in rows.values() if row for name in row.out_of_service}
 
 
 def _in_service(kind: str, first: Month, last: Month) -> Message:
@@ -121,18 +125,38 @@ def index_of(view: View, concession: str, month: Month) -> Decimal | None:
     return view.row(COMPUTED, concession, month) if published is None else published
 
 
-@rule(OutageLog, writes=[COMPUTED])
-def availability_index(view: View, concession: str, month: Month) -> None:
-    """ENRE 552/2016, as read for TRANSPA: a month's index weighs four parts of a trailing year."""
+class ComputedIndex(NamedTuple):
+    dima: Amount
+    parts: dict[str, Amount | None]
+    out_of_service: set[str]
+
+
+def computed_index(view: View, concession: str, month: Month) -> ComputedIndex:
     weights: dict[str, Amount] = {
         name: view.parameter(WEIGHT(name), month.first_day, concession) for name in PARTS
     }
-    parts = _parts(view, concession, month)
-    dima = weighted_index(weights, parts)
-    published = _published(view, concession, month)
+    parts, out_of_service = _parts(view, concession, month)
     # Nothing waits for a part that weighs nothing.
-    values = {name: part if weights[name] else known(part) for name, part in parts.items()}
-    values |= {"dima": dima, "index": dima if published is None else published}
-    view.publish(AVAILABILITY_INDEX, concession, month, values, notes=[METHOD])
+    shown = {name: part if weights[name] else known(part) for name, part in parts.items()}
+    return ComputedIndex(weighted_index(weights, parts), shown, out_of_service)
+
+
+@rule(OutageLog, writes=[COMPUTED])
+def availability_index(view: View, concession: str, month: Month) -> None:
+    """ENRE 552/2016, as read for TRANSPA: a month's index weighs four parts of a trailing year."""
+    dima, parts, out_of_service = computed_index(view, concession, month)
+    published = _published(view, concession, month)
+    values = parts | {"dima": dima, "index": dima if published is None else published}
+    doubts = availability_doubts(view, concession, month, "index_percent")
+    notes = [
+        METHOD,
+        *doubts.notes,
+        *set_aside.late_parameters(view, concession, month, OF_THE_INDEX),
+    ]
+    if out_of_service:
+        notes.append(set_aside.idle_outages(out_of_service))
     if isinstance(dima, Decimal):
         view.post(COMPUTED, (concession, month), dima)
+        if published is not None:
+            notes.append(set_aside.beaten_dima(month))
+    view.publish(AVAILABILITY_INDEX, concession, month, values, awaits=doubts.awaits, notes=notes)

@@ -1,6 +1,6 @@
 """The results that the regime publishes, and the money that passes between its rules."""
 
-from gridsettle.rules import Amount, Kind, Ledger, Month, Record, Value
+from gridsettle.rules import Amount, Doubts, Kind, Ledger, Month, Record, Value
 
 CENTS = 2
 PART_PLACES = 6
@@ -60,6 +60,8 @@ class Pot(Record, frozen=True):
     """Money to be split, in whole cents."""
 
     pesos: Amount
+    doubts: Doubts = Doubts()
+    """Those of the bonus, which every share of it rests on."""
 
 
 BONUSES = Ledger("bonuses", Pot)

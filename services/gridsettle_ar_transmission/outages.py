@@ -58,6 +58,8 @@ class Losses(Record, frozen=True):
     """By part: MWh for `dtn`, and size × minutes for the others. A part with none is left out."""
 
     parts: dict[str, Amount]
+    out_of_service: tuple[str, ...] = ()
+    """The equipment with an outage that started while it was out of service."""
 
 
 LOGGED = Ledger("logged-months", Logged)
@@ -113,6 +115,7 @@ def _unserved_mwh(outage: Outage) -> Amount:
             "unserved_mwh of the outage of {equipment} at {start}",
             equipment=outage.equipment,
             start=f"{outage.start.astimezone(ZONE):%Y-%m-%d %H:%M}",
+            instant=outage.start.astimezone(ZONE).isoformat(),
         )
     )
 
@@ -186,11 +189,11 @@ def _losses(cuts: Sequence[Cut], entry: Equipment, service: int) -> Iterator[tup
             yield part, time_lost(size_of(entry), minutes)
 
 
-def _summed(losses: Iterator[tuple[str, Amount]]) -> Losses:
+def _summed(losses: Iterator[tuple[str, Amount]]) -> dict[str, Amount]:
     parts: dict[str, Amount] = {}
     for part, amount in losses:
         parts[part] = parts.get(part, ZERO) + amount
-    return Losses(parts)
+    return parts
 
 
 @rule(CUTS, writes=[EQUIPMENT_LOSSES])
@@ -199,11 +202,11 @@ def equipment_month(view: View, concession: str, equipment: str, month: Month) -
     cuts = view.rows(CUTS, concession, equipment, month)
     entries = view.facts(Equipment, concession, equipment, until=month.last_day)
     if entries or view.facts(Equipment, concession, equipment):
-        losses = _summed(
-            loss
-            for entry, service in _service(entries, month)
-            for loss in _losses(cuts, entry, service)
-        )
+        spells = list(_service(entries, month))
+        parts = _summed(loss for entry, spell in spells for loss in _losses(cuts, entry, spell))
+        service = sum(spell for _, spell in spells)
+        idle = any(cut.is_first and not service >> cut.offset & 1 for cut in cuts)
+        losses = Losses(parts, (equipment,) if idle else ())
     else:
         reason = message(
             "ar-transmission.register-entry",
@@ -220,5 +223,6 @@ def equipment_month(view: View, concession: str, equipment: str, month: Month) -
 def month_losses(view: View, concession: str, month: Month) -> None:
     """ENRE 552/2016, as read for TRANSPA: a month's losses are those of all its equipment."""
     rows = view.rows(EQUIPMENT_LOSSES, concession, month)
-    losses = _summed(loss for each in rows for loss in each.parts.items())
-    view.post(LOSSES, (concession, month), losses)
+    parts = _summed(loss for each in rows for loss in each.parts.items())
+    out_of_service = tuple(name for each in rows for name in each.out_of_service)
+    view.post(LOSSES, (concession, month), Losses(parts, out_of_service))

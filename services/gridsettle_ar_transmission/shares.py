@@ -4,7 +4,6 @@ from decimal import Decimal
 
 from gridsettle.rules import (
     Amount,
-    Message,
     Month,
     View,
     allocate,
@@ -13,6 +12,12 @@ from gridsettle.rules import (
     rounded,
     rule,
     step,
+)
+from gridsettle_ar_transmission.expected import (
+    availability_of,
+    remuneration_of,
+    silent_carriers,
+    silent_users,
 )
 from gridsettle_ar_transmission.facts import Charge, Remuneration, Sanction
 from gridsettle_ar_transmission.kinds import (
@@ -40,17 +45,22 @@ def carrier_months(view: View, concession: str, month: Month) -> None:
     """Annex VI: the carriers share the bonus in proportion to their gross remuneration."""
     gross = {each.carrier: each.amount for each in view.facts(Remuneration, concession, month)}
     sanctions = {each.carrier: each.amount for each in view.facts(Sanction, concession, month)}
-    pot = view.row(BONUSES, concession, month) or Pot(
-        missing(message("ar-transmission.availability", "the availability of {month}", month=month))
-    )
-    silent = _silent_carriers(view, concession, month)
+    pot = view.row(BONUSES, concession, month) or Pot(missing(availability_of(concession, month)))
+    awaits = [*silent_carriers(view, concession, month).values(), *pot.doubts.awaits]
     for carrier, bonus in allocate(pot.pesos, gross, CENTS, no_weight=_SOME_REMUNERATION).items():
         sanction = rounded(sanctions.get(carrier, missing(_SANCTION)), CENTS)
         values = {"bonus": bonus, "sanction": sanction, "net": net_of_sanction(bonus, sanction)}
-        view.publish(CARRIER_MONTH, (concession, carrier), month, values, awaits=silent)
-        view.post(CARRIER_BONUSES, (concession, month, carrier), Pot(bonus))
+        view.publish(
+            CARRIER_MONTH,
+            (concession, carrier),
+            month,
+            values,
+            awaits=awaits,
+            notes=pot.doubts.notes,
+        )
+        view.post(CARRIER_BONUSES, (concession, month, carrier), Pot(bonus, pot.doubts))
     unpaid = sorted(sanctions.keys() - gross.keys())
-    view.wait(len(unpaid), _remuneration_of(unpaid, concession, month))
+    view.wait(len(unpaid), remuneration_of(unpaid, concession, month))
 
 
 @step
@@ -65,41 +75,14 @@ def user_months(view: View, concession: str, month: Month, carrier: str) -> None
     charges = {each.user: charged(each) for each in view.facts(Charge, concession, month, carrier)}
     pot = view.row(CARRIER_BONUSES, concession, month, carrier)
     if pot is None:
-        reason = _remuneration_of([carrier], concession, month)
+        reason = remuneration_of([carrier], concession, month)
         view.wait(len(charges), reason)
         pot = Pot(missing(reason))
-    silent = _silent_carriers(view, concession, month) + [
-        message(
-            "ar-transmission.charge",
-            "the charge of {user} by {carrier} in {concession} for {month}",
-            user=before.user,
-            carrier=carrier,
-            concession=concession,
-            month=month,
-        )
-        for before in view.facts(Charge, concession, month.shift(-1), carrier)
-        if before.user not in charges and charged(before)
+    awaits = [
+        *silent_carriers(view, concession, month).values(),
+        *silent_users(view, concession, month, carrier).values(),
+        *pot.doubts.awaits,
     ]
     for user, amount in allocate(pot.pesos, charges, CENTS, no_weight=_SOME_CHARGES).items():
-        subject = (concession, carrier, user)
-        view.publish(USER_MONTH, subject, month, {"amount": amount}, awaits=silent)
-
-
-def _silent_carriers(view: View, concession: str, month: Month) -> list[Message]:
-    """What is awaited of those paid the month before, whose shares would go to the others."""
-    heard = {each.carrier for each in view.facts(Remuneration, concession, month)}
-    return [
-        _remuneration_of([before.carrier], concession, month)
-        for before in view.facts(Remuneration, concession, month.shift(-1))
-        if before.carrier not in heard and before.amount
-    ]
-
-
-def _remuneration_of(carriers: list[str], concession: str, month: Month) -> Message:
-    return message(
-        "ar-transmission.remuneration",
-        "the remuneration of {carriers} in {concession} for {month}",
-        carriers=carriers,
-        concession=concession,
-        month=month,
-    )
+        subject, values = (concession, carrier, user), {"amount": amount}
+        view.publish(USER_MONTH, subject, month, values, awaits=awaits, notes=pot.doubts.notes)

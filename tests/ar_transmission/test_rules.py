@@ -98,7 +98,11 @@ def test_a_retracted_month_is_withdrawn_and_leaves_eleven_without_a_mean():
 def test_a_backdated_adjustment_restates_the_months_whose_first_day_it_covers():
     adjustment = parameter("sp.adjustment", "2", "2018-06-02", valid_to="2018-09-01")
 
-    assert {each.period for each in three_years().send(adjustment)} == set(months("2018-07", 3))
+    revised = three_years().send(adjustment)
+    assert {each.period for each in revised if not each.notes} == set(months("2018-07", 3))
+    (june,) = [each for each in revised if each.notes]
+    assert (june.kind, june.period, june.values["sp"]) == ("bonus", "2018-06", "625000.00")
+    assert "sp.adjustment from 2018-06-" in june.notes[0]
 
 
 def test_the_window_is_a_parameter():

@@ -69,3 +69,13 @@ INDEX_LAG_MONTHS = Parameter(
     Between(0, 1),
     integer=True,
 )
+
+FRACTION_UP_TO = Parameter(
+    "doubt.fraction_up_to",
+    "%",
+    "An operational choice: an index, a VPM or a target of this much or less is doubted",
+    _PERCENT,
+)
+
+OF_THE_BONUS = (VM, VOI, SA, VO, K, SP, SP_ADJUSTMENT, YEAR, WINDOW_MONTHS)
+OF_THE_INDEX = (*WEIGHT, INDEX_LAG_MONTHS)
