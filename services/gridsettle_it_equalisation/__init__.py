@@ -4,6 +4,8 @@ from gridsettle.rules import Regime
 from gridsettle_it_equalisation import facts, kinds, parameters, waiting
 from gridsettle_it_equalisation.distribution import distribution_year
 from gridsettle_it_equalisation.domestic import domestic_year
+from gridsettle_it_equalisation.doubts import ABOVE_POWER
+from gridsettle_it_equalisation.remedies import REMEDIES
 from gridsettle_it_equalisation.transmission import transmission_year
 
 __all__ = ["REGIME"]
@@ -43,5 +45,7 @@ REGIME = Regime(
         waiting.reactive_revenues,
         waiting.domestic_blocks,
     ],
+    checks=[ABOVE_POWER],
+    remedies=REMEDIES,
     example="Two made-up distributors over four years, at made-up tariffs.",
 )

@@ -59,6 +59,12 @@ _NO_REACTIVE_REVENUE = missing(
         "it-equalisation.reactive-revenue", "the reactive revenue of {year}", year=FIRST_YEARS_BASE
     )
 )
+_UNREAD_REACTIVE_REVENUE = message(
+    "it-equalisation.reactive-revenue-set-aside",
+    "This year's reactive_revenue is set aside: only that of {year} is read, and other years' "
+    "charges come from their reactive energy.",
+    year=FIRST_YEARS_BASE,
+)
 
 
 @step
@@ -104,7 +110,7 @@ def quality_surcharges(tariffs: Tariffs, volumes: Iterable[Volume] | Missing) ->
     if isinstance(volumes, Missing):
         return volumes
     return in_euro(
-        priced(each.points, tariffs.of_contract(SURCHARGE, each.contract))
+        priced(each.points, tariffs.of(SURCHARGE, each.contract))
         for each in volumes
         if letter_of(each.contract) in SURCHARGED_LETTERS
     )
@@ -114,7 +120,7 @@ def quality_surcharges(tariffs: Tariffs, volumes: Iterable[Volume] | Missing) ->
 def reactive_charges(tariffs: Tariffs, volumes: Iterable[Reactive]) -> Amount:
     """§4.3: the tariffs of TIT article 24 on reactive energy, by time band and tier."""
     return in_euro(
-        priced(each.kvarh, tariffs.of_contract(REACTIVE(each.band, each.tier), each.contract))
+        priced(each.kvarh, tariffs.of(REACTIVE(each.band, each.tier), each.contract))
         for each in volumes
     )
 
@@ -182,7 +188,7 @@ def _by_formula(view: View, distributor: str, year: int) -> Advance:
     preliminary = _preliminary(view, distributor, year - 1)
     ra = allowed_revenue(view.facts(ReferenceTariff, distributor, year), "provisional", preliminary)
     if year == FIRST_YEAR:
-        volumes, awaits = actual_volumes(view, distributor, FIRST_YEARS_BASE)
+        volumes, awaits, notes = actual_volumes(view, distributor, FIRST_YEARS_BASE)
         obligatory = obligatory_charges(tariffs, volumes)
         paid = view.fact(ReactiveRevenue, distributor, FIRST_YEARS_BASE)
         reactive = paid.amount_eur if paid else _NO_REACTIVE_REVENUE
@@ -190,10 +196,11 @@ def _by_formula(view: View, distributor: str, year: int) -> Advance:
     else:
         obligatory = obligatory_charges(tariffs, preliminary)
         reactive = reactive_charges(tariffs, view.facts(Reactive, distributor, year - 1))
-        awaits, years_read = [], [year - 1]
+        awaits, notes, years_read = [], [], [year - 1]
     re = expected_revenue(obligatory, counted_reactive(tariffs, reactive))
     advance = distribution_advance(ra, re, tariffs.general(DISTRIBUTION_ADVANCE_SHARE))
-    return Advance(advance, awaits, notes_on_years_read(view, distributor, years_read))
+    notes += [*notes_on_years_read(view, distributor, years_read), *tariffs.set_aside()]
+    return Advance(advance, awaits, notes)
 
 
 def _advance(view: View, declaration: Declaration) -> Advance:
@@ -201,8 +208,9 @@ def _advance(view: View, declaration: Declaration) -> Advance:
         return Advance(declined_advance())
     if declaration.distribution_advances == "small":
         amount, awaits, notes = _by_formula(view, declaration.distributor, FIRST_YEAR)
-        share = Tariffs(view, FIRST_YEAR).general(SMALL_ADVANCE_SHARE)
-        amount = small_distributor_advance(amount, share)
+        tariffs = Tariffs(view, FIRST_YEAR)
+        amount = small_distributor_advance(amount, tariffs.general(SMALL_ADVANCE_SHARE))
+        notes = [*notes, *tariffs.set_aside()]
     else:
         amount, awaits, notes = _by_formula(view, declaration.distributor, declaration.year)
     return Advance(rounded(amount, CENTS), awaits, notes)
@@ -213,7 +221,7 @@ def distribution_year(view: View, distributor: str, year: int) -> None:
     """TIT article 33: a year's equalisation of distribution revenue, and its instalments."""
     (declaration,) = view.facts(Declaration, distributor, year)
     tariffs = Tariffs(view, year)
-    volumes, absent_months = actual_volumes(view, distributor, year)
+    volumes, awaits, notes = actual_volumes(view, distributor, year)
     references = view.facts(ReferenceTariff, distributor, year)
     reactive = reactive_charges(tariffs, view.facts(Reactive, distributor, year))
 
@@ -231,5 +239,8 @@ def distribution_year(view: View, distributor: str, year: int) -> None:
     advance = _advance(view, declaration)
     values = {"ra": ra, "re": re, "own_use": own, "amount": amount}
     values |= pay_in_instalments(view, declaration, "distribution", amount, advance)
-    awaits = [*until_submitted(declaration), *absent_months, *advance.awaits]
-    view.publish(DISTRIBUTION, distributor, year, values, awaits=awaits, notes=advance.notes)
+    awaits = [*until_submitted(declaration), *awaits, *advance.awaits]
+    notes += [*advance.notes, *tariffs.set_aside()]
+    if year != FIRST_YEARS_BASE and view.fact(ReactiveRevenue, distributor, year):
+        notes.append(_UNREAD_REACTIVE_REVENUE)
+    view.publish(DISTRIBUTION, distributor, year, values, awaits=awaits, notes=notes)

@@ -39,8 +39,8 @@ def revenue_at_d1(
 def standing_charges(tariffs: Tariffs, volumes: Sequence[DomesticVolume]) -> Amount:
     """§4.4: D2 and D3 on points and power, once a tariff and not once a block."""
     return in_euro(
-        priced(each.points, tariffs.of_domestic(DOMESTIC_FIXED, each.tariff))
-        + priced(each.power_kw, tariffs.of_domestic(DOMESTIC_POWER, each.tariff))
+        priced(each.points, tariffs.of(DOMESTIC_FIXED, each.tariff))
+        + priced(each.power_kw, tariffs.of(DOMESTIC_POWER, each.tariff))
         for each in volumes
     )
 
@@ -49,8 +49,7 @@ def standing_charges(tariffs: Tariffs, volumes: Sequence[DomesticVolume]) -> Amo
 def block_charges(tariffs: Tariffs, blocks: Sequence[DomesticBlock]) -> Amount:
     """§4.4: D2 and D3 on the energy of each consumption block."""
     return in_euro(
-        priced(each.energy_kwh, tariffs.of_domestic(_energy_tariff(each), each.tariff))
-        for each in blocks
+        priced(each.energy_kwh, tariffs.of(_energy_tariff(each), each.tariff)) for each in blocks
     )
 
 
@@ -93,4 +92,5 @@ def domestic_year(view: View, distributor: str, year: int) -> None:
     )
     allowed, actual = rounded(allowed, CENTS), rounded(actual, CENTS)
     values = {"allowed": allowed, "actual": actual, "amount": domestic_amount(allowed, actual)}
-    view.publish(DOMESTIC, distributor, year, values, awaits=until_submitted(declaration))
+    awaits = until_submitted(declaration)
+    view.publish(DOMESTIC, distributor, year, values, awaits=awaits, notes=tariffs.set_aside())

@@ -21,7 +21,8 @@ def _letters(first: str, last: str) -> str:
 
 
 _SUBCLASS = r"(\.[A-Za-z0-9_.-]+)?"
-Contract: TypeAlias = Annotated[str, Pattern(f"[a-j]{_SUBCLASS}", _letters("a", "j"))]
+CONTRACT = f"[a-j]{_SUBCLASS}"
+Contract: TypeAlias = Annotated[str, Pattern(CONTRACT, _letters("a", "j"))]
 ReactiveContract: TypeAlias = Annotated[str, Pattern(f"[b-f]{_SUBCLASS}", _letters("b", "f"))]
 Mechanism: TypeAlias = Literal["distribution", "transmission"]
 Band: TypeAlias = Literal["F1", "F2", "F3"]

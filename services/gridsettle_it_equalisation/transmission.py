@@ -94,10 +94,13 @@ def _withdrawn(view: View, declaration: Declaration, field: str, year: int) -> A
 
 
 def _cost_and_revenue(
-    view: View, declaration: Declaration, volumes: list[Volume] | Missing, volumes_year: int
+    view: View,
+    declaration: Declaration,
+    tariffs: Tariffs,
+    volumes: list[Volume] | Missing,
+    volumes_year: int,
 ) -> tuple[Amount, Amount]:
     """The tariffs and the RTN power are the declared year's, and the rest is `volumes_year`'s."""
-    tariffs = Tariffs(view, declaration.year)
     power_kw = _withdrawn(view, declaration, "power_kw", declaration.year)
     energy_kwh = _withdrawn(view, declaration, "energy_kwh", volumes_year)
     exchanges = view.facts(Exchange, declaration.distributor, volumes_year)
@@ -119,24 +122,28 @@ def _advance(view: View, declaration: Declaration) -> Advance:
     if not declaration.rtn_connected and view.fact(GridWithdrawal, distributor, year) is None:
         return Advance(no_advance())
     base_year = year - ADVANCE_LAG_YEARS
-    volumes, absent_months = actual_volumes(view, distributor, base_year)
-    cost, revenue = _cost_and_revenue(view, declaration, volumes, base_year)
-    share = Tariffs(view, year).general(TRANSMISSION_ADVANCE_SHARE)
+    tariffs = Tariffs(view, year)
+    volumes, awaits, notes = actual_volumes(view, distributor, base_year)
+    cost, revenue = _cost_and_revenue(view, declaration, tariffs, volumes, base_year)
+    share = tariffs.general(TRANSMISSION_ADVANCE_SHARE)
     advance = rounded(transmission_advance(cost, revenue, share), CENTS)
-    return Advance(advance, absent_months, notes_on_years_read(view, distributor, [base_year]))
+    notes += [*notes_on_years_read(view, distributor, [base_year]), *tariffs.set_aside()]
+    return Advance(advance, awaits, notes)
 
 
 @rule(Declaration)
 def transmission_year(view: View, distributor: str, year: int) -> None:
     """TIT article 35: a year's equalisation of transmission costs, and its instalments."""
     (declaration,) = view.facts(Declaration, distributor, year)
-    volumes, absent_months = actual_volumes(view, distributor, year)
-    cost, revenue = _cost_and_revenue(view, declaration, volumes, year)
+    tariffs = Tariffs(view, year)
+    volumes, awaits, notes = actual_volumes(view, distributor, year)
+    cost, revenue = _cost_and_revenue(view, declaration, tariffs, volumes, year)
     cost, revenue = rounded(cost, CENTS), rounded(revenue, CENTS)
     amount = transmission_amount(cost, revenue)
 
     advance = _advance(view, declaration)
     values = {"cost": cost, "revenue": revenue, "amount": amount}
     values |= pay_in_instalments(view, declaration, "transmission", amount, advance)
-    awaits = [*until_submitted(declaration), *absent_months, *advance.awaits]
-    view.publish(TRANSMISSION, distributor, year, values, awaits=awaits, notes=advance.notes)
+    awaits = [*until_submitted(declaration), *awaits, *advance.awaits]
+    notes += [*advance.notes, *tariffs.set_aside()]
+    view.publish(TRANSMISSION, distributor, year, values, awaits=awaits, notes=notes)

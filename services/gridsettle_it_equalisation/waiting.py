@@ -1,8 +1,8 @@
-"""Facts that no declared year reads yet. These rules give no result: they feed `status`."""
+"""Facts that no declared year reads yet. These rules give no result: they hold up its closing."""
 
 from collections.abc import Sequence
 
-from gridsettle.rules import Fact, Message, View, message, rule
+from gridsettle.rules import CalendarYear, Fact, Message, View, message, rule
 from gridsettle_it_equalisation.distribution import FIRST_YEAR, FIRST_YEARS_BASE
 from gridsettle_it_equalisation.facts import (
     SMALL_ADVANCE_YEARS,
@@ -47,7 +47,9 @@ def _wait_for_a_declaration(
         read = _READ_BY_SMALL if _takes_small_advances(view, distributor) else ()
         unread = [fact for fact in facts if (fact, year) not in read]
         count = sum(len(view.facts(fact, distributor, year)) for fact in unread)
-        view.wait(count, _declaration_awaited(distributor, *read_by))
+        # They hold up the first year that would read them, which may not be their own.
+        held, reason = CalendarYear(read_by[0]), _declaration_awaited(distributor, *read_by)
+        view.wait(count, reason, first=held.first_day, last=held.last_day)
 
 
 def _declaration_awaited(distributor: str, year: int, later_year: int | None = None) -> Message:

@@ -110,7 +110,11 @@ def test_last_years_reactive_energy_moves_the_distribution_advances():
 def test_only_the_tariff_in_force_on_1_january_counts():
     books = books_of(*WORKED)
 
-    assert books.send(parameter("ctr.power", 1900, "2018-01-02")) == []
+    before = [each.values for each in books.results()]
+    noted = books.send(parameter("ctr.power", 1900, "2018-01-02"))
+    assert [each.values for each in books.results()] == before
+    assert {each.kind for each in noted} == {"transmission", "advance"}
+    assert all("ctr.power from 2018-01-02 is not used" in each.notes[0] for each in noted)
     restated = deltas(books.send(parameter("ctr.power", 1900)))
     assert restated["transmission", "esempio", "2018"]["cost"] == "6000.00"
 

@@ -18,7 +18,7 @@ def test_all_that_a_result_awaits_or_notes_has_a_code_and_translations(regime):
         assert len(result.note_codes) == len(result.notes), result
         codes |= {each.code for each in (*result.missing_codes, *result.note_codes)}
 
-    own = codes - {"field", "parameter"}
+    own = codes - {"field", "parameter", "doubt", "doubt-confirmed"}
     assert own
     for language in ("es", "it"):
         assert own <= translations(regime, language).messages.keys()

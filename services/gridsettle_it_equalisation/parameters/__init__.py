@@ -145,3 +145,11 @@ DOMESTIC_SURCHARGE_SIGN = Parameter(
     Between(-1, 1),
     integer=True,
 )
+
+LOAD_FACTOR = Parameter(
+    "doubt.load_factor",
+    "factor",
+    "An operational choice: energy above this multiple of power × hours is doubted",
+    Between(1),
+    subjects=False,
+)
