@@ -15,6 +15,7 @@ from gridsettle.errors import GridsettleError
 from gridsettle.files.events.from_json import is_log, log_events
 from gridsettle.files.events.from_tables import table_events
 from gridsettle.files.events.rows import Row, table_rows
+from gridsettle.files.formats.archives import files_in
 from gridsettle.files.formats.json_files import is_json
 from gridsettle.files.formats.sources import (
     FAILURES,
@@ -131,8 +132,8 @@ def _each_file(
             continue
         for file in files:
             try:
-                with opened(file) as source:
-                    yield from read(source)
+                with opened(file) as source, files_in(source, notify) as members:
+                    yield from _each_file(members, read, notify) if members else read(source)
             except FAILURES as failure:
                 yield [refusal(file.name, failure)]
 

@@ -190,7 +190,7 @@ def zipped(parts):
         (lambda: xls([HEADER])[:2000], "cut short"),
         (lambda: zipped({"xl/workbook.xml": "<oops"}), "damaged"),
         (lambda: xlsx([]), "is empty"),
-        (lambda: zipped({"f.csv": "bus"}), "zip archive"),
+        (lambda: zipped({"[Content_Types].xml": ""}), "zip archive"),
         (lambda: xls([])[:512] + "EncryptedPackage".encode("utf-16-le"), "password"),
         (
             lambda: zipped({"content.xml": "", "META-INF/manifest.xml": "<encryption-data/>"}),

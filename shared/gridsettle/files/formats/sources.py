@@ -19,7 +19,7 @@ from gridsettle.model.results import Refusal
 
 MAX_GZIP_BYTES = 8 * 2**30
 _SUFFIXES = {".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson"}
-_SUFFIXES |= {".xlsx", ".xlsm", ".xls", ".ods"}
+_SUFFIXES |= {".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
 
 Notify: TypeAlias = Callable[[str], object]
 
@@ -31,7 +31,7 @@ class NamedFile:
     path: str | Path
     name: str
     max_unpacked_bytes: int | None = None
-    """A lower limit than the reader's own on what a gzip file or a workbook unpacks to."""
+    """A lower limit than the reader's own on what a packed file of any format unpacks to."""
 
 
 class FileError(Exception):
@@ -75,6 +75,10 @@ class Source:
         with self.open() as stream:
             return stream.read(size)
 
+    def is_parquet(self) -> bool:
+        """With the first byte of a page's header, since a CSV file may start with PAR1 too."""
+        return self.head(5) == b"PAR1\x15"
+
     def sha256(self) -> str:
         with self.path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
@@ -91,6 +95,25 @@ def size_text(size: int) -> str:
     return f"{size / 2**30:g} GiB" if size >= 2**30 else f"{size / 2**20:.3g} MiB"
 
 
+def over_the_limit(limit: int) -> FileError:
+    return FileError(
+        message("gzip-too-large", "unpacks to over the limit of {limit}", limit=size_text(limit))
+    )
+
+
+def is_table(name: str) -> bool:
+    return suffix_of(name) in _SUFFIXES
+
+
+def is_hidden(name: str) -> bool:
+    """Also the lock on an open workbook, and what macOS adds to a zip file."""
+    return name.startswith((".", "~$", "__MACOSX"))
+
+
+def natural_order(name: str) -> str:
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name)
+
+
 def files_at(given: str | Path | NamedFile, notify: Notify) -> list[NamedFile]:
     """The file itself, or those in a folder in the order of their names: 2 comes before 10."""
     if isinstance(given, NamedFile):
@@ -100,20 +123,16 @@ def files_at(given: str | Path | NamedFile, notify: Notify) -> list[NamedFile]:
     if not Path(given).is_dir():
         return [NamedFile(given, str(given))]
     files = []
-    for path in sorted(Path(given).iterdir(), key=_natural):
-        if path.name.startswith((".", "~$")):  # hidden, or the lock on an open workbook
+    for path in sorted(Path(given).iterdir(), key=lambda path: natural_order(path.name)):
+        if is_hidden(path.name):
             continue
-        if path.is_dir() or suffix_of(path.name) not in _SUFFIXES:
+        if path.is_dir() or not (is_table(path.name) or path.suffix.lower() == ".zip"):
             notify(in_place(path, message("skipped-file", "skipped; to read it, name it")))
         else:
             files.append(NamedFile(path, str(path)))
     if not files:
         raise FileError(message("empty-folder", "the folder holds no CSV, JSON or workbook file"))
     return files
-
-
-def _natural(path: Path) -> str:
-    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), path.name)
 
 
 @contextmanager

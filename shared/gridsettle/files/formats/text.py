@@ -7,7 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gridsettle.files.formats.cells import UNDECODED
-from gridsettle.files.formats.sources import MAX_GZIP_BYTES, FileError, Notify, Source, size_text
+from gridsettle.files.formats.sources import (
+    MAX_GZIP_BYTES,
+    FileError,
+    Notify,
+    Source,
+    over_the_limit,
+    size_text,
+)
 from gridsettle.model.causes import in_place
 from gridsettle.model.messages import Message, message
 
@@ -154,13 +161,7 @@ def _chunks(source: Source) -> Iterator[bytes]:
     with source.open() as stream:
         while chunk := stream.read(_CHUNK_BYTES):
             if source.packed and stream.tell() > limit:
-                raise FileError(
-                    message(
-                        "gzip-too-large",
-                        "unpacks to over the limit of {limit}",
-                        limit=size_text(limit),
-                    )
-                )
+                raise over_the_limit(limit)
             yield chunk
     yield b""
 

@@ -63,13 +63,17 @@ class TableFinder:
     may_name_types: bool = True
 
     def text(self) -> Text | None:
-        """None for a workbook."""
-        if self.source.head(4) in _WORKBOOK_SIGNATURES:
+        """None for a workbook or a Parquet file."""
+        if self.source.head(4) in _WORKBOOK_SIGNATURES or self.source.is_parquet():
             return None
         return open_text(self.source, self.options.encoding, self.notify)
 
     def tables(self, text: Text | None) -> Iterator[tuple[Table, Notifier] | Refusal]:
-        if text is None:
+        if self.source.is_parquet():
+            from gridsettle.files.formats.parquet import parquet_grid  # loads a large library
+
+            yield self._table([parquet_grid(self.source)]), Notifier(self.source.name, self.notify)
+        elif text is None:
             yield from self._sheets()
         else:
             grids = [json_grid(text)] if is_json(text) else delimited_grids(text)
@@ -81,7 +85,7 @@ class TableFinder:
 
     def _sheets(self) -> Iterator[tuple[Table, Notifier] | Refusal]:
         """Every sheet with a known header. Its name is in messages only if there are several."""
-        from gridsettle.files.formats.workbooks import workbook_grids  # calamine is slow to import
+        from gridsettle.files.formats.workbooks import workbook_grids  # seldom needed
 
         name = self.source.name
         grids = workbook_grids(self.source, self.options.sheet, self.notify)

@@ -1,0 +1,28 @@
+"""Cells from the binary numbers and times that workbooks and Parquet files store."""
+
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+
+from gridsettle.files.formats.cells import Cell
+
+ERROR = "#ERROR!"
+"""Stands in for a value out of all range. Like any spreadsheet's error, no field takes it."""
+
+
+def number_cell(value: float) -> Cell:
+    """Excel shows fifteen significant digits; the rest is the noise of binary fractions."""
+    return Decimal(f"{value + 0:.15g}") if value - value == 0 else ERROR
+
+
+def moment_cell(moment: datetime) -> Cell:
+    """To the nearest second. A midnight with no zone is how most writers store a day."""
+    moment = (moment + timedelta(milliseconds=500)).replace(microsecond=0)
+    if moment.tzinfo is None and moment.time() == time():
+        return moment.date()
+    return moment.isoformat()
+
+
+def clock_cell(seconds: float) -> str:
+    """A time of day, or a length of time, which may reach 24:00:00."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{rest:02}"
