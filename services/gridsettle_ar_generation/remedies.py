@@ -11,6 +11,7 @@ from gridsettle.rules import (
     Need,
     Parameter,
     Span,
+    Totals,
     View,
     hours_between,
     known,
@@ -107,6 +108,10 @@ def data_of_silent_units(view: View, awaited: Awaited) -> Iterator[Need]:
             yield from _unread(view, unit, month)
 
 
+def _seldom_priced(hours: Totals) -> bool:
+    return not known(hours.sum("energy")) or 2 * hours.count("energy") < len(hours)
+
+
 @remedy("field", "ar-generation.operated-or-spinning", "ar-generation.fuel")
 def absent_fields(view: View, awaited: Awaited) -> Iterator[Need]:
     month, name = _month(awaited), awaited.arguments.get("name", "")
@@ -114,8 +119,8 @@ def absent_fields(view: View, awaited: Awaited) -> Iterator[Need]:
     for unit in _units(view, awaited):
         if hours := view.totals(HOURS, unit, month):
             spans = list(marked(hours, month, awaited.code, name))
-            if spans and field == "fuel" and not known(hours.sum("energy")):
-                # No hour names a fuel, so one in the register mends them all.
+            if spans and field == "fuel" and _seldom_priced(hours):
+                # The readings hardly name a fuel, so the register is the place for it.
                 entries = (spell.entry for spell in _spells(view, unit, month))
                 for entry in (each for each in entries if each.fuel is None):
                     yield need(Unit, field, unit=unit, valid_from=entry.valid_from)
