@@ -36,16 +36,19 @@ _ENERGIES = ("energy_mwh", "operated_mwh", "pumped_mwh")
 _HOURLY_POWERS = ("available_mw", "spinning_mw", "pump_available_mw")
 _CONFIRMATION = "doubt-confirmed"
 
+# Unlike `>`, this leaves no test in an explanation, where a plausible value needs no word.
+_exceeds = Decimal.__gt__
+
 
 def is_above(hour: Reading, installed_mw: Decimal) -> bool:
     """Whether a reading is worth judging. Every reading comes here, so it only compares."""
     return (
-        hour.energy_mwh > installed_mw
-        or (hour.available_mw is not None and hour.available_mw > installed_mw)
-        or (hour.spinning_mw is not None and hour.spinning_mw > installed_mw)
-        or (hour.operated_mwh is not None and hour.operated_mwh > installed_mw)
-        or (hour.pumped_mwh is not None and hour.pumped_mwh > installed_mw)
-        or (hour.pump_available_mw is not None and hour.pump_available_mw > installed_mw)
+        _exceeds(hour.energy_mwh, installed_mw)
+        or (hour.available_mw is not None and _exceeds(hour.available_mw, installed_mw))
+        or (hour.spinning_mw is not None and _exceeds(hour.spinning_mw, installed_mw))
+        or (hour.operated_mwh is not None and _exceeds(hour.operated_mwh, installed_mw))
+        or (hour.pumped_mwh is not None and _exceeds(hour.pumped_mwh, installed_mw))
+        or (hour.pump_available_mw is not None and _exceeds(hour.pump_available_mw, installed_mw))
     )
 
 
@@ -59,7 +62,7 @@ def doubts_of_totals(view: View, unit: Unit, totals: MonthTotals) -> Doubts:
     month = totals.month
     found = _above_capacity(view, unit, totals, month, month.first_day, hours_in(month), ["drp_mw"])
     doubts = sum(found, Doubts())
-    if totals.peak_mwh is not None and totals.peak_mwh > totals.energy_mwh:
+    if totals.peak_mwh is not None and _exceeds(totals.peak_mwh, totals.energy_mwh):
         cause = message(
             "ar-generation.peak-above-month",
             "peak_mwh of {unit} in {month} is {value}, but the whole month's energy_mwh is {most}",
@@ -81,11 +84,13 @@ def _above_capacity(
     hours: int,
     powers: Iterable[str],
 ) -> Iterator[Doubts]:
-    percent = known(view.parameter(CAPACITY_TOLERANCE, day, unit.unit)) or ZERO
     for field in (*_ENERGIES, *powers):
         value = getattr(fact, field)
         most = unit.installed_mw * hours if field in _ENERGIES else unit.installed_mw
-        if value is None or value * HUNDRED <= most * (HUNDRED + percent):
+        if value is None or not _exceeds(value, most):
+            continue
+        percent = known(view.parameter(CAPACITY_TOLERANCE, day, unit.unit)) or ZERO
+        if value * HUNDRED <= most * (HUNDRED + percent):
             continue
         cause = message(
             "ar-generation.above-capacity",
