@@ -1,7 +1,17 @@
 """Colombian level-4 loss indices: CNO Acuerdo 1136, annexes 1-3, and CREG 015 de 2018, §7.1.1.1."""
 
 from gridsettle.rules import Regime
-from gridsettle_co_losses import balance, day_types, facts, indices, kinds, months, network
+from gridsettle_co_losses import (
+    balance,
+    day_types,
+    doubts,
+    facts,
+    indices,
+    kinds,
+    months,
+    network,
+    remedies,
+)
 
 __all__ = ["REGIME"]
 
@@ -46,6 +56,10 @@ REGIME = Regime(
         months.operator_year,
         balance.operator_balance,
     ],
+    parameters=[doubts.INDEX_LIMIT],
+    checks=[doubts.LARGE_INDEX],
+    remedies=remedies.REMEDIES,
+    main_results=remedies.MAIN_RESULTS,
     example="Two made-up networks; one becomes a net exporter, and then goes over to balances.",
     reference_data=day_types.all_legal_holidays,
 )

@@ -1,6 +1,7 @@
 """The loss index of a month from its energy balance. It and the load flows never meet."""
 
 from gridsettle.rules import Amount, Month, View, message, rule, step
+from gridsettle_co_losses.doubts import index_doubts
 from gridsettle_co_losses.facts import EnergyBalance
 from gridsettle_co_losses.kinds import OPERATOR_BALANCE
 from gridsettle_co_losses.ratios import percent_of
@@ -25,13 +26,14 @@ def operator_balance(view: View, operator: str, month: Month) -> None:
     """CREG §7.1.1.1, second and third paragraphs: a month's index from its energy balance."""
     for balance in view.facts(EnergyBalance, operator, month):
         imported, exported = balance.imported_mwh, balance.exported_mwh
-        values = {
-            "percent": balance_index(imported, exported),
-            "imported_mwh": imported,
-            "exported_mwh": exported,
-        }
+        percent = balance_index(imported, exported)
+        values = {"percent": percent, "imported_mwh": imported, "exported_mwh": exported}
+        doubts = index_doubts(
+            view, percent, operator, month, month.first_day, balance, (imported, exported)
+        )
         applied = month.shift(MONTHS_UNTIL_APPLIED)
         notes = [message("co-losses.applies-in", "the index applies in {month}", month=applied)]
         if imported and exported > imported:
             notes.append(_NEGATIVE)
-        view.publish(OPERATOR_BALANCE, operator, month, values, notes=notes)
+        notes += doubts.notes
+        view.publish(OPERATOR_BALANCE, operator, month, values, awaits=doubts.awaits, notes=notes)

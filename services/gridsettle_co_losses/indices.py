@@ -1,8 +1,10 @@
 """The loss index of an hour and of a day."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time
+from decimal import Decimal
 from functools import cache, lru_cache
+from typing import cast
 
 from gridsettle.rules import (
     ZERO,
@@ -17,6 +19,7 @@ from gridsettle.rules import (
     rule,
     step,
 )
+from gridsettle_co_losses.doubts import index_doubts
 from gridsettle_co_losses.facts import PERIODS, ZONE, MethodChange, SelectedDay
 from gridsettle_co_losses.kinds import (
     FLOWS,
@@ -26,11 +29,15 @@ from gridsettle_co_losses.kinds import (
     RATIOS,
     SIZES,
     DayIndex,
+    HourIndex,
     Index,
 )
 from gridsettle_co_losses.ratios import mean, percent_of, shortfall, with_an_index
 
 _COLUMNS = ("str_loss_mw", "sdl_loss_mw", "demand_mw", "inflow_mw")
+_ORDINARY = ("str_loss_mw", "sdl_loss_mw", "demand_mw")
+_EXPORTER = ("str_loss_mw", "inflow_mw")
+_NOTES_SHOWN = 5
 _NO_DEMAND = message("co-losses.demand-above-zero", "demand plus losses above 0")
 _NO_INFLOW = message("co-losses.inflow-above-zero", "entering flows above 0")
 _NO_PERIOD = message("co-losses.any-period", "the index of any period")
@@ -88,6 +95,23 @@ def is_net_exporter(change: MethodChange | None, day: date) -> bool:
     return Month.of(day) > Month.of(completed)
 
 
+def columns_used(view: View, operator: str, day: date) -> tuple[str, ...]:
+    """The sums in an operator's formula. The last is the one that keeps its divisor above 0."""
+    return _EXPORTER if is_net_exporter(view.fact(MethodChange, operator), day) else _ORDINARY
+
+
+def _few(notes: Iterable[Message]) -> list[Message]:
+    found = sorted(set(notes))
+    if (more := len(found) - _NOTES_SHOWN) > 1:
+        rest = message(
+            "co-losses.more-set-aside",
+            "the fields of {count} more branches give different losses",
+            count=more,
+        )
+        return [*found[:_NOTES_SHOWN], rest]
+    return found
+
+
 @rule(FLOWS, writes=[RATIOS])
 def operator_hour(view: View, operator: str, day: date, period: int) -> None:
     """CNO Annex 1: one period's ratio, from the sums over the operator's elements."""
@@ -104,19 +128,19 @@ def operator_hour(view: View, operator: str, day: date, period: int) -> None:
         else:
             sums[column] = missing(unmeasured[column]) if expected else ZERO
 
-    if is_net_exporter(view.fact(MethodChange, operator), day):
-        used = ["str_loss_mw", "inflow_mw"]
+    used = columns_used(view, operator, day)
+    if used is _EXPORTER:
         percent = exporter_ratio(*(sums[column] for column in used))
     else:
-        used = ["str_loss_mw", "sdl_loss_mw", "demand_mw"]
         percent = period_ratio(*(sums[column] for column in used))
     awaits = [unmeasured[column] for column in used if column in unmeasured]
 
     start = datetime.combine(day, time(period - 1), ZONE)
     values = {**{column: known(amount) for column, amount in sums.items()}, "percent": percent}
-    view.publish(OPERATOR_HOUR, operator, start, values, awaits=awaits)
+    notes = cast("tuple[Message, ...]", tuple(flows.notes))
+    view.publish(OPERATOR_HOUR, operator, start, values, awaits=awaits, notes=notes and _few(notes))
     complete = not awaits and not isinstance(percent, Missing)
-    view.post(RATIOS, (operator, day), Index(percent, complete), row=(start,))
+    view.post(RATIOS, (operator, day), HourIndex(percent, complete, notes), row=(start,))
 
 
 @step
@@ -132,8 +156,21 @@ def operator_day(view: View, operator: str, day: date) -> None:
     percent, absent = mean_index(ratios), shortfall(ratios, PERIODS)
     awaits = [_incomplete_periods(absent)] if absent else []
     values = {"percent": percent, "periods": with_an_index(ratios)}
-    view.publish(OPERATOR_DAY, operator, day, values, awaits=awaits)
+    sums = _sums(view, operator, day)
+    doubts = index_doubts(view, percent, operator, str(day), day, (operator, day), sums)
+    notes = [*doubts.notes, *_few(note for each in ratios for note in each.notes)]
+    view.publish(OPERATOR_DAY, operator, day, values, awaits=[*awaits, *doubts.awaits], notes=notes)
     month = Month.of(day)
     if SelectedDay(day) in view.facts(SelectedDay, month):
-        index = DayIndex(percent, complete=not awaits, day=day)
+        index = DayIndex(percent, complete=not awaits, day=day, doubts=doubts)
         view.post(MONTH_DAYS, (operator, month), index, row=(day,))
+
+
+def _sums(view: View, operator: str, day: date) -> Iterator[Decimal]:
+    """The exact figures behind a day's index, so that a confirmation does not outlive an edit."""
+    columns = columns_used(view, operator, day)
+    for period in range(1, PERIODS + 1):
+        flows = view.totals(FLOWS, operator, day, period)
+        for column in columns:
+            if flows.count(column) and not isinstance(amount := flows.sum(column), Missing):
+                yield amount

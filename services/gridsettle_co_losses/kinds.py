@@ -7,9 +7,11 @@ from gridsettle.rules import (
     Amount,
     CalendarYear,
     Day,
+    Doubts,
     Hour,
     Kind,
     Ledger,
+    Message,
     Month,
     Record,
     Tally,
@@ -79,7 +81,12 @@ class Assignment(Record, frozen=True):
 
     since: date
     column: str
+    name: str
     change: int
+
+
+class Operator(Record, frozen=True):
+    name: str
 
 
 class NetworkSize(Record, frozen=True):
@@ -96,25 +103,37 @@ class Index(Record, frozen=True):
     complete: bool
 
 
+class HourIndex(Index, frozen=True):
+    """A period's, and the notes on its measurements."""
+
+    notes: tuple[Message, ...]
+
+
 class DayIndex(Index, frozen=True):
     """A selected day's."""
 
     day: date
+    doubts: Doubts
+    """They do not count against `complete`, which is about its measurements."""
 
 
 class MonthIndex(Index, frozen=True):
     """A month's, and how many of its selected days have one."""
 
     days: Decimal
+    confirmed: tuple[Message, ...]
+    """The notes on its days that were doubted."""
 
 
 ASSIGNMENTS = Ledger("assignments", Assignment)
 """By operator."""
 SIZES = Ledger("sizes", NetworkSize)
 """By operator."""
+OPERATORS = Ledger("operators", Operator)
+"""One book: all that ever held an element."""
 FLOWS = Tally("flows")
 """By operator, day and period."""
-RATIOS = Ledger("ratios", Index)
+RATIOS = Ledger("ratios", HourIndex)
 """By operator and day."""
 MONTH_DAYS = Ledger("month-days", DayIndex)
 """By operator and month: the selected days."""

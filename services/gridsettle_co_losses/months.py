@@ -9,6 +9,7 @@ from gridsettle.rules import (
     ONE,
     ZERO,
     Amount,
+    Message,
     Missing,
     Month,
     View,
@@ -122,11 +123,26 @@ def observation(view: View, reference: str) -> None:
         view.add(OBSERVATIONS, (each.operator, each.month), {"open": ZERO if each.answer else ONE})
 
 
+def month_awaits(view: View, operator: str, month: Month) -> list[Message]:
+    """What keeps an operator's month from being four whole days that are not in doubt."""
+    days = view.rows(MONTH_DAYS, operator, month)
+    selected = sorted(each.day for each in view.facts(SelectedDay, month))
+    whole = {each.day for each in days if each.complete}
+    return [
+        *selection_gaps(selected, Calendar.of(month, view.facts(CalendarDay, month))),
+        *(
+            message("co-losses.complete-day", "a complete index of selected day {day}", day=day)
+            for day in selected
+            if day not in whole
+        ),
+        *(doubt for each in days for doubt in each.doubts.awaits),
+    ]
+
+
 @rule(MONTH_DAYS, OBSERVATIONS, writes=[YEAR_MONTHS])
 def operator_month(view: View, operator: str, month: Month) -> None:
     """CREG §7.1.1.1 a, c: a month is its four selected days, weighted by type of day."""
     days = view.rows(MONTH_DAYS, operator, month)
-    selected = sorted(each.day for each in view.facts(SelectedDay, month))
     calendar = Calendar.of(month, view.facts(CalendarDay, month))
     observations = view.totals(OBSERVATIONS, operator, month)
 
@@ -144,18 +160,11 @@ def operator_month(view: View, operator: str, month: Month) -> None:
         "sundays_holidays": weights[DayType.SUNDAY_OR_HOLIDAY],
         "open_observations": observations.sum("open") if observations else ZERO,
     }
-    whole = {each.day for each in days if each.complete}
-    awaits = [
-        *selection_gaps(selected, calendar),
-        *(
-            message("co-losses.complete-day", "a complete index of selected day {day}", day=day)
-            for day in selected
-            if day not in whole
-        ),
-    ]
-    view.publish(OPERATOR_MONTH, operator, month, values, awaits=awaits)
+    awaits = month_awaits(view, operator, month)
+    confirmed = tuple(note for each in days for note in each.doubts.notes)
+    view.publish(OPERATOR_MONTH, operator, month, values, awaits=awaits, notes=confirmed)
     if days:  # an observation alone gives a month, but no year
-        index = MonthIndex(percent, complete=not awaits, days=measured)
+        index = MonthIndex(percent, complete=not awaits, days=measured, confirmed=confirmed)
         view.post(YEAR_MONTHS, (operator, month.year), index, row=(month,))
 
 
@@ -184,4 +193,5 @@ def operator_year(view: View, operator: str, year: int) -> None:
                 expected=MONTHS,
             )
         )
-    view.publish(OPERATOR_YEAR, operator, year, values, awaits=awaits)
+    confirmed = [note for each in months for note in each.confirmed]
+    view.publish(OPERATOR_YEAR, operator, year, values, awaits=awaits, notes=confirmed)

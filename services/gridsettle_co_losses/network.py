@@ -9,7 +9,15 @@ from typing import TypeAlias, TypeVar
 
 from gridsettle.rules import ZERO, Message, View, message, rule
 from gridsettle_co_losses.facts import Border, Branch, BranchLoss, Bus, Demand, Inflow
-from gridsettle_co_losses.kinds import ASSIGNMENTS, FLOWS, SIZES, Assignment, NetworkSize
+from gridsettle_co_losses.kinds import (
+    ASSIGNMENTS,
+    FLOWS,
+    OPERATORS,
+    SIZES,
+    Assignment,
+    NetworkSize,
+    Operator,
+)
 
 Element: TypeAlias = Branch | Bus | Border
 M = TypeVar("M", BranchLoss, Demand, Inflow)
@@ -49,14 +57,15 @@ def _assign(view: View, name: str, register: Sequence[Element]) -> None:
         for place, change in ((before, -1), (now, 1)):
             if place and before != now:
                 operator, column = place
-                assignment = Assignment(day, column, change)
+                assignment = Assignment(day, column, name, change)
                 view.post(ASSIGNMENTS, (operator,), assignment, row=(day, column, name))
         before = now
 
 
-@rule(ASSIGNMENTS, writes=[SIZES])
+@rule(ASSIGNMENTS, writes=[SIZES, OPERATORS])
 def network_size(view: View, operator: str) -> None:
     """CNO Annex 1 §1: a sum is whole when every element of its set on that day has a value."""
+    view.post(OPERATORS, (), Operator(operator), row=(operator,))
     elements: Counter[str] = Counter()
     for day, assignments in groupby(view.rows(ASSIGNMENTS, operator), lambda each: each.since):
         for each in assignments:
@@ -90,6 +99,24 @@ def _loss_mw(loss: BranchLoss) -> Decimal:
     return ZERO  # out of service: the fact's check allows nothing else
 
 
+def _set_aside(loss: BranchLoss) -> tuple[Message, ...]:
+    """A note if a way of giving the loss that does not count would give another."""
+    if loss.p_from_mw is None or loss.p_to_mw is None:
+        if loss.in_service or not loss.loss_mw:
+            return ()
+    elif (used := _loss_mw(loss)) == loss.p_from_mw + loss.p_to_mw and (
+        loss.in_service or not used
+    ):
+        return ()
+    note = message(
+        "co-losses.loss-set-aside",
+        "the fields of branch {name} give different losses: loss_mw counts first, then p_from_mw "
+        "and p_to_mw, then in_service, and the later ones are set aside",
+        name=loss.branch,
+    )
+    return (note,)
+
+
 def _entry_awaited(register: type[Element], name: str) -> Message:
     if register is Branch:
         return message("co-losses.branch-entry", "the register entry of branch {name}", name=name)
@@ -113,4 +140,5 @@ def _measure(
     elif place := _place(entry):
         operator, column = place
         for each in view.each(measurement):
-            view.add(FLOWS, (operator, day, each.period), {column: megawatts(each)})
+            notes = _set_aside(each) if isinstance(each, BranchLoss) else ()
+            view.add(FLOWS, (operator, day, each.period), {column: megawatts(each)}, notes=notes)

@@ -8,6 +8,7 @@ from gridsettle.rules import Message, message
 from gridsettle_co_losses.day_types import Calendar, DayType
 
 SELECTED_WORKING_DAYS = 2
+SELECTED_DAYS = SELECTED_WORKING_DAYS + 2
 
 
 def selection_gaps(selected: Sequence[date], calendar: Calendar) -> Iterator[Message]:
