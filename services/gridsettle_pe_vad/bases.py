@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from gridsettle.rules import (
     Amount,
+    Message,
     View,
     awaited,
     message,
@@ -16,10 +17,11 @@ from gridsettle.rules import (
     total,
 )
 from gridsettle_pe_vad.facts import COMPONENTS, LEVELS, ComponentName, System
-from gridsettle_pe_vad.fixings import first_day, tariff_years
+from gridsettle_pe_vad.fixings import first_day, last_day, tariff_years
 from gridsettle_pe_vad.kinds import BASE
 from gridsettle_pe_vad.ledgers import BASES, SECTOR_USERS, STUDIED, STUDIES, Company, Component
 from gridsettle_pe_vad.parameters import IGV, OFFICIAL_BASE
+from gridsettle_pe_vad.set_aside import late_entries
 
 
 @rule(System, writes=[SECTOR_USERS])
@@ -41,15 +43,18 @@ def company_base(view: View, company: str, fixing: str) -> None:
 
     day = first_day(fixing)
     values: dict[str, Amount | None] = {}
+    notes: list[Message] = []
     for each in sorted(components, key=lambda each: COMPONENTS.index(each.name)):
         name, pen = each.name, each.pen
         if igv := view.parameter_entry(IGV(name), day, company):
             pen = with_igv(pen, igv.value)
         official = view.parameter_entry(OFFICIAL_BASE[name], day, company)
+        said = (*each.notes, *late_entries(view, [IGV(name)], day, last_day(fixing), company))
+        notes += said
         values[name] = pen
         values[f"{name}_difference"] = difference(pen, official.value) if official else None
-        view.post(BASES, (company, fixing), Component(name, pen, each.notes), row=(name,))
-    view.publish(BASE, company, fixing, values, notes=[n for c in components for n in c.notes])
+        view.post(BASES, (company, fixing), Component(name, pen, said), row=(name,))
+    view.publish(BASE, company, fixing, values, notes=notes)
     for year in tariff_years(fixing):
         view.post(STUDIED, (year,), Company(company, fixing), row=(company, fixing))
 
@@ -69,6 +74,8 @@ def _of_sectors(view: View, systems: list[System], fixing: str) -> list[Componen
             studies=absent,
             fixing=fixing,
         ),
+        first=first_day(fixing),
+        last=last_day(fixing),
     )
 
     def part(study: str, name: ComponentName) -> Component:

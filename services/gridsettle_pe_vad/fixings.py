@@ -36,6 +36,10 @@ def first_day(fixing: str) -> date:
     return Fixing(fixing).first_day
 
 
+def last_day(fixing: str) -> date:
+    return Fixing(fixing).last_day
+
+
 def fixing_on(day: date, counted_from: date) -> str:
     """The fixing that holds on a day, when one begins in the tariff year of `counted_from`."""
     year = tariff_year(day)

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import cast
 
-from gridsettle.rules import Amount, Ledger, Message, Missing, Month, Record
+from gridsettle.rules import Amount, Doubts, Ledger, Message, Missing, Month, Record
 from gridsettle_pe_vad.facts import ComponentName
 
 
@@ -37,6 +37,19 @@ class Quote(Record, frozen=True):
     pen_per_usd: Decimal
 
 
+class SeriesMonth(Record, frozen=True):
+    month: Month
+
+
+class Jump(Record, frozen=True):
+    """A day whose value differs from the one before by more than a factor of `ratio`."""
+
+    day: date
+    before_day: date
+    before: Decimal
+    ratio: Decimal
+
+
 class TariffMonth(Record, frozen=True):
     month: Month
 
@@ -48,7 +61,8 @@ class IndexValues(Record, frozen=True):
     ipm: Amount
     ipcu: Amount
     ipal: Amount
-    awaits: tuple[Message, ...] = ()
+    doubts: Doubts = Doubts()
+    """What they await, and what was confirmed. A threshold test passes these on, unlike `notes`."""
     notes: tuple[Message, ...] = ()
 
 
@@ -101,6 +115,10 @@ STUDIED = Ledger("studied", Company)
 """By tariff year: the companies that have a computed base."""
 ADJUSTMENTS = Ledger("adjustments", Adjustment)
 """By company and fixing."""
+SERIES_MONTHS = Ledger("series-months", SeriesMonth)
+"""By series: the months in which it has a value."""
+JUMPS = Ledger("jumps", Jump)
+"""By series and month."""
 CLOSING_RATES = Ledger("closing-rates", Quote)
 """By tariff month: the last exchange rate of the month before."""
 INDEX_VALUES = Ledger("index-values", IndexValues)

@@ -5,10 +5,11 @@ from decimal import Decimal
 from gridsettle.rules import HUNDRED, ONE, Amount, Missing, View, message, missing, rule, step
 from gridsettle_pe_vad.facts import Accounts
 from gridsettle_pe_vad.finance import annuity, rate_of_return
-from gridsettle_pe_vad.fixings import first_day
+from gridsettle_pe_vad.fixings import first_day, last_day
 from gridsettle_pe_vad.kinds import PROFITABILITY
 from gridsettle_pe_vad.ledgers import ADJUSTMENTS, Adjustment
 from gridsettle_pe_vad.parameters import PROFITABILITY_BAND, PROFITABILITY_YEARS, RATE
+from gridsettle_pe_vad.set_aside import late_entries
 
 NO_RETURN = message(
     "pe-vad.no-return", "There is no rate of return, as the cash flow is not above 0."
@@ -43,7 +44,11 @@ def profitability_check(view: View, company: str, fixing: str) -> None:
 
     view.post(ADJUSTMENTS, (company, fixing), Adjustment(factor))
     values = {"cash_flow_kpen": flow, "irr_percent": irr_percent, "adjustment": factor}
-    view.publish(PROFITABILITY, company, fixing, values, notes=[NO_RETURN] if flow <= 0 else [])
+    read = (RATE, PROFITABILITY_BAND, PROFITABILITY_YEARS)
+    notes = late_entries(view, read, day, last_day(fixing), company)
+    if flow <= 0:
+        notes.append(NO_RETURN)
+    view.publish(PROFITABILITY, company, fixing, values, notes=notes)
 
 
 def _vad_revenue_kpen(accounts: Accounts) -> Amount:

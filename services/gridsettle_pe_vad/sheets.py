@@ -35,16 +35,17 @@ def month_prices(view: View, company: str, system: str) -> None:
     entries = view.facts(PowerPrice, company, system)
     months = [each.month for each in view.rows(COMPANY_MONTHS, company)]
     priced = {month for month in months if month.last_day >= entries[0].valid_from}
-    if not priced:
-        view.wait(
-            len(entries),
-            message(
+    ends = [*(each.valid_from - timedelta(days=1) for each in entries[1:]), date.max]
+    for each, last in zip(entries, ends, strict=True):
+        first = each.valid_from
+        if not any(first <= month.last_day and month.first_day <= last for month in priced):
+            reason = message(
                 "pe-vad.tariff-from",
                 "a tariff of {company} from {month}",
                 company=company,
-                month=Month.of(entries[0].valid_from),
-            ),
-        )
+                month=Month.of(first),
+            )
+            view.wait(1, reason, first=first, last=last)
 
     by_day = {each.valid_from: each.pen_kw_month for each in entries}
     price: Decimal | None = None

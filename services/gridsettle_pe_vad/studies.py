@@ -6,7 +6,7 @@ from decimal import Decimal
 from gridsettle.rules import ONE, Amount, Message, View, message, missing, priced, rule, step
 from gridsettle_pe_vad.facts import LEVELS, ComponentName, CustomerCost, NetworkCost
 from gridsettle_pe_vad.finance import annuity, monthly_factor
-from gridsettle_pe_vad.fixings import first_day
+from gridsettle_pe_vad.fixings import first_day, last_day
 from gridsettle_pe_vad.kinds import STUDY
 from gridsettle_pe_vad.ledgers import STUDIES, Component
 from gridsettle_pe_vad.parameters import (
@@ -15,6 +15,7 @@ from gridsettle_pe_vad.parameters import (
     REPLACEMENT_FUND_FACTOR,
     STUDY_EXCHANGE_RATE,
 )
+from gridsettle_pe_vad.set_aside import late_entries
 
 
 @rule(NetworkCost, CustomerCost, writes=[STUDIES])
@@ -35,8 +36,7 @@ def study_costs(view: View, study: str, fixing: str) -> None:
             annuity_kusd = _annuity_kusd(view, cost, rate, day)
             investment = investment_vad(annuity_kusd, to_month, cost.demand_kw)
             om = operation_vad(cost.om_kusd, cost.demand_kw)
-            if cost.annuity_kusd is None and cost.private_share is None:
-                notes[level] = (_all_private(study),)
+            notes[level] = _notes(view, cost)
         else:
             investment = om = missing(
                 message(
@@ -52,10 +52,12 @@ def study_costs(view: View, study: str, fixing: str) -> None:
         usd[each.charge] = fixed_charge(each.annual_cost_kusd, each.customers)
 
     pen_per_usd = view.parameter(STUDY_EXCHANGE_RATE, day, fixing)
+    late = late_entries(view, [STUDY_EXCHANGE_RATE], day, last_day(fixing), fixing)
     for name, amount in usd.items():
         values[f"{name}_usd"] = amount
         values[name] = pen = in_soles(amount, pen_per_usd)
-        view.post(STUDIES, (study, fixing), Component(name, pen, notes.get(name, ())), row=(name,))
+        notes[name] = (*notes.get(name, ()), *late)
+        view.post(STUDIES, (study, fixing), Component(name, pen, notes[name]), row=(name,))
     view.publish(STUDY, study, fixing, values, notes=[n for some in notes.values() for n in some])
 
 
@@ -67,6 +69,29 @@ def _annuity_kusd(view: View, cost: NetworkCost, rate: Amount, day: date) -> Amo
         return whole
     fund_factor = view.parameter(REPLACEMENT_FUND_FACTOR, day, cost.study)
     return recognised_annuity(whole, cost.private_share, fund_factor)
+
+
+def _notes(view: View, cost: NetworkCost) -> tuple[Message, ...]:
+    """What a level's annuity assumes, and what it sets aside."""
+    read, notes = [RATE], []
+    if cost.annuity_kusd is None:
+        read.append(LIFE_YEARS)
+        if cost.private_share is None:
+            notes.append(_all_private(cost.study))
+        else:
+            read.append(REPLACEMENT_FUND_FACTOR)
+    elif cost.private_share is not None:
+        notes.append(
+            message(
+                "pe-vad.share-set-aside",
+                "Study {study} gives annuity_kusd at level {level}, so its private_share is set "
+                "aside.",
+                study=cost.study,
+                level=cost.level,
+            )
+        )
+    first, last = first_day(cost.fixing), last_day(cost.fixing)
+    return (*notes, *late_entries(view, read, first, last, cost.study))
 
 
 def _all_private(study: str) -> Message:

@@ -19,6 +19,7 @@ from gridsettle.rules import (
     total,
 )
 from gridsettle_pe_vad.companies import change_days
+from gridsettle_pe_vad.doubts import in_short
 from gridsettle_pe_vad.factors import FORMULA_PARAMETERS, Factors
 from gridsettle_pe_vad.facts import CHARGES, LEVELS, Charge, ComponentName, Level, ProjectMissed
 from gridsettle_pe_vad.kinds import TARIFF
@@ -94,10 +95,11 @@ def month_tariffs(view: View, company: str, month: Month) -> None:
     applied = applied_from[month.first_day]
     for day in sorted({*applied_from, *changes}):
         applied = applied_from.get(day, applied)
-        factors, awaits, notes = applied_factors(view, company, day, applied)
+        factors, remarks = applied_factors(view, company, day, applied)
         terms = _Terms(view, Company(company, applied.fixing), day)
         values = _charges(terms, factors, penalties)
-        notes = (*notes, *terms.notes)
+        short = in_short(remarks)
+        awaits, notes = short.awaits, (*short.notes, *terms.notes)
         view.publish(TARIFF, company, day, values, awaits=awaits, notes=notes)
         view.post(TARIFFS, (company, month), _for_sheets(terms, values, awaits, notes), row=(day,))
 

@@ -5,7 +5,6 @@ a whole fixing. It tests each company once a month and gives no figures, only mo
 works out again just the tariffs that use it, or whose applied month it moves.
 """
 
-from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from gridsettle.rules import (
     HUNDRED,
     ONE,
     Amount,
+    Doubts,
     Message,
     Missing,
     Month,
@@ -34,15 +34,16 @@ from gridsettle_pe_vad.ledgers import (
     reasons_of,
 )
 from gridsettle_pe_vad.parameters import THRESHOLD, THRESHOLD_SCOPE, UPDATE_DAY, UPDATE_EVERY_MONTHS
+from gridsettle_pe_vad.set_aside import late_entries
 
 _CALENDAR = (UPDATE_DAY, UPDATE_EVERY_MONTHS, THRESHOLD_SCOPE)
 
 
 class _State(NamedTuple):
-    """A company's applied month, and what must arrive before it is sure to be the right one."""
+    """A company's applied month, and the doubts, open or confirmed, on its being the right one."""
 
     month: Month | None
-    awaits: tuple[Message, ...] = ()
+    doubts: Doubts = Doubts()
 
 
 class _Test(NamedTuple):
@@ -50,7 +51,7 @@ class _Test(NamedTuple):
 
     passes: bool | None
     """None when it cannot be told."""
-    awaits: tuple[Message, ...]
+    doubts: Doubts
 
 
 @rule(ROSTERS, writes=[APPLIED])
@@ -60,12 +61,17 @@ def applied_months(view: View, fixing: str) -> None:
     ended: dict[tuple[str, Month], _State] = {}
     for roster in view.rows(ROSTERS, fixing):
         month, before = roster.month, roster.month.shift(-1)
-        fresh = _State(None, () if month == opening else (_no_tariff(view, before, fixing),))
+        fresh = _State(
+            None, Doubts(() if month == opening else (_no_tariff(view, before, fixing),))
+        )
         states = {company: ended.get((company, before), fresh) for company in roster.companies}
 
         calendar = [view.parameter(each, month.first_day) for each in _CALENDAR]
         if gap := awaited(*calendar):
-            day, updated = month.first_day, dict.fromkeys(states, _State(None, reasons_of(gap)))
+            day, updated = (
+                month.first_day,
+                dict.fromkeys(states, _State(None, Doubts(reasons_of(gap)))),
+            )
         else:
             number, every, scope = (int(each) for each in calendar if isinstance(each, Decimal))
             day = month.first_day.replace(day=number)
@@ -74,24 +80,28 @@ def applied_months(view: View, fixing: str) -> None:
             else:
                 updated = _tested(view, roster, day, states, whole_fixing=scope == 1)
 
+        late = late_entries(view, _CALENDAR, month.first_day, month.last_day, None)
         for company, state in states.items():
             ended[company, month] = updated[company]
+            unread = (*late, *late_entries(view, [THRESHOLD], day, month.last_day, company))
             for since, each in {month.first_day: state, day: updated[company]}.items():
-                notes = _notes(each, month, held=since == day)
-                applied = Applied(since, fixing, each.month, each.awaits, notes)
+                notes = _notes(each, month, held=since == day) + each.doubts.notes
+                notes += unread if since == day else ()
+                applied = Applied(since, fixing, each.month, each.doubts.awaits, notes)
                 view.post(APPLIED, (company, month), applied, row=(since,))
 
 
 def applied_factors(
     view: View, company: str, day: date, applied: Applied
-) -> tuple[Factors, tuple[Message, ...], tuple[Message, ...]]:
+) -> tuple[Factors, Doubts]:
     """A day's update factors, with what they await and their notes."""
+    remarks = Doubts(applied.awaits, applied.notes)
     if applied.month is None:
         neutral = Missing(applied.awaits) if applied.awaits else ONE
-        return Factors.all(neutral), applied.awaits, applied.notes
+        return Factors.all(neutral), remarks
     indicators = _indicators(view, applied.month)
     factors = Formulas(view, company, day).factors(indicators)
-    return factors, indicators.awaits + applied.awaits, indicators.notes + applied.notes
+    return factors, indicators.doubts + Doubts(notes=indicators.notes) + remarks
 
 
 def _tested(
@@ -104,27 +114,31 @@ def _tested(
         company: _test(view, company, day, state, thresholds[company])
         for company, state in states.items()
     }
-    peers = [tests[company] for company in roster.official] if whole_fixing else []
-    any_passes = any(test.passes for test in peers)
-    peers_await = _distinct(r for test in peers if test.passes is not None for r in test.awaits)
+    peers = [each for each in roster.official if states[each].month] if whole_fixing else []
+    any_passes = any(tests[each].passes for each in peers)
+    # A peer's test is only as sure as its applied month. One that cannot be told may yet pass.
+    of_peers = Doubts()
+    for each in peers:
+        if tests[each].passes is not None or not any_passes:
+            of_peers += states[each].doubts + tests[each].doubts
 
     updated = {}
     for company, state in states.items():
         test = tests[company]
-        awaits = state.awaits + test.awaits
+        doubts = state.doubts + test.doubts
         if not thresholds[company]:
             updated[company] = _State(month)
         elif test.passes is None or test.passes:
-            updated[company] = _State(month, _distinct(awaits))
+            updated[company] = _State(month, doubts)
         else:
             applied = month if any_passes else state.month
-            updated[company] = _State(applied, _distinct(awaits + peers_await))
+            updated[company] = _State(applied, doubts + of_peers)
     return updated
 
 
 def _test(view: View, company: str, day: date, state: _State, threshold_percent: Amount) -> _Test:
     if state.month is None:
-        return _Test(None, state.awaits)
+        return _Test(None, state.doubts)
     now, then = _indicators(view, Month.of(day)), _indicators(view, state.month)
     formulas = Formulas(view, company, day)
     new, old = formulas.factors(now).tested, formulas.factors(then).tested
@@ -134,9 +148,9 @@ def _test(view: View, company: str, day: date, state: _State, threshold_percent:
         for sign in (ONE, -ONE)
     ]
     if gap := awaited(*excesses):
-        return _Test(None, reasons_of(gap))
+        return _Test(None, Doubts(reasons_of(gap)))
     passes = any(each > 0 for each in excesses if isinstance(each, Decimal))
-    return _Test(passes, now.awaits + then.awaits)
+    return _Test(passes, now.doubts + then.doubts)
 
 
 def _indicators(view: View, month: Month) -> IndexValues:
@@ -176,7 +190,3 @@ def _notes(state: _State, month: Month, *, held: bool) -> tuple[Message, ...]:
             month=state.month,
         )
     return (note,)
-
-
-def _distinct(reasons: Iterable[Message]) -> tuple[Message, ...]:
-    return tuple(dict.fromkeys(reasons))

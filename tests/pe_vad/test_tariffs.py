@@ -51,7 +51,7 @@ COPPER = [index("copper", f"{month}-15", 100) for month in months("2023-02", "20
 
 @pytest.mark.parametrize(("day", "status"), [(24, "complete"), (23, "provisional")])
 def test_an_exchange_rate_over_five_days_before_the_months_end_is_provisional(day, status):
-    rates = index("tc", f"2024-02-{day}", "4.202"), index("tc", "2024-02-01", 1)
+    rates = index("tc", f"2024-02-{day}", "4.202"), index("tc", "2024-02-01", 3)
     tariff = march("tc", *rates, index("tc", "2024-03-01", 9))
 
     assert (tariff.values["facer"], tariff.status) == ("1.1000", status)
@@ -89,7 +89,7 @@ def test_the_lag_of_the_ipm_is_read_on_the_first(since, lag, awaited):
 
 
 def test_copper_is_the_mean_of_twelve_months_and_null_with_eleven():
-    outside = index("copper", "2023-01-31", 900), index("copper", "2024-02-01", 900)
+    outside = index("copper", "2023-01-31", 190), index("copper", "2024-02-01", 900)
     first = index("copper", "2023-02-15", 112)
 
     assert march("ipcu", *COPPER, first, *outside).values["favadmt"] == "1.0100"
@@ -110,12 +110,13 @@ def test_any_day_of_a_monthly_series_corrects_that_month():
 
 
 def test_aluminium_is_the_mean_of_the_52_weeks_to_the_fourth_of_the_month():
-    outside = index("aluminium", "2023-01-27", 900), index("aluminium", "2024-01-31", 900)
+    outside = index("aluminium", "2023-01-27", 190), index("aluminium", "2024-01-31", 900)
     tariff = march(
         "ipal", *WEEKS, index("aluminium", "2023-02-03", 152), *outside, *MONTHLY_ALUMINIUM
     )
 
-    assert (tariff.values["favadmt"], tariff.notes) == ("1.0100", ())
+    assert (tariff.values["favadmt"], tariff.status) == ("1.0100", "complete")
+    assert tariff.notes == ("IPAl takes weekly prices, so aluminium_monthly is set aside.",)
 
 
 @pytest.mark.parametrize(("week", "thursday"), [(9, "2023-04-06"), (51, "2024-01-25")])
@@ -123,7 +124,7 @@ def test_a_week_that_a_holiday_ends_early_still_counts(week, thursday):
     weeks = [*WEEKS[:week], index("aluminium", thursday, 152), *WEEKS[week + 1 :]]
 
     assert (
-        march("ipal", *weeks, index("aluminium", "2023-01-27", 900)).values["favadmt"] == "1.0100"
+        march("ipal", *weeks, index("aluminium", "2023-01-27", 190)).values["favadmt"] == "1.0100"
     )
 
 

@@ -178,6 +178,16 @@ THRESHOLD_SCOPE = Parameter(
     subjects=False,
 )
 
+# What is doubted
+
+JUMP_RATIO = Parameter(
+    "doubt.index_ratio",
+    "factor",
+    "By what factor an index value may differ from the one before it; an operational choice",
+    Between(1),
+    subjects=False,
+)
+
 # The factors of a tariff sheet. Those that no sheet reads ship for reference.
 
 LossLevel: TypeAlias = Literal[Level, "btco"]
