@@ -22,6 +22,7 @@ from gridsettle_gateway.routes import (
     events,
     exports,
     operations,
+    readiness,
     regimes,
     results,
     translations,
@@ -35,6 +36,7 @@ _API = [
     *results.ROUTES,
     *audit.ROUTES,
     *exports.ROUTES,
+    *readiness.ROUTES,
     *regimes.ROUTES,
     *translations.ROUTES,
 ]

@@ -15,6 +15,7 @@ from gridsettle.compare.answers import Reconciliation, WhatIf
 from gridsettle.config.address import server_url
 from gridsettle.config.settings import Settings
 from gridsettle.engine.closing import checklist
+from gridsettle.engine.confirming import confirmation
 from gridsettle.engine.gaps import gaps
 from gridsettle.engine.listings import parameter_entries
 from gridsettle.engine.pages import Pages
@@ -34,6 +35,7 @@ from gridsettle.model.results import Refusal, Result
 from gridsettle.model.statements import Adjustment, Statement
 from gridsettle.regimes import registry
 from gridsettle.regimes.inputs import Input, checked
+from gridsettle.streams.backlog import is_behind
 from gridsettle.streams.connection import connect, last_id, read_after, script, server_errors
 from gridsettle.streams.entries import Rejected, decode_rejected
 from gridsettle.streams.keys import DATA, Keys
@@ -335,13 +337,39 @@ class Client:
 
     def checklist(self, regime: str, period: str) -> Checklist:
         """What `close` would find now. It changes nothing."""
-        return self._rerun(regime, partial(checklist, registry.rulebook(regime), period))
+        work = partial(checklist, registry.rulebook(regime), period, behind=self._is_behind(regime))
+        return self._rerun(regime, work)
 
     def gaps(
         self, regime: str, period: str | None = None, *, subject: str | None = None
     ) -> list[Gap]:
         """All that stands between a period, or every period, and its closing."""
-        return self._rerun(regime, partial(gaps, registry.rulebook(regime), period, subject))
+        rulebook, behind = registry.rulebook(regime), self._is_behind(regime)
+        return self._rerun(regime, partial(gaps, rulebook, period, subject, behind=behind))
+
+    def gaps_template(
+        self,
+        regime: str,
+        period: str | None = None,
+        *,
+        subject: str | None = None,
+        language: str = "en",
+    ) -> bytes:
+        """A workbook with a row for each event that `gaps` asks for, to fill in and publish."""
+        from gridsettle.files.events.gap_template import gap_template
+
+        rulebook, behind = registry.rulebook(regime), self._is_behind(regime)
+        return gap_template(
+            rulebook, period, subject, language, partial(self._rerun, regime), behind
+        )
+
+    def confirm(
+        self, regime: str, doubt: str, reason: str, *, source: str | None = None
+    ) -> Receipt:
+        """Publish that a doubted value is true. Raises `UnknownFigureError` for an unknown id."""
+        self._is_behind(regime)  # the doubt may be of an event that was only just sent
+        event = self._rerun(regime, partial(confirmation, registry.rulebook(regime), doubt, reason))
+        return self.publish([registry.parse_event(event | {"source": source})])
 
     def statements(self, regime: str, period: str | None = None) -> list[Statement]:
         """The statements of one closed period or of all, by period and number."""
@@ -396,6 +424,9 @@ class Client:
     ) -> T:
         self._store(regime)
         return rerun(self._connection, self._keys(regime), work, agrees)
+
+    def _is_behind(self, regime: str) -> bool:
+        return is_behind(self._connection, self._keys(regime))
 
     def _log(self, stream: str) -> Log:
         return Log(self._connection, stream)

@@ -1,148 +1,15 @@
 """Gaps, doubts and closings, on a made-up regime that fills in each mechanism."""
 
 import json
-from datetime import UTC, date, datetime
-from decimal import Decimal
 
 import pytest
 
+from gridsettle import GridsettleError
 from gridsettle.engine.closing import checklist
 from gridsettle.engine.gaps import gaps
-from gridsettle.model.parameters import Catalogue, Definition
-from gridsettle.model.rulebook import Rulebook
-from gridsettle.rules import (
-    Check,
-    Day,
-    Fact,
-    Hour,
-    Kind,
-    MainResults,
-    Month,
-    Regime,
-    Value,
-    View,
-    given,
-    message,
-    need,
-    remedy,
-    rule,
-    subjects_from,
-)
 from tests.support.holes import check_holes, without_remedy
 from tests.support.memory import Books
-
-
-class Meter(Fact, frozen=True):
-    key = book = ("meter",)
-
-    meter: str
-
-
-class Reading(Fact, frozen=True):
-    key = ("meter", "start")
-    book = ("meter", "start:day")
-
-    meter: str
-    start: datetime
-    kwh: Decimal
-    kvarh: Decimal | None = None
-
-
-class Bill(Fact, frozen=True):
-    key = book = ("month",)
-
-    month: Month
-
-
-VALUES = {"pay": Value("Pay"), "kvarh": Value("Reactive")}
-DAY = Kind("day", "A day", VALUES, headline="pay", period=Day)
-BILL = Kind("bill", "A bill", VALUES, headline="pay", period=Month)
-TOO_MUCH = Check("too-much", "Over 100 kWh in an hour")
-
-
-@rule(Reading)
-def days(view: View, meter: str, day: date) -> None:
-    """Made up: a day of 24 hours is paid at one price."""
-    readings = view.facts(Reading, meter, day)
-    if view.fact(Meter, meter) is None:
-        view.wait(len(readings), message("made.meter", "meter {meter}", meter=meter))
-        return
-    kwh = 1 / readings[0].kwh * readings[0].kwh * sum(each.kwh for each in readings)
-    awaits, notes = [], []
-    if len(readings) < 24:
-        awaits.append(message("made.hours", "{count} hours", count=24 - len(readings)))
-    for each in readings:
-        if each.kwh > 100:
-            doubts = view.doubt(TOO_MUCH, each, [each.kwh], f"kwh is {each.kwh}, over 100")
-            awaits += doubts.awaits
-            notes += doubts.notes
-    values = {
-        "pay": kwh * view.parameter("price", day, meter),
-        "kvarh": sum(given(each.kvarh, "kvarh") for each in readings),
-    }
-    view.publish(DAY, meter, day, values, awaits=awaits, notes=notes)
-
-
-@rule(Bill)
-def bills(view: View, month: Month) -> None:
-    """Made up: a bill."""
-    view.publish(BILL, "all", month, {"pay": Decimal(1)})
-
-
-@remedy("made.hours", "field")
-def readings_to_send(view, awaited):
-    (meter,) = awaited.subject
-    read = {each.start: each for each in view.facts(Reading, meter, awaited.period.first_day)}
-    for hour in awaited.period.parts(Hour, UTC):
-        reading = read.get(hour.start(UTC))
-        if (
-            (reading is None)
-            if awaited.code == "made.hours"
-            else (reading and reading.kvarh is None)
-        ):
-            yield need(Reading, "kvarh", meter=meter, start=hour)
-
-
-@remedy("made.meter")
-def meter_to_register(view, awaited):
-    yield need(Meter, meter=awaited.arguments["meter"])
-
-
-@remedy("no-main-result")
-def bill_to_send(view, awaited):
-    yield need(Bill, month=awaited.period)
-
-
-RULES = Rulebook(
-    Regime(
-        name="made",
-        title="",
-        regulation="",
-        zone=UTC,
-        package="",
-        facts=[Meter, Reading, Bill],
-        kinds=[DAY, BILL],
-        rules=[days, bills, subjects_from(Meter)],
-        checks=[TOO_MUCH],
-        remedies=[readings_to_send, meter_to_register, bill_to_send],
-        main_results=MainResults([BILL]),
-    ),
-    Catalogue([Definition("price", "EUR", "A price")]),
-)
-
-
-def event(name, /, **fields):
-    return {"type": f"made.{name}", **fields}
-
-
-def reading(hour, meter="a", day="2024-01-05", **fields):
-    start = f"{day}T{hour:02}:00Z"
-    return event("reading", meter=meter, start=start, **{"kwh": "1", "kvarh": "0", **fields})
-
-
-PRICE = event("parameter", name="price", valid_from="2024-01-01", value="2")
-BILLED = event("bill", month="2024-01")
-WHOLE = [event("meter", meter="a"), PRICE, BILLED, *map(reading, range(24))]
+from tests.support.metering import BILLED, PRICE, RULES, WHOLE, event, reading, retracted
 
 
 @pytest.fixture
@@ -165,10 +32,6 @@ def close(books, **fields):
     if changes.statements:
         return json.loads(changes.statements[0][1])
     return changes.refusals[0].reason if changes.refusals else None
-
-
-def retracted(*events):
-    return [each | {"retract": True} for each in events]
 
 
 def test_a_whole_period_has_no_gap_and_closes(books):
@@ -268,3 +131,32 @@ def test_a_hole_that_moves_a_figure_in_silence_is_found_unless_it_is_lawful():
         check_holes(RULES, events, "2024-01", seed=1)
     found = check_holes(RULES, events, "2024-01", seed=1, lawful=lambda it: "subject" in it.event)
     assert [hole.fact for hole in found.excused] == ["parameter"]
+
+
+def test_a_mistyped_period_or_subject_does_not_pass_for_one_without_gaps(books):
+    assert listed(books, subject="a") == []
+    assert [(each.type, each.summary) for each in listed(books, subject="A")] == [
+        ("empty", "2024-01 has no result for 'A'; its subjects include a, all")
+    ]
+    assert [each.type for each in listed(books, "2042")] == ["empty"]
+    for period in ("2024-1", "2024-13", "January", ""):
+        with pytest.raises(GridsettleError, match="is not a period"):
+            listed(books, period)
+
+
+def test_a_restatement_under_way_does_not_pass_for_a_ready_period():
+    books = Books(RULES, parts_per_commit=1)
+    books.send(*WHOLE, *(reading(hour, day="2024-01-06") for hour in range(24)))
+
+    books.commit(next(books.engine.settle(books.numbered([PRICE | {"value": "3"}]))))
+
+    assert [each.type for each in listed(books)] == ["unsettled"]
+    assert not checklist(RULES, "2024-01", books.store).ready
+
+
+def test_a_parameter_for_an_unknown_subject_asks_for_its_register_entry(books):
+    books.send(PRICE | {"subject": "c"})
+
+    assert [(g.send.event_type, g.send.key) for g in listed(books)] == [
+        ("made.meter", {"meter": "c"})
+    ]

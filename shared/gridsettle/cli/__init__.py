@@ -30,6 +30,8 @@ COMMANDS = {
     "Defend": {
         "explain": ("explain:explain", "Show why a figure is what it is."),
         "history": ("history:history", "Show every revision of a figure, and its causes."),
+        "gaps": ("gaps:gaps", "List what a period lacks before it can be closed."),
+        "confirm": ("gaps:confirm", "Say that a doubted value is true."),
         "close": ("statements:close", "Issue a period's statement, or a re-settlement."),
         "statements": ("statements:statements", "List statements and the adjustments since."),
         "what-if": ("what_if:what_if", "Show what some events would change, writing nothing."),

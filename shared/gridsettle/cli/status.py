@@ -72,6 +72,13 @@ def _details(client: Client, status: RegimeStatus) -> Iterator[str]:
     yield from waiting_lines(status.waiting_for, status.waiting_codes)[:_LISTED]
     yield from status.faults[:_LISTED]
     for each in client.rejects(status.regime, limit=_LISTED):
-        if each.data:
-            reason = Message(each.reason, each.reason_code)
+        reason = Message(each.reason, each.reason_code)
+        if not each.data and each.reason.startswith("period:"):
+            yield message(
+                "cli-closing-refused",
+                "refused the closing {id}: {reason}",
+                id=each.id,
+                reason=reason,
+            )
+        elif each.data:  # the rest are rules that failed, which are listed while they still do
             yield message("cli-reject", "rejected {id}: {reason}", id=each.id, reason=reason)

@@ -3,7 +3,7 @@
 from msgspec import structs
 
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.readiness import Readiness
+from gridsettle.engine.readiness import Readiness, check_period, unsettled
 from gridsettle.engine.records import (
     META,
     Closing,
@@ -32,11 +32,19 @@ def statements_of(pages: Pages, meta: Meta, period: str) -> list[Statement]:
     return [pages.get(key).statement for key in keys]
 
 
-def checklist(rulebook: Rulebook, period: str, store: Store) -> Checklist:
-    """What the writer would make of an order to close a period, on this state."""
+def checklist(rulebook: Rulebook, period: str, store: Store, *, behind: bool = False) -> Checklist:
+    """What the writer would make of an order to close a period, on this state.
+
+    `behind` says that there are events which the store does not reflect yet.
+    """
+    check_period(rulebook, period)
     pages = Pages(rulebook, store)
     meta: Meta = pages.get(META)
-    return Closer(rulebook, pages, Reviser(rulebook, pages, meta), meta).prepare(period)[0]
+    found, _ = Closer(rulebook, pages, Reviser(rulebook, pages, meta), meta).prepare(period)
+    if behind or meta.due:
+        obstacles = [Obstacle("unsettled", unsettled(rulebook.name)), *found.obstacles]
+        return structs.replace(found, ready=False, obstacles=obstacles)
+    return found
 
 
 class Closer:

@@ -8,17 +8,19 @@ from typing import Any
 
 from msgspec import structs
 
-from gridsettle.engine.needs import wanted
+from gridsettle.engine.needs import place_of, wanted
 from gridsettle.engine.pages import Pages
-from gridsettle.engine.readiness import Readiness, ReadingView
+from gridsettle.engine.readiness import Readiness, ReadingView, check_period, unsettled
 from gridsettle.engine.records import META, Meta, is_dispute
 from gridsettle.engine.store import Store
 from gridsettle.errors import ServerError
 from gridsettle.model.amounts import EXACT
 from gridsettle.model.doubts import DOUBT, Confirmation
+from gridsettle.model.events import suggestion
 from gridsettle.model.facts import Fact
+from gridsettle.model.fields import shown
 from gridsettle.model.gaps import Gap, GapType, Held, Wanted
-from gridsettle.model.messages import code_of
+from gridsettle.model.messages import code_of, message
 from gridsettle.model.parameters import ParameterFact
 from gridsettle.model.periods import period_of, subject_parts
 from gridsettle.model.remedies import Awaited, Need, need
@@ -28,10 +30,22 @@ from gridsettle.model.rulebook import Rulebook
 log = logging.getLogger(__name__)
 
 _HELD_LISTED = 20
+_SUBJECTS_NAMED = 5
 
 
-def gaps(rulebook: Rulebook, period: str | None, subject: str | None, store: Store) -> list[Gap]:
-    """Of one period or of all. A subject also takes in those that start with it, as a/b does a."""
+def gaps(
+    rulebook: Rulebook,
+    period: str | None,
+    subject: str | None,
+    store: Store,
+    *,
+    behind: bool = False,
+) -> list[Gap]:
+    """Of one period or of all. A subject also takes in those that start with it, as a/b does a.
+
+    `behind` says that there are events which the store does not reflect yet.
+    """
+    check_period(rulebook, period)
     pages = Pages(rulebook, store)
     meta: Meta = pages.get(META)
     readiness = Readiness(rulebook, pages, meta, rulebook.kinds.values(), period)
@@ -40,6 +54,8 @@ def gaps(rulebook: Rulebook, period: str | None, subject: str | None, store: Sto
     def concerns(whom: str) -> bool:
         return subject is None or f"{whom}/".startswith(f"{subject}/")
 
+    if behind or meta.due:
+        listing.add(Gap(rulebook.name, "unsettled", unsettled(rulebook.name)))
     for fault in readiness.faults():
         listing.add(Gap(rulebook.name, "fault", fault))
     for waiting in readiness.waiting():
@@ -78,7 +94,28 @@ def gaps(rulebook: Rulebook, period: str | None, subject: str | None, store: Sto
     if not listing.holds_any():
         for gap, held in roll_ups:
             listing.add(gap, held)
-    return listing.finished()
+    standing = [each.subject for each, _ in readiness.results if each.status != "withdrawn"]
+    found = listing.finished()
+    if found or any(map(concerns, standing)):
+        return found
+    return [Gap(rulebook.name, "empty", _nothing(period or rulebook.name, subject, standing))]
+
+
+def _nothing(where: str, subject: str | None, subjects: list[str]) -> str:
+    """A mistyped period or subject must not pass for one that has no gaps."""
+    if not subjects:
+        return message("nothing-in-period", "{where} has no result at all", where=where)
+    known = sorted(set(subjects))
+    some = message(
+        "subjects-such-as", "its subjects include {names}", names=known[:_SUBJECTS_NAMED]
+    )
+    return message(
+        "nothing-for-subject",
+        "{where} has no result for {subject}; {advice}",
+        where=where,
+        subject=shown(subject),
+        advice=suggestion(subject, known, some),
+    )
 
 
 class _Listing:
@@ -168,11 +205,12 @@ class _Listing:
             yield from remedy.find(self._view, awaited)
         elif code == "parameter" and held and period:
             yield need(ParameterFact, name=arguments["name"], valid_from=period.first_day)
+        elif code == "unregistered-subject":
+            (fact,) = (each for each in self._rulebook.facts if each.__name__ == arguments["fact"])
+            since = {"valid_from": arguments["valid_from"]} if "valid_from" in fact.key else {}
+            yield need(fact, **{arguments["register"]: arguments["subject"]}, **since)
 
     def _stands(self, fact: type[Fact], key: dict[str, str]) -> bool:
-        table = self._rulebook.facts[fact]
-        if key.keys() != set(fact.key):
-            return False
-        values = {name: table.fields[name].parse(text) for name, text in key.items()}
-        stored = self._pages.get(table.prefix + table.book_of(values)).get(table.row_of(values))
-        return stored is not None and stored.fact is not None
+        place = place_of(self._rulebook.facts[fact], key)
+        stored = place and self._pages.get(place[0]).get(place[1])
+        return bool(stored and stored.fact is not None)

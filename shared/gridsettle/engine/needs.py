@@ -1,6 +1,6 @@
 """From the needs that a regime names to the events that a user is asked to send."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta, tzinfo
 from typing import Any
 
@@ -53,6 +53,15 @@ def keys_in(table: FactTable, events: Wanted, zone: tzinfo) -> Iterator[dict[str
     first = field.parse(events.key[axis])
     for step in range(events.count):
         yield events.key | {axis: key_text(_after(field, first, step, zone))}
+
+
+def place_of(table: FactTable, key: Mapping[str, str]) -> tuple[str, str] | None:
+    """The page and the row of the fact with this key. None if a part of the key is unknown."""
+    if any(table.fields[name].required and name not in key for name in table.fact.key):
+        return None
+    values = {name: table.fields[name].parse(text) for name, text in key.items()}
+    table.fact.normalise(values)
+    return table.prefix + table.book_of(values), table.row_of(values)
 
 
 def _steps(table: FactTable, name: str) -> bool:

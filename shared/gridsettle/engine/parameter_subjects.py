@@ -21,6 +21,7 @@ def subjects_from(register: type[Fact]) -> Rule:
                     "unregistered-subject",
                     "the register entry of {register} {subject}, which parameter {name} is set for",
                     register=register.book[0],
+                    fact=register.__name__,
                     subject=entry.subject,
                     name=name,
                     valid_from=entry.valid_from,

@@ -20,8 +20,9 @@ from gridsettle.engine.records import (
 from gridsettle.engine.store import Scan, scan_all
 from gridsettle.engine.timelines import Timelines
 from gridsettle.engine.view import View
-from gridsettle.errors import ServerError
+from gridsettle.errors import GridsettleError, ServerError
 from gridsettle.model.causes import together
+from gridsettle.model.fields import shown
 from gridsettle.model.gaps import Obstacle
 from gridsettle.model.messages import from_key, message, plural
 from gridsettle.model.periods import SEPARATOR, Period, period_of, subject_text, within
@@ -30,6 +31,26 @@ from gridsettle.model.results import Kind, Result, missing_of
 from gridsettle.model.rulebook import Rulebook
 
 _AWAITED_NAMED = 3
+
+
+def check_period(rulebook: Rulebook, period: str | None) -> None:
+    declared = [kind.period for kind in rulebook.kinds.values()]
+    if period is not None and not any(period_of(period, each) for each in (None, *declared)):
+        raise GridsettleError(
+            message(
+                "not-a-period",
+                "{value} is not a period, such as 2023-09 or 2017",
+                value=shown(period),
+            )
+        )
+
+
+def unsettled(regime: str) -> str:
+    return message(
+        "events-unsettled",
+        "{regime} has events that are not settled yet, so this may change: see `gridsettle status`",
+        regime=regime,
+    )
 
 
 class ReadingView(View):

@@ -12,7 +12,7 @@ from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.store import Store
 from gridsettle.errors import ClosingRefusedError
 from gridsettle.model.events import EventParser
-from gridsettle.model.messages import Coded, Message
+from gridsettle.model.messages import Coded, Message, message
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Adjustment, Statement
 from gridsettle.streams.entries import decode_rejected
@@ -37,7 +37,11 @@ def outcome(rulebook: Rulebook, store: Store, rejected: Log, order: Mapping[str,
     page = Pages(rulebook, store).get(order_key(values["period"], values["id"]))
     if (event := page.get("event")) is None:
         raise ClosingRefusedError(
-            f"the service of {rulebook.name} did not take the order: `gridsettle status` says why"
+            message(
+                "order-not-taken",
+                "the service of {regime} did not take the order: `gridsettle status` says why",
+                regime=rulebook.name,
+            )
         )
     for statement in issued(rulebook, store, values["period"]):
         if statement.cause == event:
@@ -48,7 +52,11 @@ def outcome(rulebook: Rulebook, store: Store, rejected: Log, order: Mapping[str,
             if isinstance(cause, Coded):  # less the name of the field
                 raise ClosingRefusedError(Message(cause.text, cause))
     raise ClosingRefusedError(
-        f"event {event} issued no statement, and its refusal is no longer kept"
+        message(
+            "refusal-not-kept",
+            "event {event} issued no statement, and its refusal is no longer kept",
+            event=event,
+        )
     )
 
 

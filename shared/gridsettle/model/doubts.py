@@ -15,6 +15,8 @@ from gridsettle.model.periods import SEPARATOR
 
 DOUBT = "doubt"
 """The code of the message with which a result awaits a confirmation."""
+CONFIRMED = "doubt-confirmed"
+"""That of the note which it has instead, once confirmed."""
 
 _NAME = "[a-z][a-z0-9-]{0,60}"
 _DIGEST_LENGTH = 12

@@ -7,14 +7,24 @@ from msgspec import Struct
 from gridsettle.model.messages import Coded, keep_code
 
 GapType: TypeAlias = Literal[
-    "fact", "field", "parameter", "doubt", "waiting", "fault", "main_result", "other"
+    "fact",
+    "field",
+    "parameter",
+    "doubt",
+    "waiting",
+    "fault",
+    "main_result",
+    "other",
+    "unsettled",
+    "empty",
 ]
 
 
 class Obstacle(Struct, frozen=True, omit_defaults=True):
     """One reason for which a closing is refused, unless it is forced."""
 
-    type: Literal["provisional", "waiting", "fault", "main_result"]
+    type: Literal["provisional", "waiting", "fault", "main_result", "unsettled"]
+    """Only a checklist has unsettled, since a closing comes after every earlier event."""
     summary: str
     summary_code: Coded | None = None
 
@@ -68,7 +78,9 @@ class Gap(Struct, frozen=True):
     type: GapType
     """fact: absent facts. field: absent fields of facts that stand. parameter: one with no value.
     doubt: a value to confirm or correct. waiting: facts that do not count yet. fault: a rule that
-    fails. main_result: a result that a closing needs. other: anything else that is awaited."""
+    fails. main_result: a result that a closing needs. other: anything else that is awaited.
+    unsettled: events are stored that the list leaves out. empty: no result has this period or
+    subject."""
     summary: str
     """What is awaited, as the results say it."""
     send: Wanted | None = None

@@ -2,7 +2,8 @@
 
 import csv
 import io
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from gridsettle.files.tables.finder import GUIDE_SHEET
 from gridsettle.files.tables.row_types import RowType
@@ -29,7 +30,9 @@ _CELL_FORMATS = {"name": "@", "text": "@", "choice": "@"}
 _CELL_FORMATS |= {"day": "yyyy-mm-dd", "month": "yyyy-mm"}
 _CELL_FORMATS |= dict.fromkeys(("hour", "minute"), "yyyy-mm-dd hh:mm")
 _LAST_ROW = 1_048_575
-_LONGEST_SHEET_NAME = 31
+LONGEST_SHEET_NAME = 31
+AS_TEXT = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+_NEEDED = {"bold": True, "bottom": 1, "bg_color": "#DDEBF7"}
 _LONGEST_LIST = 255
 
 
@@ -84,38 +87,51 @@ def xlsx_template(row_type: RowType) -> bytes:
     """The first sheet is named for the type, which settles a header that fits several."""
     import xlsxwriter
 
-    summary, columns = explain(row_type)
     content = io.BytesIO()
-    as_text = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(content, as_text) as book:
+    with xlsxwriter.Workbook(content, AS_TEXT) as book:
         name = (
             row_type.name
-            if len(row_type.name) <= _LONGEST_SHEET_NAME
+            if len(row_type.name) <= LONGEST_SHEET_NAME
             else row_type.name.split(".")[-1]
         )
-        sheet = book.add_worksheet(name[:_LONGEST_SHEET_NAME])
-        bold = book.add_format({"bold": True})
-        needed = book.add_format({"bold": True, "bottom": 1, "bg_color": "#DDEBF7"})
-        optional = book.add_format({"bottom": 1, "bg_color": "#F2F2F2"})
-        sheet.freeze_panes(1, 0)
-        for at, each in enumerate(columns):
-            field = row_type.fields[each.column]
-            cells = book.add_format({"num_format": _CELL_FORMATS.get(field.kind, "General")})
-            sheet.set_column(at, at, max(17, len(each.column) + 3), cells)
-            sheet.write_string(0, at, each.column, needed if field.required else optional)
-            note = f"{each.meaning}\n\n{each.need.capitalize()}: {each.form}."
-            sheet.write_comment(0, at, note, {"x_scale": 2.5, "y_scale": 2})
-            choices = list(dict.fromkeys(field.choices.values()))
-            if choices and len(",".join(choices)) <= _LONGEST_LIST:
-                offer = {"validate": "list", "source": choices, "error_type": "warning"}
-                sheet.data_validation(1, at, _LAST_ROW, at, offer)
-
-        guide = book.add_worksheet(GUIDE_SHEET)
-        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
-        for at, width in enumerate((24, 14, 44, 80)):
-            guide.set_column(at, at, width, wrapped)
-        guide.write_string(0, 0, f"{row_type.name}: {summary}", bold)
-        guide.write_row(2, 0, ("Column", "Need", "Form", "Meaning"), needed)
-        for row, each in enumerate(columns, start=3):
-            guide.write_row(row, 0, each)
+        sheet = book.add_worksheet(name[:LONGEST_SHEET_NAME])
+        write_columns(book, sheet, row_type, explain(row_type)[1])
+        write_guide(book, book.add_worksheet(GUIDE_SHEET), row_type, 0)
     return content.getvalue()
+
+
+def write_columns(
+    book: Any, sheet: Any, row_type: RowType, columns: Sequence[Explanation]
+) -> dict[str, str]:
+    """The header, with a note and the choices for each column. Returns their number formats."""
+    needed = book.add_format(_NEEDED)
+    optional = book.add_format({"bottom": 1, "bg_color": "#F2F2F2"})
+    sheet.freeze_panes(1, 0)
+    formats = {}
+    for at, each in enumerate(columns):
+        field = row_type.fields[each.column]
+        formats[each.column] = _CELL_FORMATS.get(field.kind, "General")
+        cells = book.add_format({"num_format": formats[each.column]})
+        width = 23 if field.kind in ("hour", "minute") else 17
+        sheet.set_column(at, at, max(width, len(each.column) + 3), cells)
+        sheet.write_string(0, at, each.column, needed if field.required else optional)
+        note = f"{each.meaning}\n\n{each.need.capitalize()}: {each.form}."
+        sheet.write_comment(0, at, note, {"x_scale": 2.5, "y_scale": 2})
+        choices = list(dict.fromkeys(field.choices.values()))
+        if choices and len(",".join(choices)) <= _LONGEST_LIST:
+            offer = {"validate": "list", "source": choices, "error_type": "warning"}
+            sheet.data_validation(1, at, _LAST_ROW, at, offer)
+    return formats
+
+
+def write_guide(book: Any, guide: Any, row_type: RowType, top: int) -> int:
+    """Explain a type's columns from one row on. Returns the row after the last."""
+    summary, columns = explain(row_type)
+    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+    for at, width in enumerate((24, 14, 44, 80)):
+        guide.set_column(at, at, width, wrapped)
+    guide.write_string(top, 0, f"{row_type.name}: {summary}", book.add_format({"bold": True}))
+    guide.write_row(top + 2, 0, ("Column", "Need", "Form", "Meaning"), book.add_format(_NEEDED))
+    for row, each in enumerate(columns, start=top + 3):
+        guide.write_row(row, 0, each)
+    return top + 3 + len(columns)
