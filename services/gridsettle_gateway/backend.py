@@ -28,6 +28,8 @@ class Backend(Client):
     def __init__(self, url: str, namespace: str) -> None:
         super().__init__(url, namespace=namespace)
         self._threads = asyncio.Semaphore(_THREADS)
+        self.waiters = asyncio.Semaphore(_THREADS)
+        """For calls that wait on a service, so that they never keep a reader out."""
 
     @property
     def namespace(self) -> str:

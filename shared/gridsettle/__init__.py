@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from gridsettle.model.gaps import Obstacle as Obstacle
     from gridsettle.model.gaps import Wanted as Wanted
     from gridsettle.model.messages import Coded as Coded
+    from gridsettle.model.outcomes import Counts as Counts
     from gridsettle.model.results import Refusal as Refusal
     from gridsettle.model.results import Result as Result
     from gridsettle.model.statements import Adjustment as Adjustment
@@ -59,6 +60,7 @@ _HOMES = {
     "Client": "client",
     "ClosingRefusedError": "errors",
     "Coded": "model.messages",
+    "Counts": "model.outcomes",
     "Difference": "compare.answers",
     "Explanation": "explain.answers",
     "GridsettleError": "errors",

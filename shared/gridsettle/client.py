@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
 
-from msgspec import Struct
+from msgspec import structs
 
 from gridsettle.compare.answers import Reconciliation, WhatIf
 from gridsettle.config.address import server_url
@@ -21,7 +21,7 @@ from gridsettle.engine.listings import parameter_entries
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.query import Selection, current_results, stored_results
 from gridsettle.engine.records import decode_result
-from gridsettle.engine.revisions import MAX_CAUSES, entry_order
+from gridsettle.engine.revisions import MAX_CAUSES
 from gridsettle.engine.store import Store
 from gridsettle.engine.unmatched import unmatched
 from gridsettle.errors import EventError, ServerError
@@ -33,6 +33,8 @@ from gridsettle.model.gaps import Checklist, Gap
 from gridsettle.model.parameters import ParameterEntry
 from gridsettle.model.results import Refusal, Result
 from gridsettle.model.statements import Adjustment, Statement
+from gridsettle.publishing.receipts import Receipt as Receipt
+from gridsettle.publishing.receipts import await_settlement, counts_of
 from gridsettle.regimes import registry
 from gridsettle.regimes.inputs import Input, checked
 from gridsettle.streams.backlog import is_behind
@@ -40,9 +42,10 @@ from gridsettle.streams.connection import connect, last_id, read_after, script, 
 from gridsettle.streams.entries import Rejected, decode_rejected
 from gridsettle.streams.keys import DATA, Keys
 from gridsettle.streams.log import Log
+from gridsettle.streams.outcomes import Stretch
 from gridsettle.streams.reruns import rerun
 from gridsettle.streams.snapshot import consistently
-from gridsettle.streams.state import held_upgrade, read_state
+from gridsettle.streams.state import read_state
 from gridsettle.streams.status import RegimeStatus, regime_status
 from gridsettle.streams.store import RedisStore
 
@@ -52,18 +55,6 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _EVENTS_PER_APPEND = 2000
-_PATIENCE_SECONDS = 30
-"""How long `wait` gives a service to start, or a standby to take over."""
-
-
-class Receipt(Struct, frozen=True):
-    """What became of some published events."""
-
-    taken: int
-    """How many the server has stored."""
-    refused: list[Refusal]
-    last_ids: dict[str, str]
-    """By regime: the stream id of the last one stored."""
 
 
 class Client:
@@ -92,7 +83,7 @@ class Client:
     def publish(self, events: Iterable[Input]) -> Receipt:
         """Check events and store the good ones, in order. Sending them again is harmless."""
         refused: list[Refusal] = []
-        last_ids: dict[str, str] = {}
+        stretches: dict[str, list[Stretch]] = {}
         queues: dict[str, list[bytes]] = {}
         taken = 0
 
@@ -101,13 +92,14 @@ class Client:
             queue = queues.pop(regime)
             try:
                 with server_errors(self._url):
-                    stored = self._append(keys=[self._keys(regime).events], args=queue)
+                    first, last = self._append(keys=[self._keys(regime).events], args=queue)
             except ServerError as error:
                 if not taken:
                     raise
                 advice = f"{taken} events were stored first; it is safe to publish them all again."
                 raise ServerError(f"{error} {advice}") from error
-            last_ids[regime] = stored.decode()
+            stretch = Stretch(first.decode(), last.decode(), len(queue))
+            stretches.setdefault(regime, []).append(stretch)
             taken += len(queue)
 
         for event in checked(events, refused.append):
@@ -117,7 +109,8 @@ class Client:
                 send(event.regime)
         for regime in list(queues):
             send(regime)
-        return Receipt(taken, refused, last_ids)
+        last_ids = {regime: each[-1].last for regime, each in stretches.items()}
+        return Receipt(taken, refused, last_ids, stretches)
 
     def wait(
         self,
@@ -125,37 +118,16 @@ class Client:
         *,
         timeout: float | None = None,
         progress: Callable[[int], object] | None = None,
-    ) -> None:
-        """Return once these events are settled. `progress` is told how many entries are left.
+    ) -> Receipt:
+        """Once these events are settled, return their receipt with its `counts`.
 
-        Raises `ServerError` after `timeout` seconds, or when no service has run for 30.
+        `progress` is told how many entries are left. Raises `ServerError` after `timeout` seconds,
+        or when no service has run for 30.
         """
-        started = served = time.monotonic()
-        waiting = dict(receipt.last_ids)
-        while True:
-            with server_errors(self._url):
-                states = {name: read_state(self._connection, self._keys(name)) for name in waiting}
-            for name, state in states.items():
-                if not state.due and entry_order(state.cursor) >= entry_order(waiting[name]):
-                    del waiting[name]
-            if not waiting:
-                return
-            now = time.monotonic()
-            unserved = [name for name in waiting if states[name].writer is None]
-            if held := [name for name in unserved if states[name].held_by]:
-                why = held_upgrade(self._keys(held[0]))
-                raise ServerError(f"the events are stored, but {held[0]} is not settling: {why}")
-            served = served if unserved else now
-            if now - served > _PATIENCE_SECONDS:
-                raise ServerError(
-                    f"the events are stored, but no service is settling {unserved[0]}: "
-                    f"start one with `gridsettle serve {unserved[0]}`"
-                )
-            if timeout is not None and now - started > timeout:
-                raise ServerError(f"{', '.join(waiting)}: stored, but not settled in {timeout} s")
-            if progress:
-                progress(sum(self.status(name)[0].lag for name in waiting))
-            time.sleep(min(0.1, 0.002 + (now - started) / 10))
+        with server_errors(self._url):
+            await_settlement(self._connection, self._namespace, receipt.last_ids, timeout, progress)
+            counts = counts_of(self._connection, self._namespace, receipt)
+        return structs.replace(receipt, counts=counts)
 
     def results(
         self,

@@ -139,3 +139,13 @@ def test_a_body_that_is_cut_short_stores_nothing(bare):
 
     assert post(bare, json.dumps([reading()])).json()["taken"] == 1
     assert [each["type"] for each in bare.stored(REGIME)] == ["ar-generation.reading"]
+
+
+def test_wait_answers_with_what_the_events_did(bare):
+    bare.live.serve(REGIME)
+    events = [unit(), unit(), reading(version=2), reading(version=1), reading("U9"), 7]
+
+    answer = post(bare, json.dumps(events), wait="true").json()
+
+    expected = {"new": 3, "changed": 0, "unchanged": 1, "older": 1, "kept": 0, "refused": 1}
+    assert answer["counts"] == expected | {"waiting": 1}

@@ -5,15 +5,19 @@ from collections.abc import Iterator
 from typing import Annotated, Any
 
 from litestar import Request, post
-from msgspec import Struct
+from msgspec import Struct, structs
 
+from gridsettle.client import Receipt
 from gridsettle.files import ReadOptions
 from gridsettle.model.events import Event
 from gridsettle.model.messages import Coded
+from gridsettle.model.outcomes import Counts
 from gridsettle_gateway.backend import Backend, Injected
 from gridsettle_gateway.bodies import Bodies, Body, Refused
 from gridsettle_gateway.metrics import Metrics
 from gridsettle_gateway.routes.parameters import described
+
+_WAIT_SECONDS = 300
 
 
 class Intake(Struct, frozen=True, omit_defaults=True):
@@ -30,6 +34,8 @@ class Intake(Struct, frozen=True, omit_defaults=True):
     """By regime: the stream id of the last one stored."""
     note_codes: list[Coded] = []
     """For each of `notes`, its code and arguments. Absent with no notes."""
+    counts: Counts | None = None
+    """With `wait`: what they did. Absent too if the service does not say."""
 
 
 @post("/events", status_code=200, summary="Publish events")
@@ -40,17 +46,25 @@ async def publish(
     metrics: Injected[Metrics],
     options: Injected[ReadOptions],
     check: Annotated[bool, described("Only check them: store nothing.")] = False,
+    wait: Annotated[bool, described("Answer once they are settled, with counts.")] = False,
 ) -> Intake:
     """Takes a JSON array, JSON Lines or files, and answers once the good events are stored."""
     async with bodies.receive(request, options) as body:
-        intake = await backend.run(lambda: _take(body, backend, check))
+        intake, receipt = await backend.run(lambda: _take(body, backend, check))
     if not check:
         metrics.events.labels("taken").inc(intake.taken)
         metrics.events.labels("refused").inc(len(intake.refused))
+    if wait and receipt:
+        settled = await backend.run(
+            lambda: backend.wait(receipt, timeout=_WAIT_SECONDS), backend.waiters
+        )
+        if counts := settled.counts:
+            refused = counts.refused + len(intake.refused)
+            return structs.replace(intake, counts=structs.replace(counts, refused=refused))
     return intake
 
 
-def _take(body: Body, backend: Backend, check: bool) -> Intake:
+def _take(body: Body, backend: Backend, check: bool) -> tuple[Intake, Receipt | None]:
     types: Counter[str] = Counter()
 
     def counted() -> Iterator[Event]:
@@ -58,12 +72,11 @@ def _take(body: Body, backend: Backend, check: bool) -> Intake:
             types[event.table.event_type] += 1
             yield event
 
-    if check:
-        return Intake(
-            sum(1 for _ in counted()), body.refused, types, body.notes, {}, body.note_codes
-        )
-    receipt = backend.publish(counted())
-    return Intake(receipt.taken, body.refused, types, body.notes, receipt.last_ids, body.note_codes)
+    receipt = None if check else backend.publish(counted())
+    taken, last_ids = (
+        (receipt.taken, receipt.last_ids) if receipt else (sum(1 for _ in counted()), {})
+    )
+    return Intake(taken, body.refused, types, body.notes, last_ids, body.note_codes), receipt
 
 
 ROUTES = [publish]

@@ -12,6 +12,7 @@ from gridsettle.cli.tables import print_waiting
 from gridsettle.model.events import Event
 from gridsettle.model.facts import FactTable
 from gridsettle.model.messages import message, plural
+from gridsettle.model.outcomes import Counts
 from gridsettle.model.results import Refusal
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def publish(
 
     Args:
         files: CSV, workbook or JSON files, folders of them, or - for standard input.
-        wait: Return only when they are settled.
+        wait: Return only when they are settled, and count what they did.
         check: Only check the files: send nothing, and need no server.
     """
     events = reading.read(files)
@@ -43,7 +44,9 @@ def publish(
     with server.client() as client:
         receipt = client.publish(with_progress(events, message("cli-publishing", "Publishing")))
         print_refusals(receipt.refused)
-        failing = wait and _await_settlement(client, receipt)
+        if wait:
+            receipt = settled(client, receipt)
+        failing = wait and report_standing(client, receipt)
     done = (
         plural(
             "cli-settled",
@@ -68,6 +71,8 @@ def publish(
             done=done,
         )
     out.print(f"{say(done)}.")
+    if receipt.counts and receipt.taken:
+        out.print(f"{say(counted(receipt.counts))}.")
     return 1 if receipt.refused or failing else 0
 
 
@@ -101,13 +106,41 @@ def _check(events: Iterable[Event | Refusal]) -> int:
     return 1 if refused else 0
 
 
-def _await_settlement(client: "Client", receipt: "Receipt") -> bool:
-    """Wait, then say what does not count yet. Returns whether any rule is failing."""
+def counted(counts: Counts) -> str:
+    """Such as "2 new, 1 ignored as an older version". What no event did is left out."""
+    parts = {
+        "new": message("cli-count-new", "{count:,} new", count=counts.new),
+        "changed": message("cli-count-changed", "{count:,} changed", count=counts.changed),
+        "unchanged": message("cli-count-unchanged", "{count:,} unchanged", count=counts.unchanged),
+        "older": message(
+            "cli-count-older", "{count:,} ignored as an older version", count=counts.older
+        ),
+        "kept": message(
+            "cli-count-kept", "{count:,} ignored to keep a later change", count=counts.kept
+        ),
+        "refused": message("cli-count-refused", "{count:,} refused", count=counts.refused),
+    }
+    text = ", ".join(say(part) for name, part in parts.items() if getattr(counts, name))
+    if not counts.waiting:
+        return text
+    return message(
+        "cli-count-waiting",
+        "{counts}; of these, {count:,} waiting",
+        counts=text,
+        count=counts.waiting,
+    )
+
+
+def settled(client: "Client", receipt: "Receipt") -> "Receipt":
     with progress_bar() as bar:
         task = bar.add_task(say(_SETTLING), total=receipt.taken)
-        client.wait(
+        return client.wait(
             receipt, progress=lambda left: bar.update(task, completed=max(0, receipt.taken - left))
         )
+
+
+def report_standing(client: "Client", receipt: "Receipt") -> bool:
+    """Say what does not count yet. Returns whether any rule is failing."""
     statuses = [client.status(regime)[0] for regime in receipt.last_ids]
     for status in statuses:
         print_waiting(status.regime, status.waiting_for, status.waiting_codes)

@@ -50,11 +50,15 @@ class Ingester:
         for event_id, event in arrivals:
             old = page.get(event.row)
             if old is not None and event.version < old.version:
+                changes.outcomes[event_id] = "older"
                 continue
             page[event.row] = StoredFact(event.fact, event.version, event_id, event.source)
             before = None if old is None else old.fact
             if event.fact == before:
+                changes.outcomes[event_id] = "unchanged"
                 continue
+            if before is not None:
+                changes.outcomes[event_id] = "changed"
             causes.append(event_id)
             parts.setdefault(part_of(event.row), []).append(event_id)
             if dated:

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 from msgspec import Struct
 
 from gridsettle.engine.records import decode_result
+from gridsettle.model.outcomes import Outcome
 from gridsettle.model.results import Refusal, Result
 
 
@@ -77,6 +78,8 @@ class Changes:
     """Stored facts that an upgrade's rules refuse: by the id of the event, and with its JSON."""
     counted: int = 0
     """How many events changed a fact. The rest were repeats or older versions."""
+    outcomes: dict[str, Outcome] = field(default_factory=dict)
+    """By id: what each event did, unless it gave a new fact."""
 
     def move(self, index: str, old: str | None, new: str | None) -> None:
         """Replace an index entry; None on either side for one that is only added or removed."""

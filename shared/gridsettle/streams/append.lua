@@ -1,7 +1,8 @@
 #!lua
--- Append events to a stream, all or none, and return the id of the last.
-local id
+-- Append events to a stream, all or none, and return the ids of the first and the last.
+local first, last
 for i = 1, #ARGV do
-  id = redis.call('XADD', KEYS[1], '*', '__data__', ARGV[i])
+  last = redis.call('XADD', KEYS[1], '*', '__data__', ARGV[i])
+  first = first or last
 end
-return id
+return { first, last }

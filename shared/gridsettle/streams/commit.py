@@ -1,5 +1,7 @@
 """Writing the engine's changes and the acknowledgement in one atomic step."""
 
+from itertools import chain
+
 import msgspec
 
 from gridsettle.engine.store import Changes, Revision
@@ -7,8 +9,9 @@ from gridsettle.streams.batches import Batch
 from gridsettle.streams.connection import Connection, script, server_errors
 from gridsettle.streams.entries import Rejected
 from gridsettle.streams.keys import GROUP, Keys
+from gridsettle.streams.outcomes import OutcomeLog
 from gridsettle.streams.state import State
-from gridsettle.streams.store import index_member
+from gridsettle.streams.store import RedisStore, index_member
 
 _encode = msgspec.json.Encoder().encode
 
@@ -34,6 +37,7 @@ class Committer:
         self._keys = [keys.state, keys.pages, keys.index, keys.events, keys.rejected]
         self._keys += keys.results, keys.adjustments, keys.statements
         self._token = token
+        self._outcomes = OutcomeLog(RedisStore(connection, keys))
         self._cursor = state.cursor
         self._consumed = state.consumed
         self.commits = state.commits
@@ -47,7 +51,8 @@ class Committer:
         deleted = [key for key, page in changes.pages.items() if not page]
         indexed: list[str] = []
         unindexed: list[str] = []
-        for (name, entry), present in changes.index.items():
+        outcomes = self._outcomes.record(self._cursor, batch, changes)
+        for (name, entry), present in chain(changes.index.items(), outcomes.items()):
             if present:
                 indexed += "0", index_member(name, entry)
             else:

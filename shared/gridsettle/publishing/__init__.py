@@ -1,0 +1,1 @@
+"""Sending events to the server, and learning what became of them."""
