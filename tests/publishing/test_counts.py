@@ -35,7 +35,7 @@ def test_senders_in_one_batch_are_each_told_of_their_own(live, counts):
 
 
 def test_a_fact_that_waits_in_a_shared_book_is_its_own_senders(live, counts):
-    share = {"type": f"{REGIME}.fuel_share", "unit": "U1", "fuel": "gas", "share": "1"}
+    share = {"type": f"{REGIME}.fuel_share", "unit": "U1", "fuel": "gas", "percent": "100"}
     waits = live.client.publish([share | {"start": "2023-09-01T05:00"}])
     counted = live.client.publish([unit(), reading()])
 
