@@ -7,7 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import IO, TYPE_CHECKING, Self, TypeVar
 
 from msgspec import structs
 
@@ -37,6 +37,7 @@ from gridsettle.publishing.receipts import Receipt as Receipt
 from gridsettle.publishing.receipts import await_settlement, counts_of
 from gridsettle.regimes import registry
 from gridsettle.regimes.inputs import Input, checked
+from gridsettle.regimes.translations import Translator
 from gridsettle.streams.backlog import is_behind
 from gridsettle.streams.connection import connect, last_id, read_after, script, server_errors
 from gridsettle.streams.entries import Rejected, decode_rejected
@@ -346,6 +347,26 @@ class Client:
     def statements(self, regime: str, period: str | None = None) -> list[Statement]:
         """The statements of one closed period or of all, by period and number."""
         return statements.issued(registry.rulebook(regime), self._store(regime), period)
+
+    def export_copy(
+        self,
+        regime: str,
+        period: str,
+        file: IO[bytes],
+        *,
+        statement: int | None = None,
+        subject: str | None = None,
+        language: str = "en",
+    ) -> int:
+        """Write a statement, by default the latest, as a workbook to send. Returns its lines' count.
+
+        A `subject`'s copy holds nothing of the others. Raises `UnknownFigureError`.
+        """
+        from gridsettle.export.copies import copy_of
+        from gridsettle.export.copy_workbook import write_copy  # slow to import
+
+        work = partial(copy_of, registry.rulebook(regime), period, statement, subject)
+        return write_copy(self._read(regime, work), file, Translator(language))
 
     def adjustments(
         self, regime: str, period: str | None = None, *, statement: int | None = None

@@ -22,6 +22,7 @@ from gridsettle_gateway.routes.parameters import (
     AsOf,
     Filters,
     Language,
+    described,
 )
 from gridsettle_gateway.routes.results import selected, unmatched
 
@@ -37,42 +38,67 @@ async def export(
     backend: Injected[Backend],
     exports: Injected[ConcurrencyLimit],
     filters: Injected[Filters],
-    file_format: Annotated[Format, QueryParameter(name="format")] = "csv",
+    file_format: Annotated[
+        Format | None,
+        QueryParameter(name="format", description="Default: csv, or xlsx for a copy."),
+    ] = None,
     statement: Number = None,
+    copy: Annotated[bool, described("The statement whole, as a workbook to send.")] = False,
     as_of: AsOf = None,
     language: Language = ENGLISH,
 ) -> Stream:
     """CSV, or a workbook. With `statement`, the regime and the period say which one.
 
+    A `copy` is of the latest statement by default, and a `subject`'s holds nothing of the others.
+
     When a filter matches nothing, the header Gridsettle-Warning says so, percent-encoded.
     """
     headers: dict[str, str] = {}
+    chosen = file_format or ("xlsx" if copy else "csv")
 
     def written() -> IO[bytes]:
         # Whole before the first byte is sent, so that a failure is a status and not a short file.
         file = tempfile.TemporaryFile()  # noqa: SIM115
-        if statement is None:
+        if copy:
+            only = filters.selection
+            if len(filters.regimes) > 1 or not only.period or only.kind or as_of or chosen == "csv":
+                raise GridsettleError(
+                    "copy: is a workbook, needs a regime and a period, and takes no kind or as_of"
+                )
+            backend.export_copy(
+                filters.regimes[0],
+                only.period,
+                file,
+                statement=statement,
+                subject=only.subject,
+                language=language,
+            )
+        elif statement is None:
             found = selected(backend, filters, as_of=as_of)
-            rows = export_results(found, file, file_format, language=language)
+            rows = export_results(found, file, chosen, language=language)
             if not rows and (warning := unmatched(backend, filters, as_of)):
                 said = Translator(language).text(warning)
                 headers["Gridsettle-Warning"] = quote(said, _PLAIN_IN_HEADER)
         else:
             issued = _statement(backend, filters, statement, as_of)
-            export_statement(issued, file, file_format, language=language)
+            export_statement(issued, file, chosen, language=language)
         return file
 
     with exports.hold():
         file = await backend.run(written)
     regime = filters.regimes[0] if len(filters.regimes) == 1 else "gridsettle"
     what = f"statement-{statement}" if statement else filters.selection.kind or "results"
+    if copy:
+        what = "-".join(
+            filter(None, ("statement", str(statement or ""), filters.selection.subject))
+        )
     name = "-".join(filter(None, (regime, filters.selection.period, what)))
     name = re.sub("[^A-Za-z0-9-]", "_", name)[:100]
     headers |= {
-        "Content-Disposition": f'attachment; filename="{name}.{file_format}"',
+        "Content-Disposition": f'attachment; filename="{name}.{chosen}"',
         "Content-Length": str(file.seek(0, 2)),
     }
-    return Stream(_chunks(file), media_type=MEDIA_TYPES[file_format], headers=headers)
+    return Stream(_chunks(file), media_type=MEDIA_TYPES[chosen], headers=headers)
 
 
 def _statement(backend: Backend, filters: Filters, number: int, as_of: str | None) -> Statement:

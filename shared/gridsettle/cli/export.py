@@ -14,11 +14,11 @@ from gridsettle.cli.language import translator, with_language
 from gridsettle.cli.options import DEFAULT_SERVER, NO_FILTERS, Filters, Json, Server
 from gridsettle.cli.output import err, print_json, say, with_progress
 from gridsettle.cli.read import AsOf
-from gridsettle.cli.statements import numbered
 from gridsettle.cli.tables import print_results_json, warn
 from gridsettle.client import Client
 from gridsettle.errors import GridsettleError
 from gridsettle.export.exports import Format, export_results, export_statement
+from gridsettle.history.statements import numbered
 from gridsettle.model.messages import message, plural
 from gridsettle.model.statements import Statement
 
@@ -32,6 +32,7 @@ def export(
     *,
     filters: Filters = NO_FILTERS,
     statement: int | None = None,
+    copy: bool = False,
     as_of: AsOf = None,
     file_format: Annotated[Format | None, Parameter(name="--format")] = None,
     as_json: Json = False,
@@ -42,6 +43,8 @@ def export(
     Args:
         file: The file to write or replace. Default: standard output.
         statement: Write this statement of --regime and --period, not the current results.
+        copy: Write a statement whole, as a workbook to send: the latest, or --statement. With
+            --subject it holds nothing of the others.
         file_format: Default: by the file's ending, and csv for standard output.
     """
     if as_json and (file or file_format):
@@ -51,7 +54,7 @@ def export(
                 "--json prints to standard output: give no file and no --format",
             )
         )
-    chosen = file_format or (_format_of(file) if file else "csv")
+    chosen = file_format or (_format_of(file) if file else "xlsx" if copy else "csv")
     if file is None and chosen == "xlsx" and sys.stdout.isatty():
         raise GridsettleError(
             message(
@@ -60,7 +63,19 @@ def export(
         )
     language = translator().language
     with server.client() as client:
-        if statement is None:
+        if copy:
+            regime, period = filters.regime, filters.period
+            if not (regime and period) or filters.kind or as_of or as_json or chosen != "xlsx":
+                raise GridsettleError(
+                    message(
+                        "cli-copy-takes",
+                        "--copy writes an .xlsx workbook. It needs --regime and --period, and "
+                        "takes no --kind, --as-of or --json",
+                    )
+                )
+            whose = partial(client.export_copy, regime, period, subject=filters.subject)
+            _write(file, partial(whose, statement=statement, language=language))
+        elif statement is None:
             results = client.results(**asdict(filters), as_of=as_of)
             if as_json:
                 found = print_results_json(results)

@@ -8,11 +8,11 @@ from cyclopts import Parameter
 from gridsettle.cli.changes import print_changes
 from gridsettle.cli.language import with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
-from gridsettle.cli.output import err, out, print_json, printable, say
+from gridsettle.cli.output import err, out, print_json, say
 from gridsettle.cli.tables import print_tables
 from gridsettle.engine.unmatched import no_period
-from gridsettle.errors import GridsettleError, UnknownFigureError
 from gridsettle.history.revisions import time_of
+from gridsettle.history.statements import numbered
 from gridsettle.model.doubts import CONFIRMED
 from gridsettle.model.gaps import Checklist, Obstacle
 from gridsettle.model.messages import Message, message, plural
@@ -159,35 +159,6 @@ def statements(
     else:
         for statement in issued:
             _print_standing(statement, since, with_tables=adjustments)
-
-
-def numbered(
-    issued: Sequence[Statement], regime: str, period: str | None, number: int
-) -> Statement:
-    if period is None:
-        raise GridsettleError(
-            message(
-                "cli-number-needs-period",
-                "statements are numbered within a period: name the period too",
-            )
-        )
-    if not 1 <= number <= len(issued):
-        why = (
-            message("cli-latest-statement", "its latest is {number}", number=len(issued))
-            if issued
-            else message("cli-never-closed", "it was never closed")
-        )
-        raise UnknownFigureError(
-            message(
-                "cli-no-such-statement",
-                "{regime} {period} has no statement {number}: {why}",
-                regime=regime,
-                period=printable(period),
-                number=number,
-                why=why,
-            )
-        )
-    return issued[number - 1]
 
 
 def _title(statement: Statement) -> str:

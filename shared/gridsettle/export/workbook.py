@@ -1,14 +1,21 @@
 """A formatted workbook with a sheet for each kind of result."""
 
-import re
 from collections.abc import Iterable
-from decimal import Decimal
 from functools import cache
-from typing import IO, Any
+from typing import IO
 
 from xlsxwriter import Workbook
 
-from gridsettle.export.cells import PROVISIONAL_FILL, deltas_of, number_format, remarks_of
+from gridsettle.export.cells import (
+    PROVISIONAL_FILL,
+    deltas_of,
+    free_name,
+    number_format,
+    places_of,
+    remarks_of,
+    write_number,
+    write_text,
+)
 from gridsettle.history.revisions import time_of
 from gridsettle.model.messages import message
 from gridsettle.model.results import Result
@@ -18,8 +25,6 @@ from gridsettle.regimes.kinds import kind_of
 from gridsettle.regimes.translations import ENGLISH, Translator
 
 ROWS_A_SHEET = 1_048_575
-_NAME_LENGTH = 31
-_DIGITS_A_CELL_HOLDS = 15
 _LEADING = {"regime": 16, "kind": 16, "subject": 24, "period": 22, "revision": 10, "status": 12}
 _TRAILING = {"missing": 40, "notes": 60}
 _NUMBER_WIDTH = 24
@@ -75,7 +80,7 @@ class _Sheet:
         self._with_deltas = with_deltas = statement is not None
         in_english = translator.language == ENGLISH
         title = kind.name if in_english else translator.label(kind.title, first.regime)
-        self._sheet = sheet = book.add_worksheet(_free_name(book, title))
+        self._sheet = sheet = book.add_worksheet(free_name(book, title))
         numbers = self._names + [f"{name}_delta" for name in self._names if with_deltas]
         widths = (
             _LEADING | {name: max(_NUMBER_WIDTH, len(name) + 4) for name in numbers} | _TRAILING
@@ -96,27 +101,20 @@ class _Sheet:
         self.rows = row = self.rows + 1
         sheet, styles = self._sheet, self._styles
         for column, text in enumerate((result.regime, result.kind, result.subject, result.period)):
-            _write_text(sheet, row, column, text, styles.text)
+            write_text(sheet, row, column, text, styles.text)
         sheet.write_number(row, 4, result.revision)
         unfinished = result.status == "provisional"
-        _write_text(sheet, row, 5, result.status, styles.provisional if unfinished else styles.text)
+        write_text(sheet, row, 5, result.status, styles.provisional if unfinished else styles.text)
         numbers = [*map(result.values.get, self._names)]
         if self._with_deltas:
             numbers += map(deltas_of(result).get, self._names)
         for column, number in enumerate(numbers, start=len(_LEADING)):
             if number is not None:
-                self._write_number(column, number, unfinished)
+                style = styles.number(places_of(number), unfinished)
+                write_number(sheet, row, column, number, style, self._translator)
         remarks = remarks_of(result, self._translator)
         for column, text in enumerate(remarks, start=self._last_column - 1):
-            _write_text(sheet, row, column, text, styles.text)
-
-    def _write_number(self, column: int, text: str, provisional: bool) -> None:
-        places = min(len(text.partition(".")[2]), _DIGITS_A_CELL_HOLDS)
-        style = self._styles.number(places, provisional)
-        self._sheet.write_number(self.rows, column, Decimal(text), style)
-        if len(text.replace(".", "").strip("-0")) > _DIGITS_A_CELL_HOLDS:
-            exactly = message("export-exactly", "Exactly {number}", number=text)
-            self._sheet.write_comment(self.rows, column, self._translator.text(exactly))
+            write_text(sheet, row, column, text, styles.text)
 
 
 def _write_cover(
@@ -124,7 +122,7 @@ def _write_cover(
 ) -> None:
     regime = registry.rulebook(statement.regime).regime
     title = translator.text(message("export-cover", "statement"))
-    sheet = book.add_worksheet(_free_name(book, title))
+    sheet = book.add_worksheet(free_name(book, title))
     sheet.set_column(0, 0, 24)
     sheet.set_column(1, 1, 60)
     again = message("export-re-settlement", "{number}, a re-settlement", number=statement.number)
@@ -146,21 +144,4 @@ def _write_cover(
     }
     for row, (name, text) in enumerate(facts.items()):
         sheet.write_string(row, 0, translator.text(name), styles.header)
-        _write_text(sheet, row, 1, translator.text(text), styles.text)
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass it on as markup
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
-    elif text:
-        sheet.write_string(row, column, text, style)
-
-
-def _free_name(book: Workbook, wanted: str) -> str:
-    taken = {sheet.name.lower() for sheet in book.worksheets()}
-    stem = re.sub(r"[^\w ,’-]", "_", wanted.replace("'", "’"))
-    name, number = stem[:_NAME_LENGTH], 1
-    while name.lower() in taken:
-        number += 1
-        name = f"{stem[: _NAME_LENGTH - 4]} {number}"
-    return name
+        write_text(sheet, row, 1, translator.text(text), styles.text)

@@ -10,7 +10,7 @@ from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import META, Meta, order_key
 from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.store import Store
-from gridsettle.errors import ClosingRefusedError
+from gridsettle.errors import ClosingRefusedError, GridsettleError, UnknownFigureError
 from gridsettle.model.events import EventParser
 from gridsettle.model.messages import Coded, Message, message
 from gridsettle.model.rulebook import Rulebook
@@ -29,6 +29,33 @@ def issued(rulebook: Rulebook, store: Store, period: str | None) -> list[Stateme
     meta: Meta = pages.get(META)
     periods = sorted(meta.closed) if period is None else [period]
     return [statement for each in periods for statement in statements_of(pages, meta, each)]
+
+
+def numbered(among: Sequence[Statement], regime: str, period: str | None, number: int) -> Statement:
+    if period is None:
+        raise GridsettleError(
+            message(
+                "cli-number-needs-period",
+                "statements are numbered within a period: name the period too",
+            )
+        )
+    if not 1 <= number <= len(among):
+        why = (
+            message("cli-latest-statement", "its latest is {number}", number=len(among))
+            if among
+            else message("cli-never-closed", "it was never closed")
+        )
+        raise UnknownFigureError(
+            message(
+                "cli-no-such-statement",
+                "{regime} {period} has no statement {number}: {why}",
+                regime=regime,
+                period=period,
+                number=number,
+                why=why,
+            )
+        )
+    return among[number - 1]
 
 
 def outcome(rulebook: Rulebook, store: Store, rejected: Log, order: Mapping[str, Any]) -> Statement:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from gridsettle.errors import GridsettleError
 from gridsettle.regimes import dashboards, registry
+from gridsettle.regimes.statement_files import load_statement_file
 from gridsettle.regimes.translations import CORE, folder_of
 
 _TEXTS_OF_CALL = {"message": 1, "plural": 2}
@@ -74,6 +75,7 @@ def _regime_labels(name: str) -> list[str]:
         *(value.label for value in values),
         *filter(_WORD.search, units),
         *dashboards.labels(name),
+        *load_statement_file(rulebook).labels(),
     ]
 
 

@@ -40,20 +40,20 @@ const failedExports = new Map();
 
 export function exportButtons(parameters) {
   const key = JSON.stringify(parameters);
-  const save = async (format) => {
+  const save = async (format, copy) => {
     failedExports.delete(key);
-    await download({ ...parameters, format, language }).catch((error) =>
+    await download({ ...parameters, format, copy, language }).catch((error) =>
       failedExports.set(key, error),
     );
     redraw();
   };
-  const button = (format, text) =>
+  const button = (format, text, copy) =>
     h(
       "button",
       {
         class: "button",
         "aria-label": t("Export as {format}", { format: text }),
-        onclick: () => save(format),
+        onclick: () => save(format, copy),
       },
       `↓ ${text}`,
     );
@@ -62,6 +62,7 @@ export function exportButtons(parameters) {
     { class: "buttons" },
     button("csv", "CSV"),
     button("xlsx", "Excel"),
+    parameters.statement && button("xlsx", t("Printable copy"), true),
     failedExports.has(key) && failure(failedExports.get(key)),
   );
 }
