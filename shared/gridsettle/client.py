@@ -358,7 +358,7 @@ class Client:
         subject: str | None = None,
         language: str = "en",
     ) -> int:
-        """Write a statement, by default the latest, as a workbook to send. Returns its lines' count.
+        """Write a statement, by default the latest, as a workbook to send. Returns a line count.
 
         A `subject`'s copy holds nothing of the others. Raises `UnknownFigureError`.
         """

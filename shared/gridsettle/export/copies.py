@@ -21,6 +21,7 @@ from gridsettle.model.statements import Statement
 from gridsettle.regimes.statement_files import NOBODY, StatementFile, load_statement_file
 
 _CONFIRMED = "doubt-confirmed"
+_NO_MAIN_RESULT = "no-main-result-for"
 _AWAITS_OTHERS = message("copy-awaits-others", "data that may concern another party")
 _CONFIRMED_OF_OTHERS = message(
     "copy-confirmed-others", "A doubted value was confirmed. The details may concern another party."
@@ -90,13 +91,18 @@ def copy_of(
     names = {part for each in own for part in each.now.subject.split("/")}
     others = {_party(each.now, declared) for each in lines} - names - {None}
     screen = _Screen({unescaped(each) for each in others if each}, declared)
-    return Copy(
-        statement,
-        declared,
-        subject,
-        list(map(screen.line, own)),
-        [_UNATTRIBUTED] * bool(overridden),
-    )
+    # Only a result that is lacking says whose it is. Waiting facts and failing rules do not.
+    overridden = [
+        each if _lacks(each, subject) and not screen.names_another(each) else _UNATTRIBUTED
+        for each in overridden
+    ]
+    lines = list(map(screen.line, own))
+    return Copy(statement, declared, subject, lines, list(dict.fromkeys(overridden)))
+
+
+def _lacks(obstacle: str, subject: str) -> bool:
+    coded = code_of(obstacle) or Coded()
+    return coded.code == _NO_MAIN_RESULT and coded.arguments["subject"] == subject
 
 
 def unescaped(part: str) -> str:
@@ -218,7 +224,9 @@ class _Screen:
         all_of_them = self._declared.section(line.now.kind).remarks_name_others
 
         def screened(remarks: Sequence[str], instead: str) -> list[str]:
-            kept = (instead if all_of_them or self._names_one(each) else each for each in remarks)
+            kept = (
+                instead if all_of_them or self.names_another(each) else each for each in remarks
+            )
             return list(dict.fromkeys(kept))
 
         return replace(
@@ -228,7 +236,7 @@ class _Screen:
             notes=screened(line.notes, _NOTE_OF_OTHERS),
         )
 
-    def _names_one(self, remark: str) -> bool:
+    def names_another(self, remark: str) -> bool:
         return any(map(self._names.search, _given(code_of(remark) or str(remark))))
 
 

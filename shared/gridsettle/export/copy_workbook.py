@@ -161,7 +161,7 @@ class _Writer:
             page.row(self._say(note), look="note")
 
     def _page(self, name: str) -> Page:
-        widths = [34, 24, 9, 20, 20, 18] if self._again else [42, 36, 14, 24]
+        widths = [30, 29, 8, 17, 17, 15] if self._again else [34, 31, 13, 19]
         footer = " · ".join(filter(None, (self._title, self._copy.subject)))
         name = free_name(self._book, self._say(name))
         return Page(self._book, name, widths, footer, self._translator)

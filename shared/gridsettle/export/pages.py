@@ -13,7 +13,8 @@ from gridsettle.export.cells import number_format, places_of, write_number, writ
 from gridsettle.regimes.translations import Translator
 
 _A4 = 9
-_PAGE_POINTS = 730
+_PAGE_POINTS = 700
+_PAGE_CHARACTERS = 92
 _FONT_POINTS = 10
 _MOST_ROW_POINTS = 409
 _LOOKS: dict[str, dict[str, object]] = {
@@ -22,7 +23,7 @@ _LOOKS: dict[str, dict[str, object]] = {
     "heading": {"bold": True, "font_size": 12, "valign": "bottom"},
     "header": {"bold": True, "bottom": 1, "bg_color": "#E7ECF2"},
     "group": {"bold": True, "bg_color": "#F3F5F8"},
-    "total": {"bold": True, "top": 4},
+    "total": {"bold": True, "top": 1, "top_color": "#B8C0CA"},
     "note": {"italic": True, "font_color": "#444444"},
 }
 
@@ -44,13 +45,14 @@ class Page:
         self._style = cache(self._new_style)
         self._heights: list[float] = []
         self._breaks: list[int] = []
+        self._room = _PAGE_POINTS * max(1, sum(widths) / _PAGE_CHARACTERS)  # it is scaled to fit
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         sheet.hide_gridlines(2)
         sheet.set_paper(_A4)
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.6, 0.6, 0.6, 0.8)
-        sheet.set_footer(f"&8&L&8 {footer[:100].replace('&', '&&')}&R&8&P / &N")
+        sheet.set_footer(f"&L&8 {footer[:100].replace('&', '&&')}&R&8&P / &N")
 
     def row(self, *cells: str | Figure, look: str = "plain") -> None:
         """If the last cell is text, it takes all the columns that are left."""
@@ -70,10 +72,10 @@ class Page:
             self.sheet.write_blank(row, column, None, style)
             write_text(self.sheet, row, column, text, style)
             # A spreadsheet does not fit a row's height to merged cells.
-            room = sum(self._widths[column : end + 1]) * (_FONT_POINTS + 1) // size
+            room = sum(self._widths[column : end + 1]) * (_FONT_POINTS + 2) // size
             lines = max(lines, len(wrap(text, room)))
         above = size if look == "heading" else 0
-        self._heights.append(min(_MOST_ROW_POINTS, lines * size * 1.3 + 2 + above))
+        self._heights.append(min(_MOST_ROW_POINTS, lines * size * 1.3 + 3 + above))
         self.sheet.set_row(row, self._heights[-1])
 
     @contextmanager
@@ -82,7 +84,7 @@ class Page:
         first = len(self._heights)
         yield
         top = self._breaks[-1] if self._breaks else 0
-        if first > top and sum(self._heights[top:]) > _PAGE_POINTS:
+        if first > top and sum(self._heights[top:]) > self._room:
             self._breaks.append(first)
             self.sheet.set_h_pagebreaks(self._breaks)
 
@@ -94,7 +96,11 @@ class Page:
         provisional: bool = False,
         signed: bool = False,
     ) -> Any:
-        style = {"font_size": _FONT_POINTS, "valign": "top", "align": "right" if right else "left"}
+        style = {
+            "font_size": _FONT_POINTS,
+            "valign": "vcenter",
+            "align": "right" if right else "left",
+        }
         if places is None:
             return self._book.add_format(style | {"text_wrap": True} | _LOOKS[look])
         number = number_format(places, provisional, self._translator, signed=signed)
