@@ -13,6 +13,7 @@ from gridsettle.engine.unmatched import no_subject
 from gridsettle.errors import UnknownFigureError
 from gridsettle.history.statements import issued, numbered
 from gridsettle.model.amounts import EXACT, ZERO
+from gridsettle.model.doubts import CONFIRMED
 from gridsettle.model.messages import Argument, Coded, Message, code_of, message
 from gridsettle.model.periods import subject_text
 from gridsettle.model.results import Result, missing_of, notes_of
@@ -20,7 +21,6 @@ from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Statement
 from gridsettle.regimes.statement_files import NOBODY, StatementFile, load_statement_file
 
-_CONFIRMED = "doubt-confirmed"
 _NO_MAIN_RESULT = "no-main-result-for"
 _AWAITS_OTHERS = message("copy-awaits-others", "data that may concern another party")
 _CONFIRMED_OF_OTHERS = message(
@@ -136,7 +136,7 @@ def _whole(statements: Sequence[Statement]) -> list[Line]:
         awaits: Sequence[str] = missing_of(now)
         if key not in changed and (said := awaited.get(key)):
             awaits = [Message(said.text, said) if isinstance(said, Coded) else str(said)]
-        confirmed = [each for each in notes_of(now) if each.coded and each.coded.code == _CONFIRMED]
+        confirmed = [each for each in notes_of(now) if each.coded and each.coded.code == CONFIRMED]
         notes = [each for each in notes_of(now) if each not in confirmed]
         lines.append(Line(now, before.get(key), awaits, confirmed, notes))
     return lines
