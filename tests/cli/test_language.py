@@ -75,7 +75,7 @@ def test_the_codes_of_waiting_facts_are_beside_their_plain_text():
     settled = settle([reading("U9")])
 
     ((reason, facts),), (coded,) = settled.waiting[REGIME].items(), settled.waiting_codes[REGIME]
-    assert (type(reason), facts, list(coded.arguments.values())) == (str, 1, ["U9"])
+    assert (type(reason), facts, coded.arguments["unit"]) == (str, 1, "U9")
 
 
 def test_a_live_figure_in_italian(live):
