@@ -106,7 +106,7 @@ def _to_send(send: Wanted) -> str:
 
 
 def _more(rest: Sequence[Gap]) -> str:
-    subjects = list(dict.fromkeys(held.subject for gap in rest for held in gap.holds_up))
+    subjects = list(dict.fromkeys(held.subject for gap in rest for held in gap.holds_up[:1]))
     if not any(subjects):
         return message(
             "cli-more-like-these", "... and {count:,} more like these: see --json.", count=len(rest)

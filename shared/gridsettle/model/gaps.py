@@ -88,7 +88,7 @@ class Gap(Struct, frozen=True):
     doubt: str | None = None
     """The id to confirm."""
     holds_up: list[Held] = []
-    """The first 20 summary results that await it. Those that sum them are not listed."""
+    """The first 20 summary results that await it. A sum is listed only if it names it too."""
     held: int = 0
     """How many such results there are, or how many facts wait."""
     summary_code: Coded | None = None
