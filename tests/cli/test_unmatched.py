@@ -89,11 +89,12 @@ def test_parameters_warn(september, flags, warning):
 def test_the_gateway_warns_beside_its_answers(september):
     gateway = Gateway(september)
 
-    page = gateway.http.get("results", params={"period": "2023-10"}).json()
+    page = gateway.http.get("results", params={"period": "2023-10"})
     file = gateway.http.get("export", params={"subject": "Ñandú €", "language": "es"})
 
-    assert (page["results"], page["next"], page["warning"]) == ([], None, NO_OCTOBER)
-    assert set(gateway.http.get("results").json()) == {"results", "next"}
+    assert page.json() == {"results": [], "next": None}
+    assert page.headers["Gridsettle-Warning"] == NO_OCTOBER
+    assert "Gridsettle-Warning" not in gateway.http.get("results").headers
     assert (file.status_code, len(file.text.splitlines())) == (200, 1)
     assert unquote(file.headers["Gridsettle-Warning"]).startswith("Nada coincide con el sujeto 'Ñ")
 

@@ -1,11 +1,9 @@
 """Results and statements as files."""
 
 import re
-import string
 import tempfile
 from collections.abc import Iterator
 from typing import IO, Annotated
-from urllib.parse import quote
 
 from litestar import get
 from litestar.params import QueryParameter
@@ -14,7 +12,7 @@ from litestar.response import Stream
 from gridsettle.errors import GridsettleError, UnknownFigureError
 from gridsettle.export.exports import Format, export_results, export_statement
 from gridsettle.model.statements import Statement
-from gridsettle.regimes.translations import ENGLISH, Translator
+from gridsettle.regimes.translations import ENGLISH
 from gridsettle_gateway.backend import Backend, Injected
 from gridsettle_gateway.problems import ConcurrencyLimit
 from gridsettle_gateway.routes.audit import Number
@@ -24,9 +22,8 @@ from gridsettle_gateway.routes.parameters import (
     Language,
     described,
 )
-from gridsettle_gateway.routes.results import selected, unmatched
+from gridsettle_gateway.routes.results import selected, warning
 
-_PLAIN_IN_HEADER = " " + string.punctuation.replace("%", "")
 MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -76,9 +73,8 @@ async def export(
         elif statement is None:
             found = selected(backend, filters, as_of=as_of)
             rows = export_results(found, file, chosen, language=language)
-            if not rows and (warning := unmatched(backend, filters, as_of)):
-                said = Translator(language).text(warning)
-                headers["Gridsettle-Warning"] = quote(said, _PLAIN_IN_HEADER)
+            if not rows:
+                headers.update(warning(backend, filters, as_of, language))
         else:
             issued = _statement(backend, filters, statement, as_of)
             export_statement(issued, file, chosen, language=language)

@@ -1,13 +1,15 @@
 """Reading results: a page at a time, live, and the latest restatements."""
 
 import base64
+import string
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from itertools import islice
 from typing import Annotated, TypeAlias
+from urllib.parse import quote
 
 import msgspec
-from litestar import get
+from litestar import Response, get
 from litestar.params import HeaderParameter
 from litestar.response import Stream
 from msgspec import Struct
@@ -17,9 +19,9 @@ from gridsettle.engine.records import StoredResult, decode_result
 from gridsettle.engine.revisions import entry_order
 from gridsettle.errors import GridsettleError
 from gridsettle.history.revisions import last_id_at, results_as_of
-from gridsettle.model.messages import Coded, keep_code
 from gridsettle.model.results import Result
 from gridsettle.regimes import registry
+from gridsettle.regimes.translations import ENGLISH, Translator
 from gridsettle.streams.keys import DATA
 from gridsettle.streams.log import Log
 from gridsettle_gateway.backend import Backend, Injected, blocking
@@ -28,22 +30,17 @@ from gridsettle_gateway.routes.parameters import AsOf, Filters, Limit, described
 
 Identity: TypeAlias = tuple[str, str, str, str]
 
+_PLAIN_IN_HEADER = " " + string.punctuation.replace("%", "")
 _REVISIONS_SEARCHED = 5000
 _REVISIONS_A_READ = 500
 
 
-class ResultsPage(Struct, frozen=True, omit_defaults=True):
+class ResultsPage(Struct, frozen=True):
     """Some current results."""
 
     results: list[Result]
     next: str | None
     """Pass it as `cursor`, with the same filters, for the rest. Null on the last page."""
-    warning: str | None = None
-    """Only when a filter matches nothing: which one, and what there is."""
-    warning_code: Coded | None = None
-
-    def __post_init__(self) -> None:
-        keep_code(self, "warning", "warning_code")
 
 
 class Restatement(Struct, frozen=True):
@@ -68,13 +65,16 @@ def results(
     cursor: Annotated[str | None, described("The `next` of the page before.")] = None,
     limit: Limit = 1000,
     as_of: AsOf = None,
-) -> ResultsPage:
-    """The latest revision of each result, less the withdrawn."""
+) -> Response[ResultsPage]:
+    """The latest revision of each result, less the withdrawn.
+
+    When a filter matches nothing, the header Gridsettle-Warning says so, percent-encoded.
+    """
     after = _identity_in(cursor, filters) if cursor else None
     page = list(islice(selected(backend, filters, after, as_of), limit + 1))
-    if not (page or cursor):
-        return ResultsPage([], None, unmatched(backend, filters, as_of))
-    return ResultsPage(page[:limit], _cursor_at(page[limit - 1]) if len(page) > limit else None)
+    rest = _cursor_at(page[limit - 1]) if len(page) > limit else None
+    headers = {} if page or cursor else warning(backend, filters, as_of)
+    return Response(ResultsPage(page[:limit], rest), headers=headers)
 
 
 def selected(
@@ -92,10 +92,15 @@ def selected(
         yield from (each for each in found if each.status != "withdrawn" and filters.takes(each))
 
 
-def unmatched(backend: Backend, filters: Filters, as_of: str | None) -> str | None:
-    """The warning for filters that selected nothing."""
+def warning(
+    backend: Backend, filters: Filters, as_of: str | None, language: str = ENGLISH
+) -> dict[str, str]:
+    """The header for filters that selected nothing, so that the answer itself stays as it is."""
     regime = filters.regimes[0] if len(filters.regimes) == 1 else None
-    return backend.unmatched(regime=regime, **asdict(filters.selection), as_of=as_of)
+    said = backend.unmatched(regime=regime, **asdict(filters.selection), as_of=as_of)
+    if said is None:
+        return {}
+    return {"Gridsettle-Warning": quote(Translator(language).text(said), _PLAIN_IN_HEADER)}
 
 
 def _stored(
