@@ -72,16 +72,24 @@ class Applier:
         self._dependents.find()
 
     def _replace_parts(self, run: Run, outcome: Outcome, changes: Changes) -> None:
-        due, key, first = outcome.due, outcome.run, self._reviser.publish_first
+        due, key = outcome.due, outcome.run
         for part, output in outcome.outputs.items():
+            if part not in run.parts and len(output.figures) == 1 and not output.posts:
+                # A new reading's hour, as most parts are: it has nothing to take back.
+                figure, causes = output.figures[0], due.causes_of(part)
+                if self._reviser.publish_first(figure, key, causes, changes):
+                    gave = StoredOutput([(figure.page, figure.period)], [], output.addends)
+                    run.parts[part] = Raw(encode(gave))
+                    for addend in output.addends:
+                        self._added[addend.page].append((key, addend, causes))
+                    continue
             old = run.output(part) if part in run.parts else _NOTHING
             new = output.stored()
             gives = output.figures or output.posts or output.addends
             if old is _NOTHING and not gives:
                 continue
             causes = due.causes_of(part)
-            figures = output.figures
-            if figures and not (len(figures) == 1 and first(figures[0], key, causes, changes)):
+            if output.figures:
                 self._publish(key, part, output, old, new, causes, changes)
             if output.posts:
                 self._post(key, part, output, old, new, causes, changes)

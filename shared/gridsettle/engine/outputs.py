@@ -13,6 +13,7 @@ from gridsettle.model.results import Kind, Result
 
 _place_of_result, _place_of_row = attrgetter("page", "period"), attrgetter("page", "row")
 _ONLY_TEXT = frozenset([str])
+_text = Decimal.__str__
 _is_finite: Callable[[Any], bool] = Decimal.is_finite
 
 T = TypeVar("T")
@@ -85,10 +86,9 @@ def format_values(
             raise TypeError(f"kind {kind.name} declares no value {name!r}") from None
         if amount is ZERO and places is None:  # most lines of most hours
             texts[name] = "0"
-        elif isinstance(amount, Decimal) and amount.is_finite():
-            if places is None and amount and "E" not in (text := str(amount)):  # as `plain` would
-                padded = text[-1] == "0" and "." in text
-                texts[name] = text.rstrip("0").rstrip(".") if padded else text
+        elif isinstance(amount, Decimal) and _is_finite(amount):
+            if places is None and amount and "E" not in (text := _text(amount)):  # as `plain` would
+                texts[name] = text.rstrip("0").removesuffix(".") if "." in text else text
             else:
                 texts[name] = plain(amount, places)
         else:

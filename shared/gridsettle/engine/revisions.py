@@ -20,8 +20,7 @@ from gridsettle.model.statements import Adjustment
 MAX_CAUSES = 100
 BY_UPGRADE = "upgrade:"
 """In a revision's trail, before the edition that restated it."""
-_NO_MESSAGES = parted(())
-_ZEROS = frozenset(["0", *(f"0.{'0' * places}" for places in range(1, 41))])
+_NO_CHANGE = frozenset([None, "0", *(f"0.{'0' * places}" for places in range(1, 41))])
 
 
 @lru_cache(maxsize=4096)  # each total up the chain sorts the same causes
@@ -32,7 +31,7 @@ def entry_order(entry_id: str) -> tuple[int, int]:
 
 
 def first_delta(values: dict[str, str | None]) -> dict[str, str]:
-    return {name: text for name, text in values.items() if text and text not in _ZEROS}
+    return {name: text for name, text in values.items() if text not in _NO_CHANGE}  # type: ignore[misc]
 
 
 def delta(kind: Kind, old: dict[str, str | None], new: dict[str, str | None]) -> dict[str, str]:
@@ -46,6 +45,13 @@ def delta(kind: Kind, old: dict[str, str | None], new: dict[str, str | None]) ->
             declared = kind.values.get(name)
             changed[name] = plain(difference, declared.places if declared else None)
     return changed
+
+
+def _with_messages(result: Result, figure: NewResult) -> Result:
+    (missing, missing_codes), (notes, note_codes) = parted(figure.missing), parted(figure.notes)
+    return structs.replace(
+        result, missing=missing, notes=notes, missing_codes=missing_codes, note_codes=note_codes
+    )
 
 
 def closed_period(closed: Collection[str], period: str) -> str | None:
@@ -133,8 +139,6 @@ class Reviser:
             meta.provisional -= old.status == "provisional"
         meta.provisional += status == "provisional"
 
-        missing, missing_codes = parted(figure.missing) if figure.missing else _NO_MESSAGES
-        notes, note_codes = parted(figure.notes) if figure.notes else _NO_MESSAGES
         result = Result(
             self._rulebook.name,
             figure.kind,
@@ -144,12 +148,12 @@ class Reviser:
             status,
             values,
             change,
-            missing,
-            notes,
+            (),
+            (),
             meta.cause,
-            missing_codes=missing_codes,
-            note_codes=note_codes,
         )
+        if figure.missing or figure.notes:
+            result = _with_messages(result, figure)
         entry, json = self.next_id(), encode(result)
         page[figure.period] = StoredResult(Raw(json), entry, run)
         named = causes
