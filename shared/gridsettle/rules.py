@@ -43,6 +43,7 @@ from gridsettle.model.remedies import Awaited, MainResults, Need, Span, need, re
 from gridsettle.model.results import Kind, Value
 from gridsettle.model.steps import step
 from gridsettle.model.tables import Ledger, Tally
+from gridsettle.model.units import MeasuredIn
 
 __all__ = [
     "HUNDRED",
@@ -66,6 +67,7 @@ __all__ = [
     "Kind",
     "Ledger",
     "MainResults",
+    "MeasuredIn",
     "Message",
     "Missing",
     "Month",

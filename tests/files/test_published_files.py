@@ -64,9 +64,25 @@ def test_cammesas_monthly_renewables(documented):
     assert ("GUA6HI01", "2020-10") not in energy
 
 
-@pytest.mark.parametrize("name", ["renovables_5min_2021-12-09.csv", "SMNEC25P.txt"])
-def test_samples_within_the_hour_are_refused(documented, name):
+def test_samples_of_a_technologys_power_are_no_units_energy(documented, read_paths):
+    name = "renovables_5min_2021-12-09.csv"
     code, errors, facts = documented(name)
 
     assert (code, facts) == (1, [])
-    assert "readings are hourly" in errors
+    assert "MW of a whole technology, are not a unit's energy" in errors
+    mapped = {"map": {"Momento": "start", "Eólico": "energy_mwh"}, "set": {"unit": "A"}}
+    for unit in ({}, {"energy_mwh": "MW"}):
+        found = read_paths(name, type="reading", hours="end", unit=unit, **mapped)
+        assert "amples of power" in found.file_refusal
+
+
+def test_a_meters_quarters_are_summed_to_hours(documented, read_paths):
+    code, _, facts = documented("SMNEC25P.txt")
+
+    lines = outside("data/raw/SMNEC25P.txt").read_text().splitlines()[2:]
+    kwh = [Decimal(line.split("\t")[1]) for line in lines]
+    assert code == 0
+    assert [(each.start.isoformat()[:13], each.energy_mwh) for each in facts] == [
+        (f"2023-08-20T{hour:02}", sum(kwh[4 * hour : 4 * hour + 4]) / 1000) for hour in range(24)
+    ]
+    assert "is not a layout that gridsettle knows" in read_paths("SMNEC25P.txt").file_refusal

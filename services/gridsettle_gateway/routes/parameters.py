@@ -78,6 +78,10 @@ def read_options(
     sheet: Annotated[str | None, _flag("sheet")] = None,
     encoding: Annotated[str | None, _flag("encoding")] = None,
     on_conflict: Annotated[OnConflict | None, _flag("on_conflict")] = None,
+    unit: Annotated[list[str] | None, _flag("unit")] = None,
+    interval: Annotated[int | None, _flag("interval")] = None,
+    zone: Annotated[str | None, _flag("zone")] = None,
+    recode: Annotated[list[str] | None, _flag("recode")] = None,
 ) -> ReadOptions:
     """Every flag of the file reader but --mapping, which names a file on the gateway's machine."""
     return FileOptions(
@@ -95,4 +99,8 @@ def read_options(
         sheet=sheet,
         encoding=encoding,
         on_conflict=on_conflict,
+        unit=unit or [],
+        interval=interval,
+        zone=zone,
+        recode=recode or [],
     ).read_options()

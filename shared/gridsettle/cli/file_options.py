@@ -43,13 +43,21 @@ class FileOptions:
     date_order: DateOrder | None = None
     """How to read 02/09/2023. Default: what the whole file shows."""
     hours: HourLabel | None = None
-    """Which end of an hour its label marks. Default: the start for 18:00, the end for 19."""
+    """Which end of an interval its label marks. Default: the start for 18:00, the end for 19."""
     map: list[str] = field(default_factory=list)
     """COLUMN=FIELD: read this column as this field."""
     set: list[str] = field(default_factory=list)
     """FIELD=VALUE: give every row a field that has no column."""
     scale: list[str] = field(default_factory=list)
-    """FIELD=FACTOR: multiply a field's cells, as energy_mwh=1000 does for GWh."""
+    """FIELD=FACTOR: multiply a field's cells, in place of any conversion of their unit."""
+    unit: list[str] = field(default_factory=list)
+    """FIELD=UNIT: the unit of a field's cells, such as energy_mwh=kWh, if the file names none."""
+    interval: int | None = None
+    """The minutes that each row covers. Default: what its times or numbers show."""
+    zone: str | None = None
+    """The zone of times with no offset, such as UTC or America/Lima. Default: the regime's."""
+    recode: list[str] = field(default_factory=list)
+    """COLUMN:TEXT=VALUE: read a code as a value, as technology:NU=tv does."""
     where: list[str] = field(default_factory=list)
     """COLUMN=TEXT: read only the rows with this text in this column."""
     ignore: list[str] = field(default_factory=list)
@@ -77,6 +85,10 @@ class FileOptions:
             "map": {**saved.map, **_pairs("--map COLUMN=FIELD", self.map, last=True)},
             "set": {**saved.set, **_pairs("--set FIELD=VALUE", self.set)},
             "scale": {**saved.scale, **_pairs("--scale FIELD=FACTOR", self.scale)},
+            "unit": {**saved.unit, **_pairs("--unit FIELD=UNIT", self.unit)},
+            "interval": self.interval,
+            "zone": self.zone,
+            "recode": {**saved.recode, **_pairs("--recode COLUMN:TEXT=VALUE", self.recode)},
             "where": {**saved.where, **_pairs("--where COLUMN=TEXT", self.where)},
             "ignore": [*saved.ignore, *self.ignore],
             "columns": self.columns and self.columns.split(","),
@@ -85,7 +97,9 @@ class FileOptions:
             "encoding": self.encoding,
             "on_conflict": self.on_conflict,
         }
-        return replace(saved, **{name: value for name, value in given.items() if value})
+        return replace(
+            saved, **{name: value for name, value in given.items() if value or value == 0}
+        )
 
     def read(self, files: Iterable[Path]) -> Iterator[Event | Refusal]:
         """The events in these files. Remarks go to standard error."""

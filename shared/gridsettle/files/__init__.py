@@ -12,6 +12,7 @@ from pathlib import Path, PurePath
 from typing import TypeVar
 
 from gridsettle.errors import GridsettleError
+from gridsettle.files.decisions import TableReading
 from gridsettle.files.events.from_json import is_log, log_events
 from gridsettle.files.events.from_tables import table_events
 from gridsettle.files.events.rows import Row, table_rows
@@ -29,7 +30,7 @@ from gridsettle.files.formats.sources import (
 )
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.finder import Notifier, TableFinder
-from gridsettle.files.tables.plans import unknown_fields
+from gridsettle.files.tables.planning import unknown_fields
 from gridsettle.files.tables.row_types import RowType, all_row_types, row_type_asked_for
 from gridsettle.model.events import Event
 from gridsettle.model.messages import message
@@ -46,12 +47,14 @@ def read_events(
     options: ReadOptions | None = None,
     notify: Callable[[str], object] | None = None,
     partial: bool = False,
+    on_table: Callable[[TableReading], object] | None = None,
 ) -> Iterator[Event | Refusal]:
     """The events in these files, with a `Refusal` in the place of each that cannot be taken.
 
     A path may be a folder, or "-" for standard input. `notify` is given the remarks that are not
     refusals. Raises `GridsettleError` at once for options that could fit no file.
     With `partial` a row needs only its key, and its event holds just the fields that it gives.
+    `on_table` is told how each table was read, after its last event.
     """
     chosen, tell = options or ReadOptions(), notify or _ignore
     asked = row_type_asked_for(chosen.type) if chosen.type else None
@@ -71,7 +74,7 @@ def read_events(
         found = list(finder.tables(text))
         yield [each for each in found if isinstance(each, Refusal)]
         tables = [each for each in found if not isinstance(each, Refusal)]
-        yield from table_events(tables, file, partial)
+        yield from table_events(tables, file, partial, on_table)
 
     _check(chosen, row_types)
     return chain.from_iterable(_each_file(paths, events, tell))
@@ -113,7 +116,7 @@ def read_rows(
 
 
 def _check(options: ReadOptions, row_types: Callable[[], Sequence[RowType]]) -> None:
-    names_fields = options.map or options.set or options.scale or options.values
+    names_fields = options.map or options.set or options.scale or options.unit or options.values
     if names_fields and (problem := unknown_fields(options, row_types())):
         raise GridsettleError(problem)
 

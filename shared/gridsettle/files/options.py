@@ -10,10 +10,12 @@ from typing import Any, Literal, Self, TypeAlias, get_args
 import msgspec
 
 from gridsettle.errors import GridsettleError
+from gridsettle.files.labels import zone_named
 from gridsettle.model.causes import in_place, system_cause
 from gridsettle.model.events import suggestion
 from gridsettle.model.fields import in_field, parse_number, shown
 from gridsettle.model.messages import cause_of, message
+from gridsettle.model.units import UNITS
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
@@ -25,6 +27,7 @@ _CHOICES = {
     "date_order": DateOrder,
     "hours": HourLabel,
     "on_conflict": OnConflict,
+    "interval": Literal[5, 10, 15, 20, 30, 60],
 }
 
 
@@ -37,7 +40,7 @@ class ReadOptions:
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
     hours: HourLabel | None = None
-    """Which end of an hour its label marks. By default the start for 18:00, and the end for 19."""
+    """Which end of an interval its label marks. By default, 18:00 is a start and 19 an end."""
     map: Mapping[str, str] = field(default_factory=dict)
     """From a column's header to the field that it holds."""
     set: Mapping[str, str] = field(default_factory=dict)
@@ -56,6 +59,14 @@ class ReadOptions:
     encoding: str | None = None
     on_conflict: OnConflict | None = None
     """What becomes of rows with the same key and version but different values."""
+    unit: Mapping[str, str] = field(default_factory=dict)
+    """From a field to the unit that its cells are in, where the file does not say."""
+    interval: int | None = None
+    """The minutes that each row covers, where its times or numbers do not show them."""
+    zone: str | None = None
+    """The zone of times with no offset: UTC, an offset, or a name such as America/Lima."""
+    recode: Mapping[str, str] = field(default_factory=dict)
+    """From "COLUMN:TEXT" to what that text stands for in that column, or field."""
 
     def __post_init__(self) -> None:
         for name, literal in _CHOICES.items():
@@ -79,6 +90,7 @@ class ReadOptions:
                     )
             except ValueError as error:
                 raise GridsettleError(in_field(f"--scale {name}", cause_of(error))) from None
+        self._check_meanings()
         try:
             "".encode(self.encoding or "ascii")
         except (LookupError, ValueError):
@@ -93,6 +105,24 @@ class ReadOptions:
                 )
             ) from None
 
+    def _check_meanings(self) -> None:
+        wrong = [
+            ("--unit", each, "kWh, MW, Mvarh")
+            for each in self.unit.values()
+            if each.lower() not in UNITS
+        ]
+        wrong += [("--recode", each, "technology:NU=tv") for each in self.recode if ":" not in each]
+        if self.zone and not zone_named(self.zone):
+            wrong.append(("--zone", self.zone, "UTC, UTC-3, America/Lima"))
+        for flag, value, examples in wrong:
+            cause = message(
+                "option-not-understood",
+                "{value} is not understood: write it like {examples}",
+                value=shown(value),
+                examples=examples,
+            )
+            raise GridsettleError(in_field(flag, cause))
+
     def given(self) -> dict[str, Any]:
         """The options that are set, as a mapping file holds them."""
         given: dict[str, Any] = {}
@@ -100,7 +130,7 @@ class ReadOptions:
             if value and isinstance(value, Mapping):
                 given[name] = {key: str(each) for key, each in value.items()}
             elif value:
-                given[name] = value if isinstance(value, str) else list(value)
+                given[name] = value if isinstance(value, str | int) else list(value)
         return given
 
     @classmethod
@@ -119,11 +149,16 @@ class ReadOptions:
                         advice=advice,
                     )
                 )
-            for name in given.keys() & {"set", "scale", "where"}:
+            for name in given.keys() & {"set", "scale", "where", "recode"}:
                 if isinstance(given[name], dict):  # TOML has bare numbers and dates
                     given[name] = {key: str(value) for key, value in given[name].items()}
-            kinds = {"map": dict[str, str], "ignore": list[str], "columns": list[str]}
-            kinds |= dict.fromkeys(("set", "scale", "where"), dict[str, str])
+            kinds: dict[str, Any] = {
+                "interval": int,
+                "map": dict[str, str],
+                "ignore": list[str],
+                "columns": list[str],
+            }
+            kinds |= dict.fromkeys(("set", "scale", "where", "unit", "recode"), dict[str, str])
             for name, value in given.items():
                 try:
                     msgspec.convert(value, kinds.get(name, str))

@@ -14,6 +14,7 @@ from gridsettle.model.origins import Origin
 from gridsettle.model.parameters import ParameterFact
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Close
+from gridsettle.model.units import unit_in_name
 
 MAX_EVENT_BYTES = 64 * 1024
 
@@ -96,6 +97,21 @@ def suggestion(name: object, known: Iterable[str], otherwise: str = "") -> str:
     return otherwise or message("use-one-of", "use one of {names}", names=names)
 
 
+def _advice(name: object, table: FactTable, known: Iterable[str]) -> str:
+    """For an unknown field. Renaming `energy_kwh` to `energy_mwh` would be no remedy."""
+    names = [each for each in known if each != "type"]
+    if stated := unit_in_name(str(name).lower()):
+        for nearest in get_close_matches(str(name).lower()[:200], table.fields, n=1, cutoff=0.8):
+            if (unit := table.fields[nearest].unit) and unit != stated:
+                return message(
+                    "convert-to-field",
+                    "convert the figure to {unit} and send it as {name}",
+                    unit=unit.symbol,
+                    name=nearest,
+                )
+    return suggestion(name, names)
+
+
 def regime_of(fields: Mapping[str, Any], installed: Collection[str]) -> str:
     """The regime that an event's type names. Raises `EventError` unless it is one of these."""
     if not isinstance(fields, Mapping):
@@ -164,7 +180,7 @@ class EventParser:
                             "unknown-field",
                             "{type} has no such field; {advice}",
                             type=table.event_type,
-                            advice=suggestion(name, [each for each in parsers if each != "type"]),
+                            advice=_advice(name, table, parsers),
                         ),
                     )
                 ) from None

@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_orig
 
 from gridsettle.model.messages import Message, message
 from gridsettle.model.periods import Month
+from gridsettle.model.units import UNITS, MeasuredIn, Unit, unit_in_name
 
 MAX_DIGITS = 40
 MAX_MAGNITUDE = Decimal("1e18")
@@ -114,6 +115,8 @@ class Field:
     """Every spelling that a choice takes, and the value that it stands for."""
     every: Every | None = None
     """For a field of the kind "minute"."""
+    unit: Unit | None = None
+    """For a number, if its name or its annotation gives one."""
 
 
 def field_of(name: str, annotation: Any, required: bool, zone: tzinfo) -> Field:
@@ -122,7 +125,9 @@ def field_of(name: str, annotation: Any, required: bool, zone: tzinfo) -> Field:
     make = partial(Field, name, required=required)
     bounds = next((mark for mark in marks if isinstance(mark, Between)), None)
     if base is Decimal:
-        return make(kind="number", parse=_number_parser(bounds), bounds=bounds)
+        declared = (UNITS[mark.symbol.lower()] for mark in marks if isinstance(mark, MeasuredIn))
+        unit = next(declared, unit_in_name(name))
+        return make(kind="number", parse=_number_parser(bounds), bounds=bounds, unit=unit)
     if base is int:
         return make(kind="integer", parse=_remembered(partial(_integer, bounds)), bounds=bounds)
     if base is bool:

@@ -76,7 +76,7 @@ def test_a_name_that_starts_like_a_footnote_is_kept(read):
 
 
 def test_a_row_of_units_that_contradicts_the_header_refuses_the_file(read):
-    assert "is said to be in 'kW'" in read(HEADER + ",,,,kW,\n" + ROWS).file_refusal
+    assert "is said to be in 'MW' and in 'kW'" in read(HEADER + ",,,,kW,\n" + ROWS).file_refusal
 
 
 def test_a_second_table_is_not_read_under_the_first_header(read):

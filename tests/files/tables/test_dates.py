@@ -150,17 +150,10 @@ def test_hours_from_zero_are_not_shifted_in_silence(read):
     assert read(text, hours="start").clean("start") == ["2023-09-01T00:00", "2023-09-01T01:00"]
 
 
-@pytest.mark.parametrize("minutes", [("00", "15", "30", "45"), ("00", "30")])
-def test_no_sample_within_the_hour_is_taken_for_the_hour(read, minutes):
-    text = readings(*(f"2023-09-01 {hour}:{each}" for hour in (10, 11) for each in minutes))
-
-    assert "readings are hourly" in read(text).file_refusal
-
-
 def test_samples_under_an_unknown_header_are_called_what_they_are(read):
     text = "Momento;Viento\n2021-12-09 00:05;1,5\n2021-12-09 00:10;1,6\n"
 
-    assert "readings are hourly" in read(text).file_refusal
+    assert "samples of power" in read(text).file_refusal
 
 
 def test_one_time_off_the_hour_costs_only_its_row(read):

@@ -64,7 +64,7 @@ def test_one_table_may_mix_types_and_keeps_its_order(read):
 @pytest.mark.parametrize("typed", [True, False])
 @pytest.mark.parametrize(
     ("header", "meant"),
-    [("availble_mw", "available_mw"), ("spinning", "spinning_mw"), ("pumped_kwh", "pumped_mwh"),
+    [("availble_mw", "available_mw"), ("spinning", "spinning_mw"), ("pumpd_mwh", "pumped_mwh"),
      ("fule", "fuel"), ("ENERG_OPERAD", "ENERG_OPERADA")],
 )  # fmt: skip
 def test_a_near_miss_is_an_error(read, header, meant, typed):

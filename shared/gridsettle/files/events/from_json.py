@@ -24,6 +24,8 @@ _BLOCK = 500
 def is_log(text: Text, options: ReadOptions) -> bool:
     """Whether a JSON file's objects name their types, and no option asks to reshape them."""
     reshaping = options.map, options.set, options.scale, options.where, options.ignore
+    if options.unit or options.interval or options.zone or options.recode:
+        return False
     if any((*reshaping, options.decimal, options.date_order, options.hours, options.on_conflict)):
         return False
     objects = [

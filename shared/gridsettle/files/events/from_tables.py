@@ -1,7 +1,7 @@
 """The events in a file's tables."""
 
 from collections import deque
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
 from itertools import compress, count, repeat
@@ -9,11 +9,14 @@ from operator import itemgetter, setitem
 from typing import Any, TypeAlias
 
 from gridsettle.errors import EventError
+from gridsettle.files.decisions import TableReading
 from gridsettle.files.events.repeats import Conflict, KeyHashes, Place, conflicts
+from gridsettle.files.events.sums import Sums, mark_interval
 from gridsettle.files.formats.cells import BadCell, Memo
 from gridsettle.files.formats.grids import BrokenRow
 from gridsettle.files.formats.sources import FileError, refusal
-from gridsettle.files.tables.conversion import Conventions, converters
+from gridsettle.files.tables.conversion import Conventions, converters, start_converter
+from gridsettle.files.tables.description import describe
 from gridsettle.files.tables.finder import Notifier
 from gridsettle.files.tables.first_pass import first_pass
 from gridsettle.files.tables.plans import Plan
@@ -37,6 +40,9 @@ class _Parser:
         self._remarks, self._in_part = reading.remarks, reading.in_part
         self._place = reading.file, reading.table.header.grid.sheet or ""
         self._converters = converters(plan, conventions)
+        self._minutes = None
+        if conventions.is_summed(plan):
+            self._minutes, self._in_part = start_converter(plan, conventions, "minute"), True
         could_be_long = any(row_type.kinds[name] == "text" for name in self._converters)
         parser = registry.parser(row_type.name.rpartition(".")[0])
         self._parse = registry.parse_fields if could_be_long else parser.parse
@@ -54,7 +60,11 @@ class _Parser:
             else repeat(identities[""], size)
             for name, identities in self._identities.items()
         ]
-        return list(map(hash, zip(repeat(self._row_type.name, size), *parts, strict=True)))
+        hashes = list(map(hash, zip(repeat(self._row_type.name, size), *parts, strict=True)))
+        if self._minutes:
+            pairs = zip(hashes, self._minutes(batch.cells), strict=True)
+            return [each if minute == "0" else hash((each, minute)) for each, minute in pairs]
+        return hashes
 
     def events(self, batch: Batch) -> list[Outcome]:
         blank: dict[str, str | BadCell] = {"type": self._row_type.name}
@@ -71,6 +81,10 @@ class _Parser:
             except EventError as error:
                 reason = batch.explain(len(outcomes), first_bad(fields) or cause_of(error))
                 outcomes.append(Refusal(self._remarks.where(origin.line), reason))
+        if self._minutes:
+            for each, minute in zip(outcomes, self._minutes(batch.cells), strict=True):
+                if isinstance(each, Event):
+                    mark_interval(each, str(minute))
         return outcomes
 
 
@@ -103,10 +117,23 @@ class _Reading:
         assumed = self._parsers
         found = first_pass(table, remarks, lambda batch: hashes.add(self._key_hashes(batch)))
         self._assume(found)
+        self.conventions = found
+        self.summed = {
+            plan.row_type.name: (plan.row_type, minutes)
+            for plan, minutes in found.intervals.items()
+            if found.is_summed(plan)
+        }
         keyed_by_number = any(
             "number" in map(plan.row_type.kinds.get, plan.row_type.key) for plan in assumed
         )
-        self.hashed = found.calendar.order == order and not keyed_by_number
+        self.hashed = found.calendar.order == order and not keyed_by_number and not self.summed
+
+    @property
+    def has_rows(self) -> bool:
+        """Whether anything but headings is under the header, unless the table is a form."""
+        table = self.table
+        is_form = any(plan.fill is not None for plan in table.plans)
+        return not is_form and (table.rows_read or bool(table.skipped.keys() - {"headings"}))
 
     def _assume(self, conventions: Conventions) -> None:
         self._parsers = Memo(partial(_Parser, conventions, self))
@@ -137,6 +164,17 @@ class _Reading:
         return zip(places, self._parsers[batch.plan].events(batch), strict=True)
 
     def outcomes(self, resolver: "_ConflictResolver | None") -> Iterator[Sequence[Outcome]]:
+        if not self.summed:
+            yield from self._by_row(resolver)
+            return
+        sums = Sums(
+            self.summed, self.remarks.where, in_part=self.in_part, has_repeats=resolver is not None
+        )
+        for some in self._by_row(resolver):
+            yield list(sums.add(some))
+        yield list(sums.incomplete())
+
+    def _by_row(self, resolver: "_ConflictResolver | None") -> Iterator[Sequence[Outcome]]:
         done = 0
         for parts in self.table.read(self.remarks):
             if isinstance(parts, BrokenRow):
@@ -204,7 +242,8 @@ class _ConflictResolver:
             ),
         )
         # An earlier row of a log still goes out, since a period may be closed before the later.
-        return outcome if table.header.grid.records and choice == "last" else None
+        is_log = table.header.grid.records and not self._readings[place.table].summed
+        return outcome if is_log and choice == "last" else None
 
     def _name(self, other: Place, seen_from: Place) -> str:
         if other.table == seen_from.table:
@@ -228,7 +267,10 @@ def _repeated(conflict: Conflict, other: str) -> Message:
 
 
 def table_events(
-    tables: Sequence[tuple[Table, Notifier]], file: InputFile, in_part: bool
+    tables: Sequence[tuple[Table, Notifier]],
+    file: InputFile,
+    in_part: bool,
+    on_table: Callable[[TableReading], object] | None,
 ) -> Iterator[Sequence[Outcome]]:
     """The events of all the tables of one file, some hundreds at a time."""
     with ExitStack() as cleanup:
@@ -247,5 +289,17 @@ def table_events(
         if readings and (repeated := hashes.repeated()):
             suspects = (each for one in readings.values() for each in one.suspects(repeated))
             resolver = _ConflictResolver(conflicts(suspects, cleanup), readings)
+        is_silent = len(readings) == len(tables)
         for reading in readings.values():
-            yield from reading.outcomes(resolver)
+            for outcomes in reading.outcomes(resolver):
+                is_silent &= not outcomes
+                yield outcomes
+            if on_table:
+                on_table(describe(reading.remarks.name, reading.table, reading.conventions))
+        with_rows = [each for each in readings.values() if each.has_rows]
+        if is_silent and with_rows:
+            reason = message(
+                "nothing-read",
+                "the file has rows, but gave 0 events: each is a total or a note, or has no figure",
+            )
+            yield [Refusal(with_rows[0].remarks.name, reason)]

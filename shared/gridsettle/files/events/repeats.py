@@ -106,7 +106,13 @@ def conflicts(events: Iterable[tuple[Place, Event]], cleanup: ExitStack) -> Iter
     database.executemany(
         "INSERT INTO rows VALUES (?, ?, ?, ?, ?)",
         (
-            (table * _TABLE + position, line, repr(key_of(event)), _words(event), _values(event))
+            (
+                table * _TABLE + position,
+                line,
+                repr(key_of(event)),
+                key_in_words(event),
+                _values(event),
+            )
             for (table, position, line), event in events
             if event.table.fact is not Close  # a period may be closed again, with or without force
         ),
@@ -133,7 +139,7 @@ def key_of(event: Event) -> tuple[str, str, str, int]:
     return event.table.event_type, event.book, event.row, event.version
 
 
-def _words(event: Event) -> str:
+def key_in_words(event: Event) -> str:
     """An event's key for a message, less any personal field."""
     fact = event.table.fact
     values = (event.values.get(name) for name in fact.key if name not in fact.private)

@@ -6,18 +6,19 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from gridsettle.files.formats.cells import Cell, Memo, folded, is_absent, is_blank, plain
 from gridsettle.files.formats.grids import Block, BrokenRow, Columns
 from gridsettle.files.formats.sources import FileError
-from gridsettle.files.tables.dates import read_stamp
-from gridsettle.files.tables.headers import Header
+from gridsettle.files.labels import unit_alone
+from gridsettle.files.tables.headers import MOST_SUBHEADINGS, Header, has_no_figure
 from gridsettle.files.tables.numbers import looks_numeric
-from gridsettle.model.fields import shown
+from gridsettle.files.tables.totals import TOTAL_WORD
 from gridsettle.model.messages import Message, message
 
-_TOTAL_WORD = r"(?:(?:gran |grand |sub-? ?)?(?:total|totale|totales|totali|totals)|suma|somma|sum)"
-_TOTAL = re.compile(rf"{_TOTAL_WORD}(?: general| generale| complessivo)? ?:?").fullmatch
-_STARTS_AS_TOTAL = re.compile(rf"{_TOTAL_WORD}\b").match
+_TOTAL = re.compile(rf"{TOTAL_WORD}(?: general| generale| complessivo)? ?:?").fullmatch
+_STARTS_AS_TOTAL = re.compile(rf"{TOTAL_WORD}\b").match
 _FOOTNOTE = re.compile(r"[*#(`]|(?:fuente|fonte|source|nota|note|elaboracion)s?\b").match
-_UNIT = re.compile(r"[kmg]?(?:wh?|varh)").fullmatch
-_MOST_SUBHEADINGS = 3
+_SECOND_TABLE = message(
+    "second-table", "a second table starts here: give each its own file or sheet"
+)
+SKIPPED_TOTALS = message("skipped-totals", "skipped a totals row")
 
 Row = Sequence[Cell]
 
@@ -43,7 +44,7 @@ class Body:
         self._total_is_a_name = total_is_a_name
         self._remark = remark
         self._unremarkable = Memo(self._is_unremarkable)
-        self._subheadings_left = _MOST_SUBHEADINGS
+        self._subheadings_left = MOST_SUBHEADINGS
         self._after_gap = self._has_short_rows = False
 
     def __iter__(self) -> Iterator[Columns | BrokenRow]:
@@ -101,16 +102,16 @@ class Body:
         if self._header.grid.records:
             self._subheadings_left = 0
             return True
-        if self._subheadings_left and self._is_subheading(row, filled):
-            self._subheadings_left -= 1
-            self._check_units(line, row)
+        is_subheading = self._subheadings_left and self._is_subheading(row, filled)
+        if is_subheading or self._is_row_of_units(line, filled):
+            self._subheadings_left = max(0, self._subheadings_left - 1)
             self._remark(
                 line, message("skipped-headings", "skipped a row of headings with no figure in it")
             )
             return False
         self._subheadings_left = 0
         if self._is_totals(row, filled):
-            self._remark(line, message("skipped-totals", "skipped a totals row"))
+            self._remark(line, SKIPPED_TOTALS)
             return False
         keyed = self._anchors and not any(is_blank(row[at]) for at in self._anchors)
         if (
@@ -125,25 +126,21 @@ class Body:
 
     def _is_subheading(self, row: Row, filled: Row) -> bool:
         if self._header.line < 0:  # a file's own headings, under the ones that the user gave
-            return not any(looks_numeric(cell) or read_stamp(cell, "dmy") for cell in filled)
+            return has_no_figure(filled)
         anchors = [row[at] for at in self._anchors]
         unanchored = all(is_absent(cell) or plain(cell)[0] in "([" for cell in anchors)
         return bool(anchors) and unanchored and not any(map(looks_numeric, filled))
 
-    def _check_units(self, line: int, row: Row) -> None:
-        for name, cell in zip(self._header.cells, row, strict=True):
-            unit, stated = re.split("[^a-z]+", plain(name).rstrip(")]"))[-1], folded(cell)
-            if _UNIT(unit) and _UNIT(stated) and unit.rstrip("h") != stated.rstrip("h"):
-                raise FileError(
-                    message(
-                        "wrong-unit",
-                        "the column {column} is said to be in {unit}: correct the unit, or remove "
-                        "this row and give --scale",
-                        column=shown(name),
-                        unit=shown(cell),
-                    ),
-                    line,
-                )
+    def _is_row_of_units(self, line: int, filled: Row) -> bool:
+        """Raises `FileError` for one that would change the units part of the way down."""
+        if looks_numeric(filled[-1]) or not (
+            has_no_figure(filled) and any(map(unit_alone, filled))
+        ):
+            return False
+        first = ([cell for cell in row if not is_blank(cell)] for row in self._header.subheadings)
+        if list(filled) not in first:
+            raise FileError(_SECOND_TABLE, line)
+        return True
 
     def _is_totals(self, row: Row, filled: Row) -> bool:
         """Agents are called Total too, so a longer label counts only in a row that lacks a key."""
@@ -168,12 +165,7 @@ class Body:
         if (names := [folded(cell) for cell in row]) == self._names:
             return True
         if self._typed or len(set(names) & set(self._names) - {""}) > 1:
-            raise FileError(
-                message(
-                    "second-table", "a second table starts here: give each its own file or sheet"
-                ),
-                line,
-            )
+            raise FileError(_SECOND_TABLE, line)
         return False
 
     def _wrong_width(self, line: int, row: Row, *, cut: bool) -> str | None:

@@ -1,7 +1,7 @@
 """From the cells under a plan's columns to the text that events hold."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -17,11 +17,14 @@ from gridsettle.files.formats.cells import (
     tidy,
 )
 from gridsettle.files.options import DecimalMark
+from gridsettle.files.tables.dates import MINUTE
+from gridsettle.files.tables.measures import Measure
 from gridsettle.files.tables.numbers import NumberColumn
 from gridsettle.files.tables.plans import Plan
-from gridsettle.files.tables.row_types import HOUR, YEAR
+from gridsettle.files.tables.row_types import DAY_OF_MONTH, HOUR, YEAR
+from gridsettle.files.tables.starts import Starts
 from gridsettle.files.tables.times import Calendar
-from gridsettle.model.fields import Between, Field
+from gridsettle.model.fields import Between, Field, shown
 from gridsettle.model.messages import message
 
 Cells: TypeAlias = Mapping[str, Sequence[Cell]]
@@ -34,6 +37,20 @@ class Conventions:
 
     decimal: DecimalMark = "point"
     calendar: Calendar = Calendar()  # noqa: RUF009  (it is frozen)
+    intervals: Mapping[Plan, int] = field(default_factory=dict)
+
+    def minutes(self, plan: Plan) -> int | None:
+        """How long a row lasts, for a fact of an hour or less."""
+        return self.intervals.get(plan, plan.row_type.minutes)
+
+    def is_summed(self, plan: Plan) -> bool:
+        return self.minutes(plan) != plan.row_type.minutes
+
+    def calendar_for(self, plan: Plan) -> Calendar:
+        # A wide table's labels are already the starts of their intervals.
+        calendar = Calendar(self.calendar.order) if plan.wide else self.calendar
+        interval = MINUTE * (self.minutes(plan) or 60)
+        return replace(calendar, interval=interval, zone=plan.zone, local=plan.row_type.zone)
 
 
 def converters(plan: Plan, conventions: Conventions) -> dict[str, Callable[[Cells], Texts]]:
@@ -46,21 +63,29 @@ def converters(plan: Plan, conventions: Conventions) -> dict[str, Callable[[Cell
 
 
 def _converter(plan: Plan, name: str, conventions: Conventions) -> Callable[[Cells], Texts]:
-    row_type, calendar = plan.row_type, conventions.calendar
+    row_type, calendar = plan.row_type, conventions.calendar_for(plan)
     kind, field, given = row_type.kinds[name], row_type.fields.get(name), plan.given
-    if plan.wide:  # its labels are already the starts of their hours
-        calendar = Calendar(calendar.order)
+    is_placed = conventions.is_summed(plan) or (
+        row_type.hour_number and (plan.timestamped or plan.zone)
+    )
+    if is_placed and name in (row_type.start, row_type.hour_number):
+        part = "number" if name == row_type.hour_number else "day" if kind == "day" else "period"
+        return start_converter(plan, conventions, part)
+    if name == row_type.dated_by and YEAR in given:
+        return _each(calendar.day_of_year, name, YEAR, *given & {DAY_OF_MONTH})
     if name == row_type.hour_number and HOUR in given:
         return _each(calendar.hour_number, HOUR)
-    if kind == "hour" and HOUR in given:
+    if row_type.reading(name) == "hour" and HOUR in given:
         return _each(calendar.start_on_day, name, HOUR)
-    if kind == "minute" and row_type.clocks[name] in given:
+    if row_type.clocks.get(name) in given:
         return _each(calendar.minute_on_day, name, row_type.clocks[name])
     if kind == "month" and YEAR in given:
         return _each(calendar.month_of_year, name, YEAR)
     if kind in ("number", "integer"):
         if name in plan.constants:
             return _each(tidy, name)
+        if measure := plan.measures.get(name):
+            return _measured(measure, conventions.decimal, conventions.minutes(plan))
         column = NumberColumn(conventions.decimal, plan.scales.get(name), one_percent(name, field))
         return lambda cells: column(cells[name])
     if kind == "text" or name in row_type.private:
@@ -79,6 +104,37 @@ def _converter(plan: Plan, name: str, conventions: Conventions) -> Callable[[Cel
         "period": calendar.period,
     }
     return _each(by_kind[row_type.reading(name) or kind], name)
+
+
+def start_converter(plan: Plan, conventions: Conventions, part: str) -> Callable[[Cells], Texts]:
+    """For one of the parts of a `Start`."""
+    row_type, calendar = plan.row_type, conventions.calendar_for(plan)
+    place, start = Starts(row_type, conventions.minutes(plan) or 60), row_type.start or ""
+    clock = HOUR if HOUR in plan.given else None if plan.timestamped else row_type.hour_number
+    if clock:
+        return _each(lambda cells: getattr(place(calendar.start_on_day(cells)), part), start, clock)
+    return _each(lambda cell: getattr(place(calendar.start(cell)), part), start)
+
+
+def _measured(measure: Measure, mark: DecimalMark, minutes: int | None) -> Callable[[Cells], Texts]:
+    def column_in(unit: Cell | None) -> NumberColumn | BadCell:
+        factor = measure.factor(minutes, unit)
+        if isinstance(factor, BadCell):
+            return factor
+        return NumberColumn(mark, None if factor == 1 else factor)
+
+    def read(cell: Cell, unit: Cell | None) -> str | BadCell:
+        column = columns[unit]
+        if isinstance(column, BadCell):
+            return "" if is_absent(cell) else column
+        return column.read(cell)
+
+    columns = Memo(column_in)
+    if measure.unit_column is not None:
+        return lambda cells: list(map(read, cells[measure.field], cells[measure.part]))
+    if isinstance(whole := columns[None], NumberColumn):
+        return lambda cells: whole(cells[measure.field])
+    return lambda cells: [read(cell, None) for cell in cells[measure.field]]
 
 
 def one_percent(name: str, field: Field | None) -> Decimal | None:
@@ -121,6 +177,16 @@ def _name(cell: str) -> str | BadCell:
 def _choice(choices: Mapping[str, str]) -> Callable[[str], str | BadCell]:
     def read(cell: str) -> str | BadCell:
         alike = [each for each in choices if plain(each) == plain(cell)]
-        return alike[0] if len(alike) == 1 else _name(cell)
+        name = alike[0] if len(alike) == 1 else _name(cell)
+        if isinstance(name, BadCell) or not name or name in choices:
+            return name
+        return BadCell(
+            message(
+                "unknown-code",
+                "{value} is not one of {choices}; --recode says what a code stands for",
+                value=shown(name),
+                choices=list(choices),
+            )
+        )
 
     return read

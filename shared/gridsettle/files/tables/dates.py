@@ -19,10 +19,12 @@ MONTHS = {
     for name in names.split()
     for spelling in (name, name[:3])
 }
-HOUR, DAY = timedelta(hours=1), timedelta(days=1)
+MINUTE, HOUR, DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
+_DRIFT = timedelta(seconds=5)
 
 _CLOCK = r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d(?:\.\d+)?))? ?(?:([ap])\.? ?m\.?)?"
 _TIMED = re.compile(rf"(.{{6,}}?\d)(?:t|,? ){_CLOCK} ?(z|utc|[+-]\d\d(?::?\d\d)?)?", re.ASCII)
+_HOUR_ALONE = re.compile(r"^(\d{4}-\d\d-\d\d[t ]\d\d)(?=$|z|[+-])", re.ASCII)
 _SERIAL = re.compile(r"[0-9]{5}(?:[.,][0-9]+)?")
 _EXCEL_EPOCH = date(1899, 12, 30)
 
@@ -40,10 +42,31 @@ class DateParts(NamedTuple):
     def moment(self) -> datetime:
         return datetime.combine(self.day, datetime.min.time()) + (self.time or timedelta())
 
+    def snapped(self) -> "DateParts":
+        if not self.time or (time := snapped(self.time)) == self.time:
+            return self
+        return self._replace(day=self.day + DAY * (time // DAY), time=time % DAY)
+
     @property
     def names_a_month(self) -> bool:
         """Spreadsheets store a month as its first day, and statements date it on its last."""
         return not self.time and 1 in (self.day.day, (self.day + DAY).day)
+
+
+def snapped(time: timedelta) -> timedelta:
+    """The edge of an interval that a time is within 5 seconds of, as dragging a cell leaves it."""
+    if not time.microseconds and not time.seconds % 60:
+        return time
+    edge = round(time / (5 * MINUTE)) * 5 * MINUTE
+    return edge if abs(time - edge) <= _DRIFT else time
+
+
+def day_text(cell: Cell) -> str:
+    """The day, as it is written, of a cell that has a day and a time."""
+    if isinstance(cell, date):
+        return cell.isoformat()
+    found = _TIMED.fullmatch(plain(cell))
+    return found[1] if found else ""
 
 
 def read_stamp(cell: Cell, order: DateOrder) -> DateParts | None:
@@ -57,6 +80,8 @@ def read_stamp(cell: Cell, order: DateOrder) -> DateParts | None:
         day = _EXCEL_EPOCH + timedelta(days=int(whole) + seconds // 86400)
         return DateParts(day, timedelta(seconds=seconds % 86400) if fraction else None)
     time, offset = None, ""
+    if text[10:11] in ("t", " "):
+        text = _HOUR_ALONE.sub(r"\1:00", text)
     if found := _TIMED.fullmatch(text):
         text, *clock, offset = found.groups("")
         if (time := _time(*clock)) is None:

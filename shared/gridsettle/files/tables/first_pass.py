@@ -1,15 +1,19 @@
 """The first pass over a table, which decides how all of it is read."""
 
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 
-from gridsettle.files.formats.cells import Cell, is_absent, is_blank, tidy
+from gridsettle.files.formats.cells import BadCell, Cell, Memo, is_absent, is_blank, tidy
 from gridsettle.files.formats.grids import BrokenRow
 from gridsettle.files.formats.sources import FileError
+from gridsettle.files.tables.cadence import Cadence
 from gridsettle.files.tables.conversion import Conventions, one_percent
+from gridsettle.files.tables.intervals import cadence_of, interval_of
+from gridsettle.files.tables.measures import holds_units, unclear_units
 from gridsettle.files.tables.numbers import DecimalEvidence
-from gridsettle.files.tables.plans import Plan, abridged, check_plan
+from gridsettle.files.tables.planning import abridged, check_plan
+from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.row_types import HOUR
 from gridsettle.files.tables.spellings import Spellings
 from gridsettle.files.tables.table import Batch, Remark, Table
@@ -32,13 +36,47 @@ def first_pass(
     if not has_rows and table.options.where:
         raise FileError(message("no-row-passes", "no row passes --where"))
     conventions = findings.conclude(remark)
-    if not has_rows:
+    if not has_rows and not table.skipped.keys() - {"headings"}:
         remark(0, message("no-rows", "the table has a header but no rows"))
     return conventions
 
 
 def _name(cell: Cell) -> str:
     return "" if is_absent(cell) else unicodedata.normalize("NFC", tidy(cell))
+
+
+def _meanings(plan: Plan, conventions: Conventions) -> Iterator[str]:
+    """The remarks on what is converted. Raises `FileError` for a column that cannot be."""
+    minutes = conventions.minutes(plan)
+    for measure in plan.measures.values():
+        if isinstance(factor := measure.factor(minutes), BadCell):
+            raise FileError(factor.reason)
+        if measure.unit_column is not None:
+            yield message(
+                "converted-by-row",
+                "{column} is converted to {wanted} from the unit in {units}",
+                column=measure.title,
+                wanted=measure.unit.symbol,
+                units=plan.title(measure.unit_column),
+            )
+        elif measure.stated and measure.stated != measure.unit:
+            yield message(
+                "converted",
+                "{column} is converted from {unit} to {wanted}",
+                column=measure.title,
+                unit=measure.stated.symbol,
+                wanted=measure.unit.symbol,
+            )
+    if conventions.is_summed(plan):
+        yield message(
+            "summed",
+            "intervals of {minutes} minutes make periods of {period}: energy is summed, and power "
+            "is averaged",
+            minutes=minutes,
+            period=plan.row_type.minutes,
+        )
+    if plan.zone:
+        yield message("read-in-zone", "times with no offset are read as {zone}", zone=plan.zone)
 
 
 class _Findings:
@@ -48,6 +86,7 @@ class _Findings:
         self._line = max(table.header.line, 0)
         self._decimals = DecimalEvidence(comma_separated=table.header.grid.delimiter == ",")
         self._times = TimeEvidence()
+        self._cadences: Memo[Plan, Cadence | None] = Memo(cadence_of)
         self._filled: dict[Plan, set[int]] = {}
         self._largest_percentages: dict[str, Decimal] = {}
 
@@ -61,26 +100,35 @@ class _Findings:
             column = batch.rows.cells[at]
             if at not in filled and any(column) and not all(map(is_blank, column)):
                 filled.add(at)
+                if holds_units(column, [each.unit for each in plan.measures.values()]):
+                    raise unclear_units(plan.title(at))
+        cadence = self._cadences[plan]
         for name, cells in batch.cells.items():
             kind = plan.row_type.reading(name)
+            title = plan.title(plan.columns[name]) if name in plan.columns else name
+            if name == plan.row_type.hour_number:
+                self._times.add("number", cells, batch.lines, title, cadence)
+            elif name == plan.row_type.start and plan.timestamped:
+                kind = "hour"
             if kind in ("number", "integer") and name not in plan.constants:
                 if options.decimal is None:
                     self._decimals.add(cells, batch.lines)
                 if self._table.header.grid.hides_percent_signs:
                     self._add_percentages(batch, name)
             elif kind == "hour" and HOUR in batch.cells:
-                self._times.add("day", cells, batch.lines)
+                self._times.add("day", cells, batch.lines, title)
             elif kind == "minute" and plan.row_type.clocks[name] in batch.cells:
-                self._times.add("day", cells, batch.lines)
+                self._times.add("day", cells, batch.lines, title)
                 self._times.add(
                     "minute clock", batch.cells[plan.row_type.clocks[name]], batch.lines
                 )
             elif kind in ("day", "day or month", "month", "hour", "minute", "period"):
-                self._times.add(kind, cells, batch.lines)
+                own = cadence if name == plan.row_type.start else None
+                self._times.add(kind, cells, batch.lines, title, own)
             elif kind == "name" and name not in plan.row_type.private:
                 self._spellings.add(name, cells, batch.lines, _name)
             elif name == HOUR and not plan.wide:
-                self._times.add("clock", cells, batch.lines)
+                self._times.add("clock", cells, batch.lines, title, cadence)
 
     def _add_percentages(self, batch: Batch, name: str) -> None:
         plan = batch.plan
@@ -103,6 +151,12 @@ class _Findings:
                         field=name,
                     )
                 )
+        self._times.check_exchanged(in_workbook=header.grid.sheet is not None)
+        intervals = {
+            plan: minutes
+            for plan in self._filled
+            if (minutes := interval_of(plan, self._cadences[plan], self._table))
+        }
         self._remark_on_columns(remark)
         decimal = options.decimal or self._decimals.decide(remark)
         because = None
@@ -110,11 +164,17 @@ class _Findings:
             because = message("saved-with-commas", "the file was saved where decimals take a comma")
         elif any(plan.day_first for plan in self._filled):
             because = OPERATORS_HABIT
-        calendar = self._times.decide(options.date_order, options.hours, because, remark)
-        return Conventions(decimal, calendar)
+        finer = any(minutes < 60 for minutes in intervals.values())
+        calendar = self._times.decide(
+            options.date_order, options.hours, because, remark, finer=finer
+        )
+        conventions = Conventions(decimal, calendar, intervals)
+        for text in [text for plan in self._filled for text in _meanings(plan, conventions)]:
+            remark(0, text)
+        return conventions
 
     def _remark_on_columns(self, remark: Remark) -> None:
-        if self._table.header.titles:
+        if self._table.header.above:
             remark(
                 self._line,
                 message("skipped-titles", "this is the header, and the rows above it are skipped"),

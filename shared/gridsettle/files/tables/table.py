@@ -1,7 +1,8 @@
 """A table: a header, the rows under it, and what the whole of it shows about how to read them."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator, Sequence
 from decimal import Decimal
 from itertools import chain, compress
 from typing import NamedTuple
@@ -19,14 +20,17 @@ from gridsettle.files.formats.cells import (
 from gridsettle.files.formats.grids import BrokenRow, Columns
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.options import ReadOptions
-from gridsettle.files.tables.body import Body
+from gridsettle.files.tables.body import SKIPPED_TOTALS, Body
 from gridsettle.files.tables.fill import filled_in
-from gridsettle.files.tables.headers import Header, check_cadence
-from gridsettle.files.tables.plans import Plan, choose_plan, make_plan
+from gridsettle.files.tables.headers import Header, has_rows_within_hours
+from gridsettle.files.tables.planning import choose_plan, make_plan
+from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.row_types import RowType, row_type_named
+from gridsettle.files.tables.starts import DaysCarriedDown
+from gridsettle.files.tables.totals import Totals
 from gridsettle.model.events import suggestion
 from gridsettle.model.fields import in_field, shown
-from gridsettle.model.messages import message
+from gridsettle.model.messages import cause_of, code_of, message
 
 Remark = Callable[[int, str], object]
 
@@ -80,6 +84,9 @@ class Table:
         """`row_types` gives what a row that names no type may be. Raises `FileError`."""
         self.header = header
         self.options = options
+        self.skipped = Counter[str]()
+        """By reason: how many rows the last reading left out."""
+        self.rows_read = False
         self._row_types = row_types
         self._may_name_types = may_name_types
         names = [folded(cell) for cell in header.cells]
@@ -118,9 +125,8 @@ class Table:
             return
         try:
             plan = self._plan_of[""] = self._default_plan()
-        except FileError:
-            self._check_cadence()
-            raise
+        except FileError as error:
+            raise self._with_warning(error) from None
         for column in options.where:
             if folded(column) not in names:
                 advice = suggestion(column, map(tidy, header.cells))
@@ -139,22 +145,31 @@ class Table:
         self._anchors = [plan.columns[name] for name in keys if name in plan.columns]
 
     def _sample(self, column: int) -> list[str]:
-        return [plain(row[column]) for row in self.header.sample if column < len(row)]
+        return list(map(plain, self.header.column(column)))
 
-    def _check_cadence(self) -> None:
-        """Times within the hour are no fault in a table whose type takes them."""
-        plans = [
-            make_plan(row_type, self.header.cells, self.options) for row_type in self._row_types()
-        ]
-        likely = [each for each in plans if each.is_telling or len(plans) == 1]
-        if likely and max(likely, key=lambda each: each.fit).row_type.clocks:
-            return
-        check_cadence(self.header.grid, could_be_finer=any(each.row_type.clocks for each in plans))
+    @property
+    def plans(self) -> list[Plan]:
+        """Those of the rows that have been read."""
+        return list(dict.fromkeys(filter(None, (*self._plan_of.values(), *self._plans.values()))))
+
+    def _with_warning(self, error: FileError) -> FileError:
+        """Whoever maps the columns of an unknown table must not make energy of its samples."""
+        code = code_of(cause_of(error))
+        if not (code and code.code == "unknown-layout" and has_rows_within_hours(self.header)):
+            return error
+        return FileError(
+            message(
+                "perhaps-samples",
+                "{cause}. It has several rows an hour: metered energy is summed once --unit gives "
+                "its unit, but samples of power, such as the MW of a whole technology, are not a "
+                "unit's energy",
+                cause=cause_of(error),
+            ),
+            error.line,
+        )
 
     def _default_plan(self) -> Plan:
-        header = self.header
-        hint = header.grid.sheet or ""
-        plan = choose_plan(self._row_types(), header.cells, self.options, max(header.line, 0), hint)
+        plan = choose_plan(self._row_types(), self.header, self.options)
         if (at := plan.columns.get("version")) is not None:
             versions = self._sample(at)
             if versions and all(each[:1].isalpha() for each in versions):  # XM's TX1, TX2, TXF
@@ -174,8 +189,9 @@ class Table:
         if is_blank(type_cell) and self.options.type:
             (row_type,) = self._row_types()
         if row_type and row_type not in self._plans:
-            cells = self.header.cells
-            self._plans[row_type] = make_plan(row_type, cells, self.options, self._type_column)
+            self._plans[row_type] = make_plan(
+                row_type, self.header, self.options, self._type_column
+            )
         return self._plans[row_type] if row_type else None
 
     def read(self, remark: Remark) -> Iterator[list[Batch | Untyped] | BrokenRow]:
@@ -183,32 +199,93 @@ class Table:
         typed = self._type_column is not None
         # A statement may have a row for each value of a result, and one of those is its total.
         statement = not self._may_name_types and len(self._anchors) > 1
-        body = Body(
-            self.header, self._anchors, typed=typed, total_is_a_name=statement, remark=remark
-        )
+        skipped = self.skipped = Counter[str]()
+
+        def note(line: int, text: str) -> None:
+            if (code := code_of(text)) and code.code.startswith("skipped-"):
+                skipped[code.code.removeprefix("skipped-")] += 1
+            remark(line, text)
+
+        body = Body(self.header, self._anchors, typed=typed, total_is_a_name=statement, remark=note)
+        totals, carried = Memo(Totals), Memo(self._days_carried_down)
         for rows in body:
             if isinstance(rows, BrokenRow):
                 yield rows
                 continue
+            self.rows_read = True
+            if not typed:
+                rows = _dated(rows, carried[self._plan_of[""]])
             for at, matches in self._filters:
-                rows = _selected(rows, list(map(matches.__getitem__, rows.cells[at])))
-            if rows.lines:
-                yield list(self._by_type(rows))
+                rows = self._kept(rows, list(map(matches.__getitem__, rows.cells[at])), "where")
+            parts: list[Batch | Untyped] = []
+            for part in self._by_type(rows) if rows.lines else ():
+                if isinstance(part, Untyped):
+                    parts.append(part)
+                    continue
+                plan, own = part
+                if plan.fill is not None:
+                    own = self._kept(own, filled_in(plan, own, plan.fill), "fill")
+                if plan.row_type.fields and (labelled := totals[plan].labelled(own)):
+                    own = yield from _without_totals(own, labelled, totals[plan], note)
+                parts.append(_batch(plan, own))
+            if parts:
+                yield parts
 
-    def _by_type(self, rows: Columns) -> Iterator[Batch | Untyped]:
+    def _kept(self, rows: Columns, chosen: list[bool], reason: str) -> Columns:
+        self.skipped[reason] += chosen.count(False)
+        return _selected(rows, chosen)
+
+    def _days_carried_down(self, plan: Plan | None) -> tuple[int, DaysCarriedDown] | None:
+        at = plan.columns.get(plan.row_type.start or "") if plan else None
+        if at is None or not DaysCarriedDown.are_needed(self.header.column(at)):
+            return None
+        return at, DaysCarriedDown()
+
+    def _by_type(self, rows: Columns) -> Iterator[tuple[Plan, Columns] | Untyped]:
         if self._type_column is None:
             types: Sequence[Cell] = [""]
         else:
             types = rows.cells[self._type_column]
         if types.count(types[0]) == len(types) and (plan := self._plan_of[types[0]]):
-            yield _batch(plan, rows)
+            yield plan, rows
             return
         plans = list(map(self._plan_of.__getitem__, types))
         for plan in filter(None, dict.fromkeys(plans)):
-            yield _batch(plan, _selected(rows, [each is plan for each in plans]))
+            yield plan, _selected(rows, [each is plan for each in plans])
         for line, plan, cell in zip(rows.lines, plans, types, strict=True):
             if plan is None:
                 yield Untyped(line, tidy(cell))
+
+
+def _dated(rows: Columns, carried: tuple[int, DaysCarriedDown] | None) -> Columns:
+    if carried is None:
+        return rows
+    at, carry = carried
+    return Columns(
+        rows.lines, [*rows.cells[:at], list(map(carry, rows.cells[at])), *rows.cells[at + 1 :]]
+    )
+
+
+def _without_totals(
+    rows: Columns, labelled: list[int], totals: Totals, remark: Remark
+) -> Generator[BrokenRow, None, Columns]:
+    """Yields the rows that could be either a total or a company."""
+    kept = [True] * len(rows.lines)
+    for position in labelled:
+        if totals.is_total(position):
+            kept[position] = False
+            remark(rows.lines[position], SKIPPED_TOTALS)
+        elif totals.adds_up(position):
+            kept[position] = False
+            yield BrokenRow(
+                rows.lines[position],
+                message(
+                    "total-or-name",
+                    "the row is named like a total, and is the sum of the rows above it: remove "
+                    "it, or move it above them if it is no total",
+                ),
+            )
+    return _selected(rows, kept)
 
 
 def _matcher(pattern: str, *, keep: bool) -> Memo[Cell, bool]:
@@ -223,10 +300,10 @@ def _selected(rows: Columns, chosen: list[bool]) -> Columns:
 
 
 def _batch(plan: Plan, rows: Columns) -> Batch:
-    if plan.fill is not None:
-        rows = _selected(rows, filled_in(plan, rows, plan.fill))
     lines, origins = rows.lines, None
     cells = {name: rows.cells[at] for name, at in plan.columns.items()}
+    for name, codes in plan.recoded.items():
+        cells[name] = [codes.get(plain(cell), cell) for cell in cells[name]]
     if plan.wide and plan.wide_field:
         labels = plan.wide.labels
         values = list(chain.from_iterable(zip(*(rows.cells[at] for at in labels), strict=True)))

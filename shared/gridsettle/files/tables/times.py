@@ -1,20 +1,32 @@
 """The columns that say when: their text in an event, and the evidence for how to read them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, tzinfo
 
 from gridsettle.files.formats.cells import BadCell, Cell, is_absent, plain, tidy
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.options import DateOrder, HourLabel
-from gridsettle.files.tables.dates import DAY, HOUR, MONTHS, DateParts, read_clock, read_stamp
+from gridsettle.files.tables.cadence import Cadence
+from gridsettle.files.tables.dates import (
+    DAY,
+    HOUR,
+    MONTHS,
+    DateParts,
+    read_clock,
+    read_stamp,
+    snapped,
+)
 from gridsettle.files.tables.evidence import Evidence
-from gridsettle.model.fields import off_the_mark, shown
+from gridsettle.files.tables.exchanged import ExchangedDates
+from gridsettle.files.tables.starts import after_clock_change
+from gridsettle.model.fields import Every, off_the_mark, shown
 from gridsettle.model.messages import message
 
 _NUMERIC_DATE = re.compile(r"([0-9]{1,2})([-/. ])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?![0-9])")
-_HOUR_NUMBER = re.compile(r"h?([0-9]{1,2})(?:[.,]0+)?")
+HOUR_NUMBER = re.compile(r"[hpq]?([0-9]{1,3})(?:[.,]0+)?")
 _ORDERS: dict[DateOrder, str] = {
     "dmy": message("day-first", "day first"),
     "mdy": message("month-first", "month first"),
@@ -33,6 +45,10 @@ class Calendar:
     """Among timed cells, a spreadsheet drops the 00:00. With none, the rows are days."""
     minutes_are_timed: bool = True
     """The same, for the fields that are finer than hours."""
+    interval: timedelta = HOUR
+    zone: tzinfo | None = None
+    """Of the times with no offset, if it is not `local`."""
+    local: tzinfo | None = None
 
     def day(self, cell: Cell) -> str | BadCell:
         stamp = read_stamp(cell, self.order)
@@ -77,10 +93,19 @@ class Calendar:
             return f"{year}-{MONTHS.get(name) or int(name):02}"
         return self.month(cells[0])
 
+    def day_of_year(self, cells: tuple[Cell, ...]) -> str | BadCell:
+        """From a month, a year and perhaps a day. The first cell may also be a whole date."""
+        if (stamp := read_stamp(cells[0], self.order)) and not (stamp.whole_month and cells[2:]):
+            return self.day_or_month(cells[0])
+        month = self.month_of_year((cells[0], cells[1]))
+        if isinstance(month, BadCell) or not re.fullmatch("[0-9]+-[0-9]{2}", month):
+            return month
+        return f"{month}-{tidy(cells[2]) if cells[2:] else 1:0>2}"
+
     def start(self, cell: Cell) -> str | BadCell:
         stamp = read_stamp(cell, self.order)
         if stamp is None:
-            if self.hours == "end" and not is_absent(cell):
+            if (self.hours == "end" or self.zone) and not is_absent(cell):
                 return BadCell(
                     message(
                         "not-a-time",
@@ -95,14 +120,18 @@ class Calendar:
                     "no-hour", "{value} has no time of day: readings are hourly", value=shown(cell)
                 )
             )
-        return _iso(stamp.moment - HOUR * (self.hours == "end"), stamp.offset)
+        return self._iso(stamp.snapped().moment, stamp.offset, self._shift)
 
     def start_on_day(self, cells: tuple[Cell, Cell]) -> str | BadCell:
         """From a day and an hour in columns of their own."""
         stamp, time = read_stamp(cells[0], self.order), self._since_midnight(cells[1])
         if isinstance(time, BadCell):
             return time
-        return self._on_day(stamp, time, cells)
+        if stamp and (zone := self.zone or self.local) and read_clock(cells[1]) is None:
+            midnight = datetime.combine(stamp.day, datetime.min.time(), zone)
+            if not stamp.offset and midnight.utcoffset() != (midnight + time).utcoffset():
+                return after_clock_change(stamp.day)
+        return self._on_day(stamp and stamp.snapped(), time, cells)
 
     def minute(self, cell: Cell) -> str | BadCell:
         """A time finer than hours, which is never shifted."""
@@ -125,7 +154,7 @@ class Calendar:
                     value=shown(cell),
                 )
             )
-        return _iso(stamp.moment, stamp.offset)
+        return self._iso(stamp.moment, stamp.offset)
 
     def minute_on_day(self, cells: tuple[Cell, Cell]) -> str | BadCell:
         """From a day and a time of day in columns of their own. A number is no time of day."""
@@ -176,15 +205,15 @@ class Calendar:
                     hour=shown(cells[1]),
                 )
             )
-        return _iso(stamp._replace(time=time).moment, stamp.offset)
+        return self._iso(stamp._replace(time=time).moment, stamp.offset)
 
     def hour_number(self, cell: Cell) -> str | BadCell:
         time = self._since_midnight(cell)
         if isinstance(time, BadCell):
             return time
-        if time % HOUR:
-            return BadCell(off_the_mark(cell))
-        return str(time // HOUR + 1)
+        if time % self.interval:
+            return BadCell(off_the_mark(cell, Every(minutes=self.interval.seconds // 60)))
+        return str(time // self.interval + 1)
 
     def period(self, cell: Cell) -> str | BadCell:
         """A month, a day or an hour if the cell is one; else its text, such as 2022-2026."""
@@ -195,19 +224,38 @@ class Calendar:
             return stamp.day.isoformat()[: 7 if stamp.whole_month else 10]
         return _iso(stamp.moment, stamp.offset)
 
+    @property
+    def _shift(self) -> timedelta:
+        return self.interval * (self.hours == "end")
+
+    def _iso(self, moment: datetime, offset: str, back: timedelta = timedelta()) -> str | BadCell:
+        moment -= back
+        if offset or not self.zone:
+            return _iso(moment, offset)
+        moment = moment.replace(tzinfo=self.zone)
+        if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+            return BadCell(
+                message(
+                    "clock-change",
+                    "{value} falls in a clock change: add its offset from UTC",
+                    value=shown(_iso(moment.replace(tzinfo=None), "")),
+                )
+            )
+        return _iso(moment, "")
+
     def _since_midnight(self, cell: Cell) -> timedelta | BadCell:
         if (time := read_clock(cell)) is not None:
-            return time - HOUR * (self.hours == "end")
-        first = 0 if self.hours == "start" else 1
-        if (found := _HOUR_NUMBER.fullmatch(plain(cell))) and 0 <= int(found[1]) - first < 24:
-            return HOUR * (int(found[1]) - first)
+            return snapped(time) - self._shift
+        first, count = 0 if self.hours == "start" else 1, DAY // self.interval
+        if (found := HOUR_NUMBER.fullmatch(plain(cell))) and 0 <= int(found[1]) - first < count:
+            return self.interval * (int(found[1]) - first)
         return BadCell(
             message(
                 "not-an-hour",
                 "{value} is not an hour from {first} to {last}",
                 value=shown(cell),
                 first=first,
-                last=first + 23,
+                last=first + count - 1,
             )
         )
 
@@ -231,53 +279,26 @@ def _iso(moment: datetime, offset: str) -> str:
     )
 
 
-class SamplingCheck:
-    """Tells a file of samples within the hour from an hourly file with a slip in it."""
-
-    def __init__(self) -> None:
-        self._on_the_hour = 0
-        self._within: dict[object, set[timedelta]] = {}
-        self._first: tuple[int, Cell] | None = None
-
-    def add(self, day: date | None, time: timedelta, line: int, cell: Cell) -> None:
-        if not time % HOUR:
-            self._on_the_hour += 1
-        elif len(self._within) < 10_000:
-            times = self._within.setdefault((day, time // HOUR), set())
-            if len(times) < 2:
-                times.add(time)
-            self._first = self._first or (line, cell)
-
-    def check(self, *, could_be_finer: bool = False) -> None:
-        half_hourly = len(self._within) >= max(2, 0.9 * self._on_the_hour)
-        if self._first and (half_hourly or any(len(each) > 1 for each in self._within.values())):
-            line, cell = self._first
-            reason = message(
-                "several-rows-an-hour",
-                "{value} is not on the hour, and the file has several rows an hour: readings "
-                "are hourly, so give one row with the whole of each hour",
-                value=shown(cell),
-            )
-            if could_be_finer:
-                reason = message(
-                    "perhaps-another-type",
-                    "{cause}; if these are not hourly readings, give --type",
-                    cause=reason,
-                )
-            raise FileError(reason, line)
-
-
 class TimeEvidence:
     """What a table's dates and hours show."""
 
     def __init__(self) -> None:
         self._evidence = Evidence()
-        self._sampling = SamplingCheck()
-        self._seen: dict[str, set[Cell]] = {}
+        self._seen: dict[tuple[str, str, Cadence | None], set[Cell]] = {}
+        self._dates: dict[str, ExchangedDates] = defaultdict(ExchangedDates)
 
-    def add(self, kind: str, cells: Sequence[Cell], lines: Sequence[int]) -> None:
-        """`kind` is one of `RowType.reading`, or "clock" or "minute clock" if it has no day."""
-        seen = self._seen.setdefault(kind, set())
+    def add(
+        self,
+        kind: str,
+        cells: Sequence[Cell],
+        lines: Sequence[int],
+        column: str = "",
+        cadence: Cadence | None = None,
+    ) -> None:
+        """`kind` is one of `RowType.reading`; "clock" or "minute clock" if it has no day; or
+        "number" for a fact's own numbered period. `cadence` is shown the times and the numbers.
+        """
+        seen = self._seen.setdefault((kind, column, cadence), set())
         if seen.issuperset(cells):
             return
         if len(seen) > _MOST_REMEMBERED:
@@ -285,38 +306,57 @@ class TimeEvidence:
         for cell, line in zip(cells, lines, strict=True):
             if cell not in seen:
                 seen.add(cell)
-                if kind == "clock":
-                    self._add_clock(cell, line)
+                if kind in ("clock", "number"):
+                    self._add_clock(kind, cell, line, cadence)
                 elif kind == "minute clock":
                     if read_clock(cell) == DAY:
                         self._evidence.add("minute 24:00", line, str(cell))
                 else:
-                    self._add_date(kind, cell, line)
+                    self._add_date(kind, cell, line, self._dates[column], cadence)
 
-    def _add_clock(self, cell: Cell, line: int) -> None:
-        if (time := read_clock(cell)) is not None:
-            self._add_time(None, time, line, cell)
-        elif (found := _HOUR_NUMBER.fullmatch(plain(cell))) and int(found[1]) in (0, 24):
-            self._evidence.add(f"hour {int(found[1])}", line, str(cell))
+    def _add_clock(self, kind: str, cell: Cell, line: int, cadence: Cadence | None) -> None:
+        if kind == "clock" and (time := read_clock(cell)) is not None:
+            self._add_time(None, snapped(time), line, cell, cadence)
+        elif found := HOUR_NUMBER.fullmatch(plain(cell)):
+            if cadence:
+                cadence.add_number(int(found[1]))
+            if int(found[1]) in (0, 24):
+                self._evidence.add(f"{kind} {int(found[1])}", line, str(cell))
 
-    def _add_time(self, day: date | None, time: timedelta, line: int, cell: Cell) -> None:
-        self._sampling.add(day, time, line, cell)
+    def _add_time(
+        self, day: date | None, time: timedelta, line: int, cell: Cell, cadence: Cadence | None
+    ) -> None:
+        if cadence:
+            cadence.add_time(day, time, line, str(cell))
         self._evidence.add(
             "24:00" if time == DAY else "timed" if time else "00:00", line, str(cell)
         )
 
-    def _add_date(self, kind: str, cell: Cell, line: int) -> None:
+    def _add_date(
+        self, kind: str, cell: Cell, line: int, dates: ExchangedDates, cadence: Cadence | None
+    ) -> None:
         day_first = month_first = read_stamp(cell, "dmy")
         if found := _NUMERIC_DATE.match(plain(cell)):
             month_first = read_stamp(cell, "mdy")
+            dates.add_text(
+                day_first.day if day_first else None, month_first.day if month_first else None
+            )
             if sign := _sign(found, day_first, month_first, kind):
                 self._evidence.add(sign, line, str(cell))
+        elif day_first and not day_first.whole_month:
+            dates.add_stored(day_first.day, line)
         stamp = day_first or month_first
         if stamp and kind == "hour":
             if stamp.time is None:
                 self._evidence.add("bare day", line, str(cell))
-            elif len(stamp.offset) < 5 or stamp.offset.endswith("00"):  # 01:30+05:30 is on the hour
-                self._add_time(stamp.day, stamp.time, line, cell)
+                if cadence:
+                    cadence.add_time(stamp.day, timedelta(), line, str(cell))
+            else:
+                stamp = stamp.snapped()
+                time = stamp.time or timedelta()
+                if cadence and len(stamp.offset) > 3:  # 01:30+05:30 is on the hour
+                    time += cadence.shift_from(stamp)
+                self._add_time(stamp.day, time, line, cell, cadence)
         elif stamp and kind == "minute":
             if stamp.time is not None:
                 self._evidence.add("minute timed", line, str(cell))
@@ -327,24 +367,44 @@ class TimeEvidence:
         elif stamp and kind == "day or month" and stamp.whole_month:
             self._evidence.add("month for day", line, str(cell))
 
+    def check_exchanged(self, *, in_workbook: bool) -> None:
+        for column, dates in self._dates.items():
+            if suspect := dates.suspect(in_workbook=in_workbook):
+                raise FileError(
+                    message(
+                        "exchanged-dates",
+                        "{column} mixes dates with text, and a spreadsheet may have exchanged the "
+                        "day and the month of {day} and others: import the original again with "
+                        "this column as text",
+                        column=column,
+                        day=suspect[0],
+                    ),
+                    suspect[1],
+                )
+
     def decide(
         self,
         order: DateOrder | None,
         hours: HourLabel | None,
         day_first_because: str | None,
         remark: Callable[[int, str], object],
+        *,
+        finer: bool,
     ) -> Calendar:
-        """How to read the dates. Raises `FileError` if some cell depends on a guess."""
+        """How to read the dates. Raises `FileError` if some cell depends on a guess.
+
+        `finer` is whether the rows are shorter than an hour.
+        """
         evidence, counts = self._evidence, self._evidence.counts
-        self._sampling.check()
-        if hours is None and counts["hour 0"] and not counts["hour 24"]:
+        from_zero = counts["clock 0"] and not counts["clock 24"]
+        if hours is None and (from_zero or (finer and counts["clock 0"] + counts["number 0"])):
             raise FileError(
                 message(
                     "hour-zero",
                     "hours count from 1, which starts at 00:00, but this one is 0: if they run "
                     "from 0 to 23, give --hours start",
                 ),
-                evidence.first("hour 0")[0],
+                evidence.first("clock 0", "number 0")[0],
             )
         if hours is None and counts["24:00"]:
             remark(

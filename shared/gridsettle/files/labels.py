@@ -1,0 +1,113 @@
+"""What the words of a header, a title or a cell say about units and time zones."""
+
+import re
+from datetime import UTC, timedelta, timezone, tzinfo
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from gridsettle.files.formats.cells import Cell, plain
+from gridsettle.model.units import UNITS, Unit
+
+_SPELLINGS = [
+    (re.compile(spelling), symbol)
+    for spelling, symbol in (
+        ("chilo", "kilo"),
+        (r"(?:(k)ilo|(m)ega|(g)iga|(t)era|(?<![a-z]))(?:watts?|[wv]atios?)", r"\1\2\3\4w"),
+        (
+            r"(?<![a-z])([kmgt]?(?:w|var|va))[ ·.*_-]?(?:hours?|horas?|or[ae]|hr?s?)(?![a-z])",
+            r"\1h",
+        ),
+        (r"us\$|u\$s|\bdolares\b", "usd"),
+        (r"€|\beuros?\b", "eur"),
+        (r"\bsoles\b", "pen"),
+        (r"\b(?:miles de|mil|migliaia di|thousands? of|thousand) (usd|eur|pen)\b", r"k\1"),
+    )
+]
+_UNIT = re.compile(
+    r"(?<![a-z])(?:[kmgt]?(?:wh|varh|vah)|[kmgt](?:w|var|va)|km|k?(?:usd|eur))(?![a-z])"
+    r"|(?<![a-z])(?:w|var|va|m|k?pen)(?=\W*$)"  # words too, so they count only at the end
+    r"|[kmg](?:wh|varh|w|var|va)$"  # as in EnergiaKWh
+)
+_FUEL_UNITS = r"[kmgt]j|joules?|[kmg]cal|m{0,2}btu|therms?|ktep|tep|toe|boe"
+_OTHER_UNIT = re.compile(
+    rf"(?<![a-z])(?:{_FUEL_UNITS}|m3|dam3|kv|hp|cv|p\.?u|mi|millas|miles|ft)(?![a-z])|%"
+)
+_THOUSANDS = r"(?<![a-z])(?:mil|miles|mila|migliaia|thousands?|mill?i?on[a-z]*)(?![a-z])"
+_MULTIPLE = re.compile(rf"{_THOUSANDS}|10\^|10e|[x*] ?10|000")
+_ZONE = re.compile(
+    r"(?<![a-z])(?:(?:utc|gmt|zulu)(?: ?([+−-]) ?([0-9]{1,2})(?::?([0-5][0-9]))?)?"
+    r"|(ces?t|ees?t|bst|edt|[cp][sd]t))(?![a-z])|utc$"
+)
+
+
+@lru_cache(maxsize=4096)
+def _words(label: Cell) -> str:
+    text = plain(str(label)[:300])
+    for spelling, symbol in _SPELLINGS:
+        text = spelling.sub(symbol, text)
+    return text
+
+
+def is_multiple(label: Cell) -> bool:
+    """Whether it says that figures are in thousands or millions."""
+    return bool(re.search(_THOUSANDS, plain(label)))
+
+
+def stated_unit(label: Cell) -> Unit | None:
+    """A rate, a multiple, or two units at once give a unit that converts to nothing."""
+    text = _words(label)
+    symbols = set(_UNIT.findall(text))
+    if not symbols:
+        return Unit(str(label).strip()) if _OTHER_UNIT.search(text) else None
+    is_rate = re.search(r"/ ?\0|\0 ?/|(?:\$|per|por)[ _]\0", _UNIT.sub("\0", text))
+    if len(symbols) > 1 or is_rate or _MULTIPLE.search(text):
+        return Unit(str(label).strip())
+    return UNITS[symbols.pop()]
+
+
+def unit_alone(label: Cell) -> Unit | None:
+    """The unit in a cell that says nothing else, and could be no code or initial."""
+    text = _words(label).strip("()[] ")
+    if re.fullmatch(_FUEL_UNITS, text):
+        return Unit(str(label).strip())
+    return UNITS.get(text) if text not in ("w", "m", "va", "var") else None
+
+
+def units_in_title(title: Cell) -> set[Unit]:
+    """The units that a title gives for the table. In "a 20 MW farm" it gives none."""
+    text = re.sub(r"(?<![0-9])[0-9]{1,3}(?:[.,][0-9]+)* ?[a-z]+|\S*/\S*", "", _words(title))
+    units = {UNITS[each] for each in _UNIT.findall(text) if len(each) > 1}
+    return (
+        {Unit(str(title).strip(), each.base + "?") for each in units}
+        if _MULTIPLE.search(text)
+        else units
+    )
+
+
+def bare(label: Cell) -> str:
+    """A header without its unit or its zone."""
+    text = _ZONE.sub("", _OTHER_UNIT.sub("", _UNIT.sub("", _words(label))))
+    return re.sub(r"[ _(\[]+(?:en|in)?[ _()\[\]]*$", "", text).strip(" _")
+
+
+def stated_zone(label: Cell) -> tzinfo | str | None:
+    """Text for a zone's abbreviation, which does not say whether its clocks change."""
+    found = _ZONE.search(plain(label))
+    if not found:
+        return None
+    sign, hours, minutes, abbreviation = found.groups("")
+    if abbreviation or int(hours or 0) > 14:
+        return found[0].upper()
+    offset = timedelta(hours=int(hours or 0), minutes=int(minutes or 0))
+    return timezone(offset if sign == "+" else -offset) if offset else UTC
+
+
+def zone_named(name: str) -> tzinfo | None:
+    """From UTC, an offset such as -03:00 or UTC-3, or a name such as America/Lima."""
+    text = plain(f"utc{name}" if name[:1] in "+-" else name)
+    if _ZONE.fullmatch(text) and isinstance(zone := stated_zone(text), tzinfo):
+        return zone
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return None

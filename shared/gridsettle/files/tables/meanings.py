@@ -1,0 +1,156 @@
+"""Completing a plan with what its columns mean: their units, their zone and the parts of dates."""
+
+from datetime import tzinfo
+
+from gridsettle.files.formats.cells import folded
+from gridsettle.files.formats.sources import FileError
+from gridsettle.files.labels import is_multiple, stated_zone, zone_named
+from gridsettle.files.options import ReadOptions
+from gridsettle.files.tables.dates import read_stamp
+from gridsettle.files.tables.headers import Header
+from gridsettle.files.tables.measures import (
+    Measure,
+    assign_unit_columns,
+    find_stated_unit,
+    unit_columns,
+)
+from gridsettle.files.tables.plans import Plan
+from gridsettle.files.tables.row_types import DAY_OF_MONTH, HOUR, MONTH, YEAR
+from gridsettle.model.messages import message
+from gridsettle.model.units import UNITS
+
+_PARTS_OF_AN_HOUR = (
+    "minute", "minuto", "minutos", "minuti", "quarter", "quarterhour", "cuarto", "cuartodehora",
+    "quarto", "quartodora", "interval", "intervalo", "intervallo", "subperiodo",
+)  # fmt: skip
+
+
+def join_date_parts(plan: Plan, free: dict[int, str]) -> None:
+    """A year and a month, with or without a day, date a fact that has no column for its date."""
+    dated, columns = plan.row_type.dated_by, plan.columns
+    if dated is None:
+        return
+    if dated not in plan.given and MONTH in columns and YEAR in plan.given:
+        columns[dated] = columns.pop(MONTH)
+        return
+    for part in (MONTH, DAY_OF_MONTH):
+        if part in columns:
+            at = columns.pop(part)
+            free[at] = folded(plan.header[at])
+
+
+def find_timestamps(plan: Plan, header: Header) -> None:
+    """A column of times gives both the day and the number of the period."""
+    row_type = plan.row_type
+    if row_type.hour_number and row_type.hour_number not in plan.given:
+        cells = (
+            header.column(plan.columns[row_type.start]) if row_type.start in plan.columns else []
+        )
+        stamps = (read_stamp(cell, "dmy") or read_stamp(cell, "mdy") for cell in cells)
+        plan.timestamped = any(each and each.time for each in stamps)
+
+
+def find_units(plan: Plan, header: Header, free: dict[int, str], options: ReadOptions) -> None:
+    """Raises `FileError`. A factor from an option or a layout replaces the conversion."""
+    row_type = plan.row_type
+    places = {name: [at] for name, at in plan.columns.items()}
+    if plan.wide and plan.wide_field:
+        places[plan.wide_field] = list(plan.wide.labels)
+    for name in row_type.kinds.keys() & places.keys() - {*row_type.units, *plan.scales}:
+        at = places[name][0]
+        if row_type.kinds[name] == "number" and any(
+            map(is_multiple, (header.cells[at], *header.under(at)))
+        ):
+            raise FileError(
+                message(
+                    "in-multiples",
+                    "{column} is in thousands or millions: give --scale {field}=FACTOR, which is 1 "
+                    "if {field} is too",
+                    column=plan.title(at),
+                    field=name,
+                )
+            )
+    given = {row_type.resolve(name): UNITS[unit.lower()] for name, unit in options.unit.items()}
+    measures = {
+        name: Measure(
+            name,
+            unit,
+            places[name],
+            name if name == plan.wide_field else plan.title(places[name][0]),
+        )
+        for name, unit in row_type.units.items()
+        if name in places
+    }
+    for name, measure in measures.items():
+        try:
+            find_stated_unit(measure, header, given.get(name))
+        except FileError:
+            if name not in plan.scales:
+                raise
+    others = free.keys() - (plan.wide.labels if plan.wide else {})
+    columns = unit_columns(header, others, [each.unit for each in measures.values()])
+    if measures.keys() - plan.scales.keys():
+        assign_unit_columns(measures, columns, header)
+    for at in columns:
+        del free[at]
+    for name, measure in measures.items():
+        if name in plan.scales:
+            plan.scaled_from[name] = measure.stated
+        else:
+            plan.measures[name] = measure
+            if measure.unit_column is not None:
+                plan.columns[measure.part] = measure.unit_column
+
+
+def find_zone(plan: Plan, header: Header, options: ReadOptions) -> None:
+    """Raises `FileError` unless the headers and the option agree on one zone."""
+    row_type = plan.row_type
+    times = {name for name, kind in row_type.kinds.items() if kind in ("hour", "minute")}
+    times |= {
+        HOUR,
+        *row_type.clocks.values(),
+        *filter(None, [row_type.start, row_type.hour_number]),
+    }
+    if not times & plan.given:
+        return
+    places = [at for name, at in plan.columns.items() if name in times]
+    places += plan.wide.labels if plan.wide else ()
+    labels = [cell for at in places for cell in (header.cells[at], *header.under(at))]
+    zones = {zone for zone in map(stated_zone, labels) if zone}
+    # A title may only say when the file was made, so it is asked about and never followed.
+    hints = [
+        *header.captions,
+        *(cell for at in plan.extra for cell in header.column(at)[:3] if len(str(cell)) < 10),
+    ]
+    if options.zone:
+        zones = {zone for zone in zones if isinstance(zone, tzinfo)}
+        # A fact's own numbered period is in its regime's time, wherever other files are.
+        if zones or row_type.hour_number not in plan.columns:
+            zones |= set(filter(None, [zone_named(options.zone)]))
+    elif not zones:
+        zones = {str(zone) for zone in map(stated_zone, hints) if zone}
+    if len(zones) > 1 or any(isinstance(zone, str) for zone in zones):
+        raise FileError(
+            message(
+                "unclear-zone",
+                "it is not clear which zone the times are in ({zones}): give --zone, such as UTC "
+                "or America/Lima, and let no header name another",
+                zones=sorted(map(str, zones)),
+            )
+        )
+    plan.zone = next((zone for zone in zones if isinstance(zone, tzinfo)), None)
+
+
+def check_parts_of_hours(plan: Plan) -> None:
+    """Without such a column, the quarters of an hour would pass for repeats of it."""
+    if plan.row_type.minutes and not plan.wide and plan.given & {HOUR, plan.row_type.hour_number}:
+        for at in plan.extra:
+            if folded(plan.header[at]) in _PARTS_OF_AN_HOUR and not plan.timestamped:
+                raise FileError(
+                    message(
+                        "part-of-an-hour",
+                        "{column} seems to divide the hours: write each row's time, such as 18:15, "
+                        "in one column, and remove this one",
+                        column=plan.title(at),
+                    )
+                )
