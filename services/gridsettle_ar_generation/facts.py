@@ -57,7 +57,9 @@ class Unit(Fact, frozen=True):
     """The first day on which this entry holds."""
     agent: str
     """The market agent that is paid for the unit."""
-    technology: Technology
+    technology: Annotated[
+        Technology, Aliases({"DI": "engine", "HI": "hydro", "EO": "wind", "FV": "solar"})
+    ]
     """cc is a combined cycle, tv a steam turbine and tg a gas turbine."""
     installed_mw: Quantity
     """Net installed power."""
