@@ -81,3 +81,9 @@ def test_a_file_that_gives_nothing_is_an_error():
 
     assert done.returncode == 1
     assert "readings.csv: the file has rows, but gave 0 events" in done.stderr
+
+
+def test_cammesas_technology_codes():
+    energy = values(settled("technology-codes"), "market-month", "energy")
+
+    assert energy == [100 * (4 * 1151 + 1006 + 2 * 8050)]

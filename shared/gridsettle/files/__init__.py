@@ -12,7 +12,6 @@ from pathlib import Path, PurePath
 from typing import TypeVar
 
 from gridsettle.errors import GridsettleError
-from gridsettle.files.decisions import TableReading
 from gridsettle.files.events.from_json import is_log, log_events
 from gridsettle.files.events.from_tables import table_events
 from gridsettle.files.events.rows import Row, table_rows
@@ -29,6 +28,7 @@ from gridsettle.files.formats.sources import (
     refusal,
 )
 from gridsettle.files.options import ReadOptions
+from gridsettle.files.tables.decisions import TableReading
 from gridsettle.files.tables.finder import Notifier, TableFinder
 from gridsettle.files.tables.planning import unknown_fields
 from gridsettle.files.tables.row_types import RowType, all_row_types, row_type_asked_for

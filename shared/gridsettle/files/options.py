@@ -1,16 +1,18 @@
 """What a caller can tell the reader about a file."""
 
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import UTC, timedelta, timezone, tzinfo
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, Self, TypeAlias, get_args
+from zoneinfo import ZoneInfo
 
 import msgspec
 
 from gridsettle.errors import GridsettleError
-from gridsettle.files.labels import zone_named
 from gridsettle.model.causes import in_place, system_cause
 from gridsettle.model.events import suggestion
 from gridsettle.model.fields import in_field, parse_number, shown
@@ -29,6 +31,20 @@ _CHOICES = {
     "on_conflict": OnConflict,
     "interval": Literal[5, 10, 15, 20, 30, 60],
 }
+
+
+def zone_named(name: str) -> tzinfo | None:
+    """From UTC, an offset such as -03:00 or UTC-3, or a name such as America/Lima."""
+    text = name.upper().replace(" ", "")
+    if text in ("UTC", "GMT", "Z"):
+        return UTC
+    if found := re.fullmatch(r"(?:UTC|GMT)?([+-])(0?[0-9]|1[0-4])(?::?([0-5][0-9]))?", text):
+        offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+        return timezone(offset if found[1] == "+" else -offset)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -199,7 +199,8 @@ class EventParser:
 
         del values["type"]
         version, source = values.pop("version", 0), values.pop("source", None)
-        table.fact.normalise(values)
+        if table.normalises:
+            table.fact.normalise(values)
         if values.pop("retract", False):
             if table.fact is Close:
                 raise EventError(

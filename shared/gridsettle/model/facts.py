@@ -74,6 +74,7 @@ class FactTable(Table):
         for setting in ("key", "book", "private"):
             if not isinstance(getattr(fact, setting, None), tuple | list):
                 raise TypeError(f'{fact.__name__}: `{setting}` must be a tuple, such as ("unit",)')
+        self.normalises = inspect.getattr_static(fact, "normalise") is not vars(Fact)["normalise"]
         self.has_text = any(each.kind == "text" for each in self.fields.values())
         book = [spec.partition(":")[::2] for spec in fact.book]
         if set(RESERVED_FIELDS) & set(self.fields):

@@ -9,13 +9,13 @@ from operator import itemgetter, setitem
 from typing import Any, TypeAlias
 
 from gridsettle.errors import EventError
-from gridsettle.files.decisions import TableReading
 from gridsettle.files.events.repeats import Conflict, KeyHashes, Place, conflicts
 from gridsettle.files.events.sums import Sums, mark_interval
 from gridsettle.files.formats.cells import BadCell, Memo
 from gridsettle.files.formats.grids import BrokenRow
 from gridsettle.files.formats.sources import FileError, refusal
 from gridsettle.files.tables.conversion import Conventions, converters, start_converter
+from gridsettle.files.tables.decisions import TableReading
 from gridsettle.files.tables.description import describe
 from gridsettle.files.tables.finder import Notifier
 from gridsettle.files.tables.first_pass import first_pass

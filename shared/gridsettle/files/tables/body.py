@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from gridsettle.files.formats.cells import Cell, Memo, folded, is_absent, is_blank, plain
 from gridsettle.files.formats.grids import Block, BrokenRow, Columns
 from gridsettle.files.formats.sources import FileError
-from gridsettle.files.labels import unit_alone
 from gridsettle.files.tables.headers import MOST_SUBHEADINGS, Header, has_no_figure
+from gridsettle.files.tables.labels import unit_alone
 from gridsettle.files.tables.numbers import looks_numeric
 from gridsettle.files.tables.totals import TOTAL_WORD
 from gridsettle.model.messages import Message, message

@@ -2,9 +2,9 @@
 
 from decimal import Decimal
 
-from gridsettle.files.decisions import ColumnReading, TableReading, TypeReading
 from gridsettle.files.formats.cells import is_blank, tidy
 from gridsettle.files.tables.conversion import Conventions
+from gridsettle.files.tables.decisions import ColumnReading, TableReading, TypeReading
 from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.table import Table
 

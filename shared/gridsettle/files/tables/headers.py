@@ -10,10 +10,10 @@ from itertools import islice, takewhile
 from gridsettle.files.formats.cells import Cell, folded, is_absent, is_blank
 from gridsettle.files.formats.grids import BrokenRow, Grid
 from gridsettle.files.formats.sources import FileError
-from gridsettle.files.labels import bare
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.cadence import Cadence
 from gridsettle.files.tables.dates import read_clock, read_stamp, snapped
+from gridsettle.files.tables.labels import bare
 from gridsettle.files.tables.numbers import looks_numeric
 from gridsettle.files.tables.row_types import RowType, row_type_named
 from gridsettle.files.tables.wide import could_be_wide

@@ -4,10 +4,10 @@ from datetime import tzinfo
 
 from gridsettle.files.formats.cells import folded
 from gridsettle.files.formats.sources import FileError
-from gridsettle.files.labels import is_multiple, stated_zone, zone_named
-from gridsettle.files.options import ReadOptions
+from gridsettle.files.options import ReadOptions, zone_named
 from gridsettle.files.tables.dates import read_stamp
 from gridsettle.files.tables.headers import Header
+from gridsettle.files.tables.labels import is_multiple, stated_zone
 from gridsettle.files.tables.measures import (
     Measure,
     assign_unit_columns,

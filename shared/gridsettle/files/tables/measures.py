@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from gridsettle.files.formats.cells import BadCell, Cell, folded, is_absent, tidy
 from gridsettle.files.formats.sources import FileError
-from gridsettle.files.labels import bare, stated_unit, unit_alone, units_in_title
 from gridsettle.files.tables.headers import Header
+from gridsettle.files.tables.labels import bare, stated_unit, unit_alone, units_in_title
 from gridsettle.model.fields import shown
 from gridsettle.model.messages import message
 from gridsettle.model.units import Unit

@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 
 from gridsettle.files.formats.cells import Cell, folded, is_blank, plain, tidy
 from gridsettle.files.formats.sources import FileError
-from gridsettle.files.labels import bare, stated_unit, stated_zone
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables import meanings
 from gridsettle.files.tables.headers import Header
+from gridsettle.files.tables.labels import bare, stated_unit, stated_zone
 from gridsettle.files.tables.layouts import Heading
 from gridsettle.files.tables.measures import unit_columns
 from gridsettle.files.tables.plans import Plan

@@ -7,7 +7,7 @@ from decimal import Decimal
 from difflib import SequenceMatcher
 
 from gridsettle.files.formats.cells import Cell, folded, is_blank, tidy
-from gridsettle.files.labels import bare, stated_unit, stated_zone
+from gridsettle.files.tables.labels import bare, stated_unit, stated_zone
 from gridsettle.files.tables.measures import Measure
 from gridsettle.files.tables.row_types import HOUR, RowType
 from gridsettle.files.tables.wide import Wide

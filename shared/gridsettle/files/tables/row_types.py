@@ -8,7 +8,7 @@ from functools import cache, cached_property
 
 from gridsettle.errors import GridsettleError
 from gridsettle.files.formats.cells import Cell, folded, tidy
-from gridsettle.files.labels import bare
+from gridsettle.files.tables.labels import bare
 from gridsettle.files.tables.layouts import Heading, load_layouts
 from gridsettle.model.events import common_fields, suggestion
 from gridsettle.model.fields import Between, Field, shown

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from gridsettle.files.formats.cells import Cell, folded, plain
-from gridsettle.files.labels import bare
 from gridsettle.files.options import HourLabel, ReadOptions
 from gridsettle.files.tables.cadence import MINUTES_A_DAY, Cadence
 from gridsettle.files.tables.dates import DAY, MINUTE, MONTHS, read_clock, read_stamp, snapped
+from gridsettle.files.tables.labels import bare
 from gridsettle.files.tables.layouts import Heading
 from gridsettle.files.tables.row_types import HOUR, RowType
 

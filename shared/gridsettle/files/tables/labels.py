@@ -1,11 +1,11 @@
 """What the words of a header, a title or a cell say about units and time zones."""
 
 import re
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import tzinfo
 from functools import lru_cache
-from zoneinfo import ZoneInfo
 
 from gridsettle.files.formats.cells import Cell, plain
+from gridsettle.files.options import zone_named
 from gridsettle.model.units import UNITS, Unit
 
 _SPELLINGS = [
@@ -35,7 +35,7 @@ _OTHER_UNIT = re.compile(
 _THOUSANDS = r"(?<![a-z])(?:mil|miles|mila|migliaia|thousands?|mill?i?on[a-z]*)(?![a-z])"
 _MULTIPLE = re.compile(rf"{_THOUSANDS}|10\^|10e|[x*] ?10|000")
 _ZONE = re.compile(
-    r"(?<![a-z])(?:(?:utc|gmt|zulu)(?: ?([+−-]) ?([0-9]{1,2})(?::?([0-5][0-9]))?)?"
+    r"(?<![a-z])(?:(?:utc|gmt)(?: ?[+−-] ?[0-9]{1,2}(?::?[0-9]{2})?)?"
     r"|(ces?t|ees?t|bst|edt|[cp][sd]t))(?![a-z])|utc$"
 )
 
@@ -92,22 +92,5 @@ def bare(label: Cell) -> str:
 
 def stated_zone(label: Cell) -> tzinfo | str | None:
     """Text for a zone's abbreviation, which does not say whether its clocks change."""
-    found = _ZONE.search(plain(label))
-    if not found:
-        return None
-    sign, hours, minutes, abbreviation = found.groups("")
-    if abbreviation or int(hours or 0) > 14:
-        return found[0].upper()
-    offset = timedelta(hours=int(hours or 0), minutes=int(minutes or 0))
-    return timezone(offset if sign == "+" else -offset) if offset else UTC
-
-
-def zone_named(name: str) -> tzinfo | None:
-    """From UTC, an offset such as -03:00 or UTC-3, or a name such as America/Lima."""
-    text = plain(f"utc{name}" if name[:1] in "+-" else name)
-    if _ZONE.fullmatch(text) and isinstance(zone := stated_zone(text), tzinfo):
-        return zone
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        return None
+    found = _ZONE.search(plain(label).replace("−", "-"))
+    return found and ((not found[1] and zone_named(found[0])) or found[0].upper())
