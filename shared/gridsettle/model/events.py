@@ -217,18 +217,20 @@ class EventParser:
             fact = None
             self._require(table, table.fact.key, values)
         else:
-            fact, partial = self._fact(table, values), False
+            try:
+                fact, partial = table.fact(**values), False
+            except TypeError:
+                self._require(table, table.fields, values)
+                raise
+            if table.checks:
+                self._check(fact)
         if table.fact is ParameterFact:
             self._check_parameter(values)
         book, row = table.book_of(values), table.row_of(values)
         return Event(table, book, row, values, fact, version, source, origin, partial)
 
-    def _fact(self, table: FactTable, values: dict[str, Any]) -> Fact:
-        try:
-            fact = table.fact(**values)
-        except TypeError:
-            self._require(table, table.fields, values)
-            raise
+    @staticmethod
+    def _check(fact: Fact) -> None:
         try:
             fact.check()
         except Exception as error:  # even a check with a bug costs only its own event
@@ -236,7 +238,6 @@ class EventParser:
             if not code_of(cause):
                 cause = message("check-failed", "{cause}", cause=cause)
             raise EventError(cause) from None
-        return fact
 
     @staticmethod
     def _require(table: FactTable, names: Iterable[str], values: Mapping[str, Any]) -> None:

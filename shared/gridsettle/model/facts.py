@@ -74,7 +74,10 @@ class FactTable(Table):
         for setting in ("key", "book", "private"):
             if not isinstance(getattr(fact, setting, None), tuple | list):
                 raise TypeError(f'{fact.__name__}: `{setting}` must be a tuple, such as ("unit",)')
-        self.normalises = inspect.getattr_static(fact, "normalise") is not vars(Fact)["normalise"]
+        self.normalises, self.checks = (  # most facts do neither, and every event would ask
+            inspect.getattr_static(fact, name) is not vars(Fact)[name]
+            for name in ("normalise", "check")
+        )
         self.has_text = any(each.kind == "text" for each in self.fields.values())
         book = [spec.partition(":")[::2] for spec in fact.book]
         if set(RESERVED_FIELDS) & set(self.fields):

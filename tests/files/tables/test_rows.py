@@ -39,6 +39,17 @@ def test_such_a_name_with_the_sum_of_the_rows_above_is_refused(read):
     assert found.refusal.startswith("f.csv:4: the row is named like a total")
 
 
+def test_so_are_a_grand_total_and_one_that_comes_first(read):
+    def kept(*rows):
+        text = "".join(f"{name},2023-09,{figure}\n" for name, figure in rows)
+        return read(f"unit,month,energy_mwh\n{text}").texts("unit")
+
+    groups = [("A", 5), ("B", 5), ("Total eólico", 10), ("C", 1), ("D", 2), ("Total solar", 3)]
+    assert kept(*groups, ("Total MEM", 13)) == ["A", "B", "C", "D"]
+    assert kept(("Total MEM", 10), ("A", 5), ("B", 5)) == ["A", "B"]
+    assert kept(("A", 7), ("B", 5), ("C", 5), ("Total Eren", 10)) == ["A", "B", "C", "Total Eren"]
+
+
 def test_an_option_maps_a_code_by_its_column_or_its_field(read, tmp_path):
     text = "unit,valid_from,agent,Tecnología,Potencia instalada\nA,2023-01-01,G,NU,5\n"
     (saved := tmp_path / "m.toml").write_text(

@@ -79,6 +79,9 @@ def test_a_unit_that_cannot_be_converted_refuses_the_column(read, unit):
         (f"{KEY},ENERGIA,POT_DISP,UM\n{ROW},5,5,kWh\n", "not clear of which figures"),
         (f"{KEY},ENERGIA\n,,,MWh\n{ROW},5\n,,,kWh\n{ROW},5\n", "a second table"),
         (f"Miles de MWh\n{KEY},ENERGIA\n{ROW},5\n", "cannot be converted"),
+        (f"{KEY},ENERGIA,Unidad\n{ROW},5,miles de kWh\n", "cannot be converted"),
+        (f"{KEY},ENERGIA\n,,,barriles\n{ROW},5\n", "cannot be converted"),
+        (f"{KEY},ENERGIA\n{ROW},5\nNota: valores en kWh\n", "give --unit energy_mwh=UNIT"),
         (f"{KEY},enrgy_kwh\n{ROW},5\n", "did you mean energy (kWh)?"),
     ],
 )

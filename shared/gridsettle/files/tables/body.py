@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import chain
 
 from gridsettle.files.formats.cells import Cell, Memo, folded, is_absent, is_blank, plain
 from gridsettle.files.formats.grids import Block, BrokenRow, Columns
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.tables.headers import MOST_SUBHEADINGS, Header, has_no_figure
-from gridsettle.files.tables.labels import unit_alone
+from gridsettle.files.tables.labels import stated_zone, unit_alone
 from gridsettle.files.tables.numbers import looks_numeric
 from gridsettle.files.tables.totals import TOTAL_WORD
 from gridsettle.model.messages import Message, message
@@ -15,6 +16,7 @@ from gridsettle.model.messages import Message, message
 _TOTAL = re.compile(rf"{TOTAL_WORD}(?: general| generale| complessivo)? ?:?").fullmatch
 _STARTS_AS_TOTAL = re.compile(rf"{TOTAL_WORD}\b").match
 _FOOTNOTE = re.compile(r"[*#(`]|(?:fuente|fonte|source|nota|note|elaboracion)s?\b").match
+_MOST_FOOTNOTES = 100
 _SECOND_TABLE = message(
     "second-table", "a second table starts here: give each its own file or sheet"
 )
@@ -46,6 +48,7 @@ class Body:
         self._unremarkable = Memo(self._is_unremarkable)
         self._subheadings_left = MOST_SUBHEADINGS
         self._after_gap = self._has_short_rows = False
+        self.footnotes: list[Cell] = []
 
     def __iter__(self) -> Iterator[Columns | BrokenRow]:
         for block in self._header.grid.blocks():
@@ -65,8 +68,8 @@ class Body:
             block = Columns(block.lines, list(zip(*block.rows, strict=True)))
         if self._subheadings_left or len(block.cells) != self._width:
             return None
-        watched = (set(block.cells[at]) for at in self._watched)
-        return block if all(self._unremarkable[c] for cells in watched for c in cells) else None
+        watched = chain.from_iterable(set(block.cells[at]) for at in self._watched)
+        return block if all(map(self._unremarkable.__getitem__, watched)) else None
 
     def _is_unremarkable(self, cell: Cell) -> bool:
         text = plain(cell)
@@ -120,6 +123,8 @@ class Body:
             and self._is_footnote(filled[0])
         ):
             self._remark(line, message("skipped-note", "skipped a note"))
+            if len(self.footnotes) < _MOST_FOOTNOTES:
+                self.footnotes.append(filled[0])
             return False
         self._after_gap = False
         return not self._repeats_header(line, row)
@@ -133,8 +138,11 @@ class Body:
 
     def _is_row_of_units(self, line: int, filled: Row) -> bool:
         """Raises `FileError` for one that would change the units part of the way down."""
-        if looks_numeric(filled[-1]) or not (
-            has_no_figure(filled) and any(map(unit_alone, filled))
+        if looks_numeric(filled[-1]) or not has_no_figure(filled):
+            return False
+        if not (
+            any(map(unit_alone, filled))
+            or (self._subheadings_left and all(map(stated_zone, filled)))
         ):
             return False
         first = ([cell for cell in row if not is_blank(cell)] for row in self._header.subheadings)

@@ -10,7 +10,7 @@ from gridsettle.files.formats.sources import FileError
 from gridsettle.files.tables.cadence import Cadence
 from gridsettle.files.tables.conversion import Conventions, one_percent
 from gridsettle.files.tables.intervals import cadence_of, interval_of
-from gridsettle.files.tables.measures import holds_units, unclear_units
+from gridsettle.files.tables.measures import check_footnotes, holds_units, unclear_units
 from gridsettle.files.tables.numbers import DecimalEvidence
 from gridsettle.files.tables.planning import abridged, check_plan
 from gridsettle.files.tables.plans import Plan
@@ -141,6 +141,8 @@ class _Findings:
         header, options = self._table.header, self._table.options
         for plan, filled in self._filled.items():
             check_plan(plan, self._line, filled)
+            for measure in plan.measures.values():
+                check_footnotes(measure, self._table.footnotes)
         for name, largest in self._largest_percentages.items():
             if 0 < largest <= 1:
                 raise FileError(

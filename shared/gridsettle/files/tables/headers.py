@@ -13,7 +13,7 @@ from gridsettle.files.formats.sources import FileError
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.cadence import Cadence
 from gridsettle.files.tables.dates import read_clock, read_stamp, snapped
-from gridsettle.files.tables.labels import bare
+from gridsettle.files.tables.labels import bare, unit_alone
 from gridsettle.files.tables.numbers import looks_numeric
 from gridsettle.files.tables.row_types import RowType, row_type_named
 from gridsettle.files.tables.wide import could_be_wide
@@ -57,7 +57,8 @@ class Header:
         alone = [
             row for row, whole in zip(rows, self.subheadings, strict=True) if row == [whole[0]]
         ]
-        return [cell for row in (*self.above, *alone) for cell in row if not is_blank(cell)]
+        sheet = [self.grid.sheet] if self.grid.sheet and unit_alone(self.grid.sheet) else []
+        return [cell for row in (sheet, *self.above, *alone) for cell in row if not is_blank(cell)]
 
     def under(self, at: int) -> list[Cell]:
         """What the subheadings say of a column."""
@@ -128,10 +129,10 @@ def _best(grid: Grid, rows: list[Numbered], names: set[str]) -> tuple[Header, tu
     best, best_rank = 0, (-1, False)
     for position, (_, row) in enumerate(rows[:1] if grid.records else rows):
         cells = row[:MAX_COLUMNS]
-        known = len(
-            {name if (name := folded(cell)) in names else folded(bare(cell)) for cell in cells}
-            & names
-        )
+        found = set(map(folded, cells))
+        if len(cells) > 1:
+            found |= {folded(bare(cell)) for cell in cells if folded(cell) not in names}
+        known = len(found & names)
         known += 2 * (sum(map(could_be_wide, cells)) > 2)
         full = sum(not is_blank(cell) for cell in cells) >= width / 2
         if (known, full) > best_rank:

@@ -53,6 +53,7 @@ def is_multiple(label: Cell) -> bool:
     return bool(re.search(_THOUSANDS, plain(label)))
 
 
+@lru_cache(maxsize=4096)
 def stated_unit(label: Cell) -> Unit | None:
     """A rate, a multiple, or two units at once give a unit that converts to nothing."""
     text = _words(label)
@@ -65,6 +66,7 @@ def stated_unit(label: Cell) -> Unit | None:
     return UNITS[symbols.pop()]
 
 
+@lru_cache(maxsize=4096)
 def unit_alone(label: Cell) -> Unit | None:
     """The unit in a cell that says nothing else, and could be no code or initial."""
     text = _words(label).strip("()[] ")
@@ -84,12 +86,14 @@ def units_in_title(title: Cell) -> set[Unit]:
     )
 
 
+@lru_cache(maxsize=4096)
 def bare(label: Cell) -> str:
     """A header without its unit or its zone."""
     text = _ZONE.sub("", _OTHER_UNIT.sub("", _UNIT.sub("", _words(label))))
     return re.sub(r"[ _(\[]+(?:en|in)?[ _()\[\]]*$", "", text).strip(" _")
 
 
+@lru_cache(maxsize=4096)
 def stated_zone(label: Cell) -> tzinfo | str | None:
     """Text for a zone's abbreviation, which does not say whether its clocks change."""
     found = _ZONE.search(plain(label).replace("−", "-"))

@@ -16,6 +16,12 @@ _UNIT_HEADERS = (
     "um", "udm", "uom", "unidaddemedida", "unidadmedida", "unitadimisura", "unitamisura",
     "unitofmeasure", "unitofmeasurement", "measureunit",
 )  # fmt: skip
+_PERHAPS_UNIT_HEADERS = ("unit", "units", "unidad", "unidades", "unita")
+"""These may as well head the names of generating units."""
+_NO_UNITS = (
+    "net", "neta", "neto", "netta", "gross", "bruta", "lorda", "real", "total", "totale", "valor",
+    "value", "valore", "activa", "attiva", "active", "generada", "medida", "media", "mean",
+)  # fmt: skip
 
 
 @dataclass
@@ -105,8 +111,27 @@ def find_stated_unit(measure: Measure, header: Header, option: Unit | None) -> N
 
 def _in_subheading(cell: Cell, header: Header) -> Unit | None:
     text = tidy(cell)
-    looks_like_one = header.line >= 0 and (text[0] in "([" or len(text) < 4)
+    is_word = " " not in text and folded(text) not in _NO_UNITS
+    looks_like_one = header.line >= 0 and (is_word or text[0] in "([")
     return stated_unit(cell) or (Unit(text) if looks_like_one else None)
+
+
+def check_footnotes(measure: Measure, footnotes: Sequence[Cell]) -> None:
+    """A note under the table may be about any column, so it is asked about and never followed."""
+    if measure.stated or measure.unit_column is not None:
+        return
+    for unit in (unit for cell in footnotes for unit in sorted(units_in_title(cell))):
+        if unit.base.rstrip("?") == measure.unit.base and unit != measure.unit:
+            raise FileError(
+                message(
+                    "unit-in-a-note",
+                    "a note speaks of {unit}, and {column} does not say its unit: give --unit "
+                    "{field}=UNIT with the unit that it is in",
+                    unit=shown(unit.symbol),
+                    column=measure.title,
+                    field=measure.field,
+                )
+            )
 
 
 def holds_units(cells: Collection[Cell], units: Collection[Unit]) -> bool:
@@ -119,13 +144,17 @@ def holds_units(cells: Collection[Cell], units: Collection[Unit]) -> bool:
 
 
 def unit_columns(header: Header, free: Collection[int], units: Collection[Unit]) -> list[int]:
-    rows = header.sample[len(header.subheadings) :]
-    return [
-        at
-        for at in sorted(free if units else ())
-        if folded(header.cells[at]) in _UNIT_HEADERS
-        or holds_units([row[at] for row in rows if at < len(row)], units)
-    ]
+    rows, found = header.sample[len(header.subheadings) :], []
+    for at in sorted(free if units else ()):
+        name, cells = folded(header.cells[at]), {row[at] for row in rows if at < len(row)}
+        could_be = name.endswith(_PERHAPS_UNIT_HEADERS) or name.startswith(_PERHAPS_UNIT_HEADERS)
+        if (
+            name in _UNIT_HEADERS
+            or holds_units(cells, units)
+            or (could_be and any(unit and not unit.base for unit in map(stated_unit, cells)))
+        ):
+            found.append(at)
+    return found
 
 
 def assign_unit_columns(

@@ -87,6 +87,7 @@ class Table:
         self.skipped = Counter[str]()
         """By reason: how many rows the last reading left out."""
         self.rows_read = False
+        self.footnotes: list[Cell] = []
         self._row_types = row_types
         self._may_name_types = may_name_types
         names = [folded(cell) for cell in header.cells]
@@ -207,6 +208,7 @@ class Table:
             remark(line, text)
 
         body = Body(self.header, self._anchors, typed=typed, total_is_a_name=statement, remark=note)
+        self.footnotes = body.footnotes
         totals, carried = Memo(Totals), Memo(self._days_carried_down)
         for rows in body:
             if isinstance(rows, BrokenRow):
@@ -281,8 +283,8 @@ def _without_totals(
                 rows.lines[position],
                 message(
                     "total-or-name",
-                    "the row is named like a total, and is the sum of the rows above it: remove "
-                    "it, or move it above them if it is no total",
+                    "the row is named like a total, and is the sum of the rows beside it: remove "
+                    "it, and send it in a file of its own if it is no total",
                 ),
             )
     return _selected(rows, kept)

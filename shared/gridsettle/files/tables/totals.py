@@ -1,13 +1,16 @@
 """Telling the row of a total, when its key is whole, from that of a company called Total."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from itertools import chain, takewhile
 
 from gridsettle.files.formats.cells import Cell, Memo, folded, plain
 from gridsettle.files.formats.grids import Columns
 from gridsettle.files.tables.dates import MONTHS
 from gridsettle.files.tables.plans import Plan
+from gridsettle.files.tables.row_types import HOUR, YEAR
 
 TOTAL_WORD = r"(?:(?:gran |grand |sub-? ?)?(?:total|totale|totales|totali|totals)|suma|somma|sum)"
 
@@ -34,18 +37,23 @@ class Totals:
         self._names = [
             plan.columns[name] for name in names if name in plan.columns and self._figures
         ]
+        times = (*row_type.key, HOUR, YEAR)
+        self._key = [at for name, at in plan.columns.items() if name in times]
+        self._groups = Memo(self._grouped)
         headers = (*plan.header, *row_type.kinds, *row_type.headings)
         self._words = {*_WORDS_OF_A_TOTAL, *MONTHS, *map(folded, headers)}
         self._rest = Memo(_rest_of_label)
+        self._is_labelled = Memo(lambda cell: _rest_of_label(cell) is not None)
         self._before = self._rows = Columns((), ())
 
     def labelled(self, rows: Columns) -> list[int]:
         """The positions of the rows with a name that starts or ends like a total."""
         self._before, self._rows = self._rows, rows
+        self._groups.clear()
         return sorted({
             position
             for at in self._names
-            if any(self._rest[cell] is not None for cell in set(rows.cells[at]))
+            if any(map(self._is_labelled.__getitem__, set(rows.cells[at])))
             for position, cell in enumerate(rows.cells[at])
             if self._rest[cell] is not None
         })  # fmt: skip
@@ -62,28 +70,47 @@ class Totals:
         return False
 
     def adds_up(self, position: int) -> bool:
-        """Whether a figure of the row is the sum of two or more rows right above it."""
+        """Whether its figure is the sum of two or more rows nearby that share the rest of its key.
+
+        Those are all such rows, or the ones between it and the next such name above or below.
+        """
+        row = [column[position] for column in self._rows.cells]
+        shared = tuple(
+            at for at in self._key if at not in self._names or self._rest[row[at]] is None
+        )
+        group = self._groups[shared][tuple(row[at] for at in shared)]
+        if len(group) < 3:
+            return False
+        own = group.index(row)
+        runs = (
+            list(filter(self._is_plain, group)),
+            list(takewhile(self._is_plain, reversed(group[:own]))),
+            list(takewhile(self._is_plain, group[own + 1 :])),
+        )
         return any(
-            self._sums_those_above(at, position, read)
-            for at in self._figures[:3]
+            _is_sum(read(row[at]), (read(each[at]) for each in run))
+            for run in runs
+            for at in self._figures[:1]
             for read in _READINGS
         )
 
-    def _sums_those_above(self, at: int, position: int, read: Callable[[Cell], Decimal]) -> bool:
-        figure, so_far, terms = read(self._rows.cells[at][position]), Decimal(0), 0
-        for cell in self._above(at, position):
-            so_far, terms = so_far + read(cell), terms + bool(read(cell))
-            if so_far >= figure:
-                return so_far == figure and terms > 1
-        return False
+    def _is_plain(self, row: Sequence[Cell]) -> bool:
+        return all(self._rest[row[at]] is None for at in self._names)
 
-    def _above(self, at: int, position: int) -> Iterator[Cell]:
-        """Upwards, as far as the last row with such a name."""
-        for rows, end in ((self._rows, position), (self._before, len(self._before.lines))):
-            for each in reversed(range(end)):
-                if any(self._rest[rows.cells[name][each]] is not None for name in self._names):
-                    return
-                yield rows.cells[at][each]
+    def _grouped(self, by: tuple[int, ...]) -> dict[tuple[Cell, ...], list[list[Cell]]]:
+        groups = defaultdict(list)
+        for row in chain(self._before.rows, self._rows.rows):
+            groups[tuple(row[at] for at in by)].append(list(row))
+        return groups
+
+
+def _is_sum(figure: Decimal, terms: Iterable[Decimal]) -> bool:
+    so_far, count = Decimal(0), 0
+    for term in filter(None, terms):
+        so_far, count = so_far + term, count + 1
+        if so_far > figure:
+            return False
+    return so_far == figure and count > 1
 
 
 def _words(text: str) -> list[str]:
@@ -101,7 +128,10 @@ def _rest_of_label(cell: Cell) -> Sequence[str] | None:
 
 def _is_among(word: str, known: set[str]) -> bool:
     is_year = bool(re.fullmatch("(19|20)[0-9]{2}", word))
-    return is_year or bool(known & {word, word.removesuffix("s"), word.removesuffix("es")})
+    singulars = {word, word.removesuffix("s"), word.removesuffix("es")}
+    if len(word) > 5 and word[-1] in "ie":  # as Italian makes its plurals
+        singulars |= {word[:-1] + vowel for vowel in "aeo"}
+    return is_year or bool(known & singulars)
 
 
 def _reading(mark: str) -> Callable[[Cell], Decimal]:
