@@ -1,6 +1,7 @@
 """The rows under a header, less those that are not data: blanks, units, totals and footnotes."""
 
 import re
+from bisect import bisect
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import chain
 
@@ -16,6 +17,7 @@ from gridsettle.model.messages import Message, message
 _TOTAL = re.compile(rf"{TOTAL_WORD}(?: general| generale| complessivo)? ?:?").fullmatch
 _STARTS_AS_TOTAL = re.compile(rf"{TOTAL_WORD}\b").match
 _FOOTNOTE = re.compile(r"[*#(`]|(?:fuente|fonte|source|nota|note|elaboracion)s?\b").match
+_ROWS_NEAR_THE_HEADER = 100
 _MOST_FOOTNOTES = 100
 _SECOND_TABLE = message(
     "second-table", "a second table starts here: give each its own file or sheet"
@@ -51,7 +53,7 @@ class Body:
         self.footnotes: list[Cell] = []
 
     def __iter__(self) -> Iterator[Columns | BrokenRow]:
-        for block in self._header.grid.blocks():
+        for block in self._blocks():
             if isinstance(block, BrokenRow):
                 if block.line > self._header.line:
                     yield block
@@ -60,6 +62,20 @@ class Body:
                 yield columns
             else:
                 yield from self._sift(block)
+
+    def _blocks(self) -> Iterator[Columns | Block | BrokenRow]:
+        """The rows near the header are parted from the rest, as only they need a close look."""
+        for block in self._header.grid.blocks():
+            if isinstance(block, BrokenRow) or not self._subheadings_left:
+                yield block
+                continue
+            near = bisect(block.lines, self._header.line) + _ROWS_NEAR_THE_HEADER
+            if len(block.lines) <= near:
+                yield block
+                continue
+            rows = list(block.rows)
+            yield Block(block.lines[:near], rows[:near])
+            yield Block(block.lines[near:], rows[near:], isinstance(block, Block) and block.cut)
 
     def _if_all_data(self, block: Columns | Block) -> Columns | None:
         if isinstance(block, Block):

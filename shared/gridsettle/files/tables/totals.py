@@ -43,7 +43,7 @@ class Totals:
         headers = (*plan.header, *row_type.kinds, *row_type.headings)
         self._words = {*_WORDS_OF_A_TOTAL, *MONTHS, *map(folded, headers)}
         self._rest = Memo(_rest_of_label)
-        self._is_labelled = Memo(lambda cell: _rest_of_label(cell) is not None)
+        self._is_labelled: Memo[Cell, bool] = Memo(lambda cell: _rest_of_label(cell) is not None)
         self._before = self._rows = Columns((), ())
 
     def labelled(self, rows: Columns) -> list[int]:
