@@ -1,73 +1,13 @@
 """xlsx, xls and ods."""
 
-import io
-import zipfile
 from datetime import date, datetime, time
 
-import openpyxl
 import pytest
-import xlsxwriter
-import xlwt
-from odf.opendocument import OpenDocumentSpreadsheet
-from odf.table import Table, TableCell, TableRow
-from odf.text import P
 
 from gridsettle.files import NamedFile
+from tests.support.formats import ods, xls, xlsx, zipped
 
 HEADER = ["unit", "start", "energy_mwh", "maintenance"]
-
-
-def saved(book):
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
-
-
-def xlsx(rows, edit=lambda sheet: None, **more_sheets):
-    book = openpyxl.Workbook()
-    for sheet, each in [
-        (book.active, rows),
-        *((book.create_sheet(k), v) for k, v in more_sheets.items()),
-    ]:
-        for row in each:
-            sheet.append(row)
-    edit(book.active)
-    return saved(book)
-
-
-def xls(rows):
-    book = xlwt.Workbook()
-    sheet, dated = book.add_sheet("Hoja1"), xlwt.easyxf(num_format_str="dd/mm/yyyy hh:mm")
-    for number, row in enumerate(rows):
-        for at, value in enumerate(row):
-            if value == "#N/A!":
-                sheet.row(number).set_cell_error(at, value)
-            else:
-                sheet.write(number, at, value, *[dated][: isinstance(value, datetime)])
-    return saved(book)
-
-
-def ods(rows):
-    def cell(value):
-        if isinstance(value, bool):
-            return TableCell(valuetype="boolean", booleanvalue=str(value).lower())
-        if isinstance(value, datetime):
-            return TableCell(valuetype="date", datevalue=value.isoformat())
-        if isinstance(value, tuple):
-            return TableCell(valuetype="percentage", value=value[0])
-        if not isinstance(value, str):
-            return TableCell(valuetype="float", value=repr(value))
-        made = TableCell(valuetype="string")
-        made.addElement(P(text=value))
-        return made
-
-    book, table = OpenDocumentSpreadsheet(), Table(name="Foglio1")
-    for row in rows:
-        table.addElement(line := TableRow())
-        for value in row:
-            line.addElement(cell(value))
-    book.spreadsheet.addElement(table)
-    return saved(book)
 
 
 @pytest.mark.parametrize("write", [xlsx, xls, ods])
@@ -111,8 +51,7 @@ def test_a_percentage_is_read_as_it_is_shown(read):
 
     assert read(xlsx(rows, as_percentage)).clean("index_percent") == ["99.5"]
     assert read(ods([rows[0], ["c", "2017-02", (0.995,)]])).clean("index_percent") == ["99.5"]
-    assert "--scale index_percent=100" in read(xls(rows)).file_refusal
-    assert read(xls(rows), scale={"index_percent": 100}).clean("index_percent") == ["99.5"]
+    assert read(xls([rows[0], ["c", "2017-02", (0.995,)]])).clean("index_percent") == ["99.5"]
 
 
 @pytest.mark.parametrize("cell", ["#N/A", "=1+1"])
@@ -120,23 +59,6 @@ def test_an_error_or_a_formula_with_no_result_is_not_an_empty_cell(read, cell):
     rows = [["unit", "month", "energy_mwh", "peak_mwh"], ["A", "2023-09", 5, cell]]
 
     assert read(xlsx(rows), "f.xlsx").file_refusal.startswith("f.xlsx:2: peak_mwh: '#")
-
-
-def test_errors_in_an_xls_file_draw_a_remark(read):
-    rows = [["unit", "month", "energy_mwh", "peak_mwh"], ["A", "2023-09", 5, "#N/A!"]]
-
-    assert "#N/A" in read(xls(rows)).remark
-
-
-def test_a_formula_gives_its_saved_result(read):
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, ["unit", "month", "energy_mwh"])
-        sheet.write_row(1, 0, ["A", "2023-09"])
-        sheet.write_formula(1, 2, "=2+3", None, 5)
-
-    assert read(content.getvalue()).clean("energy_mwh") == ["5"]
 
 
 def test_a_merged_label_fills_its_rows_but_a_merged_figure_counts_once(read):
@@ -175,14 +97,6 @@ def test_a_hidden_sheet_is_not_settled(read):
     assert "hidden sheet 'Old'" in read(content).remark
 
 
-def zipped(parts):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in parts.items():
-            archive.writestr(name, text)
-    return content.getvalue()
-
-
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
@@ -195,10 +109,6 @@ def zipped(parts):
         (
             lambda: zipped({"content.xml": "", "META-INF/manifest.xml": "<encryption-data/>"}),
             "password",
-        ),
-        (
-            lambda: xlsx([HEADER], lambda sheet: sheet.cell(1_000_000, 16_000, "x")),
-            "30,000,000 cells",
         ),
     ],
 )

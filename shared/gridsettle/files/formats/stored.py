@@ -3,7 +3,7 @@
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 
-from gridsettle.files.formats.cells import Cell
+from gridsettle.files.formats.cells import Cell, Percentage, is_spreadsheet_error
 
 ERROR = "#ERROR!"
 """Stands in for a value out of all range. Like any spreadsheet's error, no field takes it."""
@@ -26,3 +26,13 @@ def clock_cell(seconds: float) -> str:
     """A time of day, or a length of time, which may reach 24:00:00."""
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}:{rest:02}"
+
+
+def percentage_cell(fraction: float) -> Cell:
+    number = number_cell(fraction)
+    return Percentage(number.scaleb(2)) if isinstance(number, Decimal) else number
+
+
+def error_cell(shown: str) -> str:
+    """The error as its spreadsheet shows it, if the reader would know that for one."""
+    return shown if is_spreadsheet_error(shown) else ERROR

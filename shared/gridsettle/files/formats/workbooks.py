@@ -1,100 +1,59 @@
 """Workbooks: xlsx, xls and ods."""
 
 import io
-import re
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime, time, timedelta
-from decimal import Decimal
-from functools import partial
-from itertools import islice
-from xml.parsers.expat import ExpatError
+from zipfile import ZipFile
 
-from python_calamine import (
-    CalamineError,
-    CalamineSheet,
-    CalamineWorkbook,
-    PasswordError,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
-
-from gridsettle.files.formats.cells import Cell, Percentage, plain
-from gridsettle.files.formats.grids import Block, Grid
+from gridsettle.files.formats.archives import check_packing
+from gridsettle.files.formats.cells import plain
+from gridsettle.files.formats.grids import Grid
+from gridsettle.files.formats.ods import ods_sheets
+from gridsettle.files.formats.sheets import Sheet
 from gridsettle.files.formats.sources import FileError, Notify, Source, size_text
-from gridsettle.files.formats.workbook_xml import PERCENT, Marks, ods_marks, xlsx_marks
+from gridsettle.files.formats.xlsx import xlsx_sheets
 from gridsettle.model.causes import in_place
 from gridsettle.model.events import suggestion
 from gridsettle.model.fields import in_field, shown
 from gridsettle.model.messages import message
 
 MAX_UNPACKED_BYTES = 512 * 2**20
+MAX_SHEETS = 1000
 
+_MAX_HELD_BYTES = 128 * 2**20
+"""For an xls file, or a workbook inside a gzip file, since these are held in memory whole."""
 _PROTECTED = message(
     "protected-workbook", "the workbook is protected by a password: save a copy without one"
 )
 _DAMAGED = message(
     "damaged-workbook", "the workbook is cut short or damaged: open it, and save it again"
 )
-# In an xls file: a cell's record, or a formula's, that holds an error.
-_XLS_ERROR = re.compile(
-    rb"\x05\x02\x08\x00.{6}[\0\x07\x0f\x17\x1d$*]\x01|\x06\x00.\x00.{6}\x02\0.\0\0\0\xff\xff",
-    re.DOTALL,
-)
 
 
 def workbook_grids(source: Source, only: str | None, notify: Notify) -> list[Grid]:
     """The visible sheets that hold anything, or the one named."""
-    limit = source.limit(MAX_UNPACKED_BYTES)
-    if source.path.stat().st_size > limit or len(content := source.head(limit + 1)) > limit:
-        raise _too_large(limit)
-    with _failures():
-        archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
-        marks: dict[str, Marks] | None = None
-        if archive:
-            parts = archive.namelist()
-            if sum(part.file_size for part in archive.infolist()) > limit:
-                raise _too_large(limit)
-            if "content.xml" in parts:
-                if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-                    raise FileError(_PROTECTED)
-                marks = ods_marks(archive)
-            elif "xl/workbook.xml" in parts:
-                marks = xlsx_marks(archive)
-            else:
-                raise FileError(
-                    message(
-                        "not-a-workbook",
-                        "is a zip archive, but not xlsx or ods: unpack it, or save it as one",
-                    )
-                )
-            if archive.testzip():  # which also finds a part that is larger than it declares
-                raise FileError(_DAMAGED)
-        elif "EncryptedPackage".encode("utf-16-le") in content:
-            raise FileError(_PROTECTED)
-        elif _XLS_ERROR.search(content):
-            notify(
-                in_place(
-                    source.name,
-                    message(
-                        "xls-hides-errors",
-                        "errors such as #N/A read as empty in xls; in xlsx they do not",
-                    ),
-                )
+    choice = _Choice(only, source.name, notify)
+    sheets = _sheets(source, choice)
+    choice.check()
+    grids = []
+    for sheet in sheets:
+        if sheet.has_uncalculated:
+            remark = message(
+                "uncalculated-formulas",
+                "the sheet {sheet} has formulas that were saved without being calculated: open "
+                "the workbook in a spreadsheet, recalculate it and save it",
+                sheet=shown(sheet.name),
             )
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [book.get_sheet_by_name(name) for name in _names(book, only, source.name, notify)]
-    grids = [
-        Grid(
-            partial(_blocks, sheet, (marks or {}).get(sheet.name, {})),
-            sheet=sheet.name,
-            hides_percent_signs=marks is None,
-        )
-        for sheet in sheets
-        if sheet.start is not None
-    ]
+            notify(in_place(source.name, remark))
+        if line := sheet.drop_stray():
+            remark = message(
+                "skipped-stray-cell",
+                "skipped a stray cell in the sheet {sheet}, under no column of its table",
+                sheet=shown(sheet.name),
+            )
+            notify(in_place(f"{source.name}:{line}", remark))
+        if not sheet.is_empty:
+            grids.append(Grid(sheet.blocks, sheet=sheet.name))
     if not grids:
         raise FileError(
             message("empty-sheet", "the sheet is empty")
@@ -102,6 +61,88 @@ def workbook_grids(source: Source, only: str | None, notify: Notify) -> list[Gri
             else message("empty-workbook", "the workbook is empty")
         )
     return grids
+
+
+class _Choice:
+    """Says of each sheet in turn whether it is to be read."""
+
+    def __init__(self, only: str | None, file: str, notify: Notify) -> None:
+        self._only, self._file, self._notify = only, file, notify
+        self._names: list[str] = []
+        self._found = False
+
+    def __call__(self, name: str, visible: bool) -> bool:
+        self._names.append(name)
+        if len(self._names) > MAX_SHEETS:
+            raise FileError(
+                message(
+                    "too-many-sheets",
+                    "the workbook is over the limit of {most:,} sheets",
+                    most=MAX_SHEETS,
+                )
+            )
+        if self._only is not None:
+            wanted = not self._found and plain(name) == plain(self._only)
+            self._found |= wanted
+            return wanted
+        if not visible:
+            remark = message(
+                "skipped-hidden-sheet",
+                "skipped the hidden sheet {sheet}; --sheet reads it",
+                sheet=shown(name),
+            )
+            self._notify(in_place(self._file, remark))
+        return visible
+
+    def check(self) -> None:
+        if self._only is not None and not self._found:
+            cause = message(
+                "unknown-sheet",
+                "there is no sheet {sheet}; {advice}",
+                sheet=shown(self._only),
+                advice=suggestion(self._only, self._names),
+            )
+            raise FileError(in_field("--sheet", cause))
+
+
+def _sheets(source: Source, choice: _Choice) -> list[Sheet]:
+    if source.head(2) != b"PK":
+        from gridsettle.files.formats.xls import xls_sheets  # loads a library
+
+        content = _whole(source)
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise FileError(_PROTECTED)
+        with _failures():
+            return xls_sheets(content, choice)
+    file = io.BytesIO(_whole(source)) if source.packed else source.path
+    with _failures(), ZipFile(file) as archive:
+        parts, limit = archive.namelist(), source.limit(MAX_UNPACKED_BYTES)
+        if sum(part.file_size for part in archive.infolist()) > limit:
+            raise _too_large(limit)
+        check_packing(archive.infolist())
+        if "content.xml" in parts:
+            with archive.open("META-INF/manifest.xml") as manifest:
+                if b"encryption-data" in manifest.read(2**20):
+                    raise FileError(_PROTECTED)
+            return ods_sheets(archive, choice)
+        if "xl/workbook.xml" in parts:
+            return xlsx_sheets(archive, choice)
+    raise FileError(
+        message(
+            "not-a-workbook", "is a zip archive, but not xlsx or ods: unpack it, or save it as one"
+        )
+    )
+
+
+def _whole(source: Source) -> bytes:
+    limit = source.limit(_MAX_HELD_BYTES)
+    content = io.BytesIO()
+    with source.open() as stream:
+        while chunk := stream.read(2**20):
+            if content.tell() + len(chunk) > limit:
+                raise _too_large(limit)
+            content.write(chunk)
+    return content.getvalue()
 
 
 def _too_large(limit: int) -> FileError:
@@ -116,99 +157,10 @@ def _too_large(limit: int) -> FileError:
 
 @contextmanager
 def _failures() -> Iterator[None]:
+    """zipfile, expat and xlrd between them raise nearly every kind of error for a damaged file."""
     try:
         yield
-    except PasswordError:
-        raise FileError(_PROTECTED) from None
-    except (CalamineError, zipfile.BadZipFile, ExpatError, zlib.error, EOFError):
-        raise FileError(_DAMAGED) from None
-    except (LookupError, ValueError, OverflowError, RuntimeError, SyntaxError):
-        raise FileError(_DAMAGED) from None
-    except BaseException as error:
-        if type(error).__name__ == "PanicException":  # calamine's Rust; it cannot be imported
-            raise FileError(_DAMAGED) from None
+    except (FileError, MemoryError):
         raise
-
-
-def _names(book: CalamineWorkbook, only: str | None, file: str, notify: Notify) -> list[str]:
-    sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-    if only is not None:
-        if named := [each.name for each in sheets if plain(each.name) == plain(only)]:
-            return named[:1]
-        advice = suggestion(only, [each.name for each in sheets])
-        raise FileError(
-            in_field(
-                "--sheet",
-                message(
-                    "unknown-sheet",
-                    "there is no sheet {sheet}; {advice}",
-                    sheet=shown(only),
-                    advice=advice,
-                ),
-            )
-        )
-    for each in sheets:
-        if each.visible != SheetVisibleEnum.Visible:
-            notify(
-                in_place(
-                    file,
-                    message(
-                        "skipped-hidden-sheet",
-                        "skipped the hidden sheet {sheet}; --sheet reads it",
-                        sheet=shown(each.name),
-                    ),
-                )
-            )
-    return [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
-
-
-def _blocks(sheet: CalamineSheet, marks: Marks) -> Iterator[Block]:
-    assert sheet.start is not None
-    left = sheet.start[1]  # rows come from the sheet's top, but columns from the first in use
-    merged: dict[int, list[tuple[int, int]]] = {}
-    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
-        merged.setdefault(top, []).append((column - left, bottom))
-    carried: list[tuple[int, int, Cell]] = []
-    values, done = sheet.iter_rows(), 0
-    while True:
-        with _failures():
-            rows = [list(map(_cell, row)) for row in islice(values, 1 + 5000 // sheet.width)]
-        if not rows:
-            return
-        for number, row in enumerate(rows, start=done):
-            for column, mark in marks.get(number, {}).items():
-                if 0 <= (at := column - left) < len(row):
-                    if mark != PERCENT:
-                        row[at] = row[at] or mark
-                    elif isinstance(fraction := row[at], Decimal):
-                        row[at] = Percentage(fraction.scaleb(2))
-            # A label merged down several rows belongs to each. A figure would be counted again.
-            carried = [each for each in carried if number <= each[1]]
-            for at, _, label in carried:
-                row[at] = label
-            carried += [
-                (at, bottom, row[at])
-                for at, bottom in merged.get(number, ())
-                if 0 <= at < len(row) and not isinstance(row[at], Decimal)
-            ]
-        yield Block(range(done + 1, done + 1 + len(rows)), rows)
-        done += len(rows)
-
-
-def _cell(value: object) -> Cell:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float | int):
-        # Excel shows fifteen significant digits; the rest is the noise of binary fractions.
-        return Decimal(f"{value + 0:.15g}")
-    if isinstance(value, datetime):
-        return (value + timedelta(milliseconds=500)).isoformat(timespec="seconds")
-    if isinstance(value, date):
-        return "24:00" if value == date(1900, 1, 1) else value
-    if isinstance(value, time):
-        value = datetime.combine(date.min, value) - datetime.combine(date.min, time())
-    assert isinstance(value, timedelta)
-    minutes, seconds = divmod(round(value.total_seconds()), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    except Exception as error:
+        raise FileError(_PROTECTED if "is encrypted" in str(error) else _DAMAGED) from error
