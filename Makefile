@@ -7,7 +7,7 @@ PYTEST = $(BIN)/python -m pytest -n auto --maxprocesses 4 $(PYTEST_ARGS)
 LANGUAGES ?= es it
 REGIMES := $(subst _,-,$(patsubst services/gridsettle_%/example,%,$(wildcard services/*/example)))
 
-.PHONY: demo install test test-long lint bench faults translations clean
+.PHONY: demo install test test-long lint bench faults fuzz translations clean
 
 demo: install
 	@exec $(BIN)/gridsettle demo
@@ -31,6 +31,9 @@ bench: install
 
 faults: $(VENV)/installed-test
 	$(BIN)/python -m tests.faults $(FAULT_ARGS)
+
+fuzz: $(VENV)/installed-test
+	$(BIN)/python -m tests.fuzz $(FUZZ_ARGS)
 
 translations: install
 	@set -e; for language in $(LANGUAGES); do \

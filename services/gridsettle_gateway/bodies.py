@@ -1,9 +1,7 @@
 """A request's body as events: a JSON array, or anything that the file reader takes."""
 
-import json
 import re
 import tempfile
-from array import array
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
@@ -16,28 +14,27 @@ from litestar.datastructures import UploadFile
 from litestar.exceptions import ClientException, HTTPException, InternalServerException
 from msgspec import Struct
 
-from gridsettle.errors import EventError, GridsettleError
+from gridsettle.errors import GridsettleError
 from gridsettle.files import NamedFile, ReadOptions, read_events
 from gridsettle.model.events import Event
 from gridsettle.model.fields import MAX_NAME_LENGTH
-from gridsettle.model.messages import Coded, cause_of, code_of, keep_code, message
+from gridsettle.model.messages import Coded, code_of, keep_code, message
 from gridsettle.model.results import Refusal
-from gridsettle.regimes.registry import parse_event
+from gridsettle_gateway.arrays import array_items
 from gridsettle_gateway.guard import too_large
+from gridsettle_gateway.isolation import isolated
 from gridsettle_gateway.problems import ConcurrencyLimit
 
 MAX_FILES = 50
 MAX_REFUSALS = 10_000
-_MAX_ARRAY_ITEMS = 1_000_000
+_SMALL_ARRAY_BYTES = 2**16
+"""A live sender's few events can do no harm, and should never wait for a child to start."""
 _MAX_UNPACKING = 16
-"""A gzip file or a workbook may unpack to this many times the largest body."""
+"""A packed file of any format may unpack to this many times the largest body."""
 _AT_ONCE = 8
 _IDLE_SECONDS = 30
 
 _BODY, _JSON_BODY = "body", "body.json"
-_SPACE = re.compile(r"[ \t\r\n]*")
-# Only finds where an item ends. The regime's parser reads its text, and so every digit.
-_scan = json.JSONDecoder(parse_float=str, parse_int=str, strict=False).raw_decode
 
 
 class Refused(Struct, frozen=True, omit_defaults=True):
@@ -83,8 +80,9 @@ class Body:
 
     def _outcomes(self) -> Iterator[Event | Refusal]:
         if len(self.files) == 1 and self.options == ReadOptions() and _is_array(self.files[0]):
-            return _array_items(Path(self.files[0].path).read_bytes())
-        return read_events(*self.files, options=self.options, notify=self._note)
+            small = Path(self.files[0].path).stat().st_size <= _SMALL_ARRAY_BYTES
+            return array_items(*self.files) if small else isolated(array_items, *self.files)
+        return isolated(read_events, *self.files, options=self.options, notify=self._note)
 
     def _note(self, remark: str) -> None:
         self.notes.append(str(remark))
@@ -96,51 +94,6 @@ def _is_array(file: NamedFile) -> bool:
     opening = {_JSON_BODY: rb"\[", _BODY: rb"\[\s*[{\]]"}.get(file.name)
     with Path(file.path).open("rb") as stream:
         return bool(opening and re.match(rb"(\xef\xbb\xbf)?\s*" + opening, stream.read(4096)))
-
-
-def _array_items(data: bytes) -> Iterator[Event | Refusal]:
-    """The file reader counts lines, and a whole array is often on one."""
-    try:
-        text = data.decode("utf-8-sig")
-        spans = _spans(text)
-    except (ValueError, RecursionError) as error:
-        raise GridsettleError(
-            message(
-                "bad-json-body", "bad JSON, so nothing was stored: {detail}", detail=cause_of(error)
-            )
-        ) from None
-    for number, (start, end) in enumerate(zip(spans[::2], spans[1::2], strict=True), start=1):
-        try:
-            yield parse_event(text[start:end].encode())
-        except EventError as error:
-            yield Refusal(f"event {number}", cause_of(error))
-
-
-def _spans(text: str) -> "array[int]":
-    """The start and end of each item of an array."""
-
-    def past_space(at: int) -> int:
-        space = _SPACE.match(text, at)
-        assert space
-        return space.end()
-
-    spans, at = array("q"), past_space(past_space(0) + 1)
-    while text[at : at + 1] != "]":
-        if spans:
-            if text[at : at + 1] != ",":
-                raise json.JSONDecodeError("Expecting ',' or ']'", text, at)
-            at = past_space(at + 1)
-        if len(spans) == 2 * _MAX_ARRAY_ITEMS:
-            raise ValueError(
-                message(
-                    "too-many-items", "the array has over {most:,} items", most=_MAX_ARRAY_ITEMS
-                )
-            )
-        spans.extend((at, _scan(text, at)[1]))
-        at = past_space(spans[-1])
-    if past_space(at + 1) < len(text):
-        raise json.JSONDecodeError("Extra data after the array", text, at + 1)
-    return spans
 
 
 class Bodies:

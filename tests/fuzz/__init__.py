@@ -1,0 +1,1 @@
+"""Mutated and generated files of every format, through the file reader."""
