@@ -62,8 +62,11 @@ class Body:
     note_codes: list[Coded] = field(default_factory=list)
 
     def events(self) -> Iterator[Event]:
+        loose = len(self.files) == 1 and _is_json(self.files[0])
         for each in self._outcomes():
             if isinstance(each, Event):
+                if loose:
+                    each.origin = None
                 yield each
             elif len(self.refused) < MAX_REFUSALS:
                 number = re.search("[ :]([0-9]{1,12})$", each.where)
@@ -82,11 +85,19 @@ class Body:
         if len(self.files) == 1 and self.options == ReadOptions() and _is_array(self.files[0]):
             small = Path(self.files[0].path).stat().st_size <= _SMALL_ARRAY_BYTES
             return array_items(*self.files) if small else isolated(array_items, *self.files)
-        return isolated(read_events, *self.files, options=self.options, notify=self._note)
+        return isolated(read_events, *self.files, options=self.options, notify=self.note)
 
-    def _note(self, remark: str) -> None:
+    def note(self, remark: str) -> None:
         self.notes.append(str(remark))
         self.note_codes.append(code_of(remark) or Coded())
+
+
+def _is_json(file: NamedFile) -> bool:
+    """Whether this is the body itself, and JSON: its events are no file's, and so no import."""
+    if file.name != _BODY:
+        return file.name == _JSON_BODY
+    with Path(file.path).open("rb") as stream:
+        return bool(re.match(rb"(\xef\xbb\xbf)?\s*(\[\s*)?\{", stream.read(4096)))
 
 
 def _is_array(file: NamedFile) -> bool:

@@ -35,6 +35,12 @@ if TYPE_CHECKING:
     from gridsettle.model.gaps import Held as Held
     from gridsettle.model.gaps import Obstacle as Obstacle
     from gridsettle.model.gaps import Wanted as Wanted
+    from gridsettle.model.imports import FactChange as FactChange
+    from gridsettle.model.imports import FactList as FactList
+    from gridsettle.model.imports import Import as Import
+    from gridsettle.model.imports import Place as Place
+    from gridsettle.model.imports import Preview as Preview
+    from gridsettle.model.imports import Undone as Undone
     from gridsettle.model.messages import Coded as Coded
     from gridsettle.model.outcomes import Counts as Counts
     from gridsettle.model.results import Refusal as Refusal
@@ -63,6 +69,12 @@ _HOMES = {
     "Counts": "model.outcomes",
     "Difference": "compare.answers",
     "Explanation": "explain.answers",
+    "FactChange": "model.imports",
+    "FactList": "model.imports",
+    "Import": "model.imports",
+    "Place": "model.imports",
+    "Preview": "model.imports",
+    "Undone": "model.imports",
     "GridsettleError": "errors",
     "History": "history.answers",
     "HistoryEntry": "history.answers",

@@ -30,20 +30,22 @@ from gridsettle.explain.parameter_steps import StandingStep, standing_steps
 from gridsettle.history import lookup, revisions, statements
 from gridsettle.history.answers import History
 from gridsettle.model.gaps import Checklist, Gap
+from gridsettle.model.imports import Import, Preview
 from gridsettle.model.parameters import ParameterEntry
-from gridsettle.model.results import Refusal, Result
+from gridsettle.model.results import Result
 from gridsettle.model.statements import Adjustment, Statement
 from gridsettle.publishing.receipts import Receipt as Receipt
-from gridsettle.publishing.receipts import await_settlement, counts_of
+from gridsettle.publishing.receipts import await_settlement, with_counts
+from gridsettle.publishing.register import Register
+from gridsettle.publishing.sending import Sending, send_undo
 from gridsettle.regimes import registry
-from gridsettle.regimes.inputs import Input, checked
+from gridsettle.regimes.inputs import Input
 from gridsettle.regimes.translations import Translator
 from gridsettle.streams.backlog import is_behind
-from gridsettle.streams.connection import connect, last_id, read_after, script, server_errors
+from gridsettle.streams.connection import connect, last_id, read_after, server_errors
 from gridsettle.streams.entries import Rejected, decode_rejected
 from gridsettle.streams.keys import DATA, Keys
 from gridsettle.streams.log import Log
-from gridsettle.streams.outcomes import Stretch
 from gridsettle.streams.reruns import rerun
 from gridsettle.streams.snapshot import consistently
 from gridsettle.streams.state import read_state
@@ -54,8 +56,6 @@ if TYPE_CHECKING:
     from gridsettle.files import NamedFile, ReadOptions
 
 T = TypeVar("T")
-
-_EVENTS_PER_APPEND = 2000
 
 
 class Client:
@@ -70,7 +70,7 @@ class Client:
         self._url = server_url(settings)
         self._namespace = settings.namespace
         self._connection = connect(self._url)
-        self._append = script(self._connection, "append")
+        self._register = Register(self._connection, self._namespace)
 
     def __enter__(self) -> Self:
         return self
@@ -81,37 +81,55 @@ class Client:
     def disconnect(self) -> None:
         self._connection.close()
 
-    def publish(self, events: Iterable[Input]) -> Receipt:
-        """Check events and store the good ones, in order. Sending them again is harmless."""
-        refused: list[Refusal] = []
-        stretches: dict[str, list[Stretch]] = {}
-        queues: dict[str, list[bytes]] = {}
-        taken = 0
+    def publish(
+        self,
+        events: Iterable[Input],
+        *,
+        keep_later: bool = False,
+        merge: bool = False,
+        sender: str | None = None,
+    ) -> Receipt:
+        """Check events and store the good ones, in order. Those of each file are an import.
 
-        def send(regime: str) -> None:
-            nonlocal taken
-            queue = queues.pop(regime)
-            try:
-                with server_errors(self._url):
-                    first, last = self._append(keys=[self._keys(regime).events], args=queue)
-            except ServerError as error:
-                if not taken:
-                    raise
-                advice = f"{taken} events were stored first; it is safe to publish them all again."
-                raise ServerError(f"{error} {advice}") from error
-            stretch = Stretch(first.decode(), last.decode(), len(queue))
-            stretches.setdefault(regime, []).append(stretch)
-            taken += len(queue)
+        `keep_later` leaves each fact that was changed since the file's bytes were first imported.
+        `merge` changes only the fields that a row gives: read the file with `partial=True`.
+        `sender` is recorded with an import, in place of this user and host.
+        """
+        return Sending(
+            self._connection,
+            self._url,
+            self._namespace,
+            keep_later=keep_later,
+            merge=merge,
+            sender=sender,
+        ).send(events)
 
-        for event in checked(events, refused.append):
-            queue = queues.setdefault(event.regime, [])
-            queue.append(event.to_json())
-            if len(queue) == _EVENTS_PER_APPEND:
-                send(event.regime)
-        for regime in list(queues):
-            send(regime)
-        last_ids = {regime: each[-1].last for regime, each in stretches.items()}
-        return Receipt(taken, refused, last_ids, stretches)
+    def preview(
+        self, events: Iterable[Input], *, keep_later: bool = False, merge: bool = False
+    ) -> Preview:
+        """What `publish` would do to the facts and the summary results. Stores nothing."""
+        from gridsettle.publishing.previews import preview
+
+        with server_errors(self._url):
+            last = self._register.last_number()
+        return preview(events, last, self._rerun, keep_later=keep_later, merge=merge)
+
+    def imports(self) -> list[Import]:
+        """The files that were published, the newest first."""
+        with server_errors(self._url):
+            return self._register.read()[::-1]
+
+    def undo(self, number: int) -> Receipt:
+        """Order an import taken back. Wait for the receipt: its import then says what was done."""
+        with server_errors(self._url):
+            return send_undo(self._connection, self._namespace, number)
+
+    def preview_undo(self, number: int) -> Preview:
+        """What `undo` would do. Stores nothing."""
+        from gridsettle.publishing.previews import preview_undo
+
+        with server_errors(self._url):
+            return preview_undo(self._register.get(number), self._rerun)
 
     def wait(
         self,
@@ -120,15 +138,17 @@ class Client:
         timeout: float | None = None,
         progress: Callable[[int], object] | None = None,
     ) -> Receipt:
-        """Once these events are settled, return their receipt with its `counts`.
+        """Once these events are settled, return their receipt with its `counts` and `imports`.
 
         `progress` is told how many entries are left. Raises `ServerError` after `timeout` seconds,
         or when no service has run for 30.
         """
         with server_errors(self._url):
             await_settlement(self._connection, self._namespace, receipt.last_ids, timeout, progress)
-            counts = counts_of(self._connection, self._namespace, receipt)
-        return structs.replace(receipt, counts=counts)
+            receipt = with_counts(self._connection, self._namespace, receipt)
+            numbers = {each.number for each in receipt.imports}
+            imports = self._register.read(numbers) if numbers else []
+        return structs.replace(receipt, imports=imports)
 
     def results(
         self,

@@ -149,3 +149,13 @@ def test_wait_answers_with_what_the_events_did(bare):
 
     expected = {"new": 3, "changed": 0, "unchanged": 1, "older": 1, "kept": 0, "refused": 1}
     assert answer["counts"] == expected | {"waiting": 1}
+
+
+def test_a_table_is_an_import_and_a_json_body_is_not(bare):
+    post(bare, json.dumps(unit()), "application/x-ndjson")
+    post(bare, json.dumps(unit()), "text/plain")
+    bare.http.post("events", files={"file": ("hours.csv", CSV)}, params={"type": reading()["type"]})
+
+    (found,) = bare.live.client.imports()
+    assert (found.file, found.counts.refused) == ("hours.csv", 1)
+    assert found.sender.startswith("gateway")

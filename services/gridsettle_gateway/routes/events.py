@@ -49,8 +49,9 @@ async def publish(
     wait: Annotated[bool, described("Answer once they are settled, with counts.")] = False,
 ) -> Intake:
     """Takes a JSON array, JSON Lines or files, and answers once the good events are stored."""
+    sender = f"gateway, for {request.client.host}" if request.client else "gateway"
     async with bodies.receive(request, options) as body:
-        intake, receipt = await backend.run(lambda: _take(body, backend, check))
+        intake, receipt = await backend.run(lambda: _take(body, backend, check, sender))
     if not check:
         metrics.events.labels("taken").inc(intake.taken)
         metrics.events.labels("refused").inc(len(intake.refused))
@@ -64,7 +65,7 @@ async def publish(
     return intake
 
 
-def _take(body: Body, backend: Backend, check: bool) -> tuple[Intake, Receipt | None]:
+def _take(body: Body, backend: Backend, check: bool, sender: str) -> tuple[Intake, Receipt | None]:
     types: Counter[str] = Counter()
 
     def counted() -> Iterator[Event]:
@@ -72,10 +73,12 @@ def _take(body: Body, backend: Backend, check: bool) -> tuple[Intake, Receipt | 
             types[event.table.event_type] += 1
             yield event
 
-    receipt = None if check else backend.publish(counted())
+    receipt = None if check else backend.publish(counted(), sender=sender)
     taken, last_ids = (
         (receipt.taken, receipt.last_ids) if receipt else (sum(1 for _ in counted()), {})
     )
+    for warning in receipt.warnings if receipt else ():
+        body.note(warning)
     return Intake(taken, body.refused, types, body.notes, last_ids, body.note_codes), receipt
 
 

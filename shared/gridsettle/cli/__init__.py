@@ -18,6 +18,8 @@ COMMANDS = {
     "Send": {
         "settle": ("settle:settle", "Print the results of some files, with no server."),
         "publish": ("publish:publish", "Send the events in some files."),
+        "imports": ("imports:imports", "List the files that were published."),
+        "undo": ("imports:undo", "Take an import back."),
         "template": ("template:template", "Write an empty sheet for a type of event."),
     },
     "Read": {

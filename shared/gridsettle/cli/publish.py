@@ -2,23 +2,45 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, Files
+from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, Files, print_remark
+from gridsettle.cli.import_reports import (
+    counted,
+    print_preview,
+    print_reverted,
+    warn,
+    warn_of_repeat,
+)
 from gridsettle.cli.language import with_language
-from gridsettle.cli.options import DEFAULT_SERVER, Server
-from gridsettle.cli.output import err, out, print_refusals, progress_bar, say, with_progress
+from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
+from gridsettle.cli.output import (
+    err,
+    out,
+    print_json,
+    print_refusals,
+    progress_bar,
+    say,
+    with_progress,
+)
 from gridsettle.cli.tables import print_waiting
+from gridsettle.errors import GridsettleError, ServerError
+from gridsettle.files import read_events
 from gridsettle.model.events import Event
 from gridsettle.model.facts import FactTable
 from gridsettle.model.messages import message, plural
-from gridsettle.model.outcomes import Counts
 from gridsettle.model.results import Refusal
 
 if TYPE_CHECKING:
     from gridsettle.client import Client, Receipt
 
 _SETTLING = message("cli-settling", "Settling")
+_MAY_REVERT = message(
+    "cli-may-revert",
+    "it may undo later corrections: once it is settled, `gridsettle imports --json` names them.",
+)
+_REPEAT_SECONDS = 10
 
 
 @with_language
@@ -28,6 +50,10 @@ def publish(
     *,
     wait: bool = False,
     check: bool = False,
+    preview: bool = False,
+    keep_later: bool = False,
+    merge: bool = False,
+    as_json: Json = False,
     server: Server = DEFAULT_SERVER,
     reading: FileOptions = NO_FILE_OPTIONS,
 ) -> int:
@@ -37,16 +63,38 @@ def publish(
         files: CSV, workbook or JSON files, folders of them, or - for standard input.
         wait: Return only when they are settled, and count what they did.
         check: Only check the files: send nothing, and need no server.
+        preview: Only show the facts and results that would change: store nothing.
+        keep_later: Leave each fact that was changed since these bytes were first imported.
+        merge: Change only the fields that a row gives. An empty cell leaves its field.
+        as_json: With --preview: print it as one JSON object.
     """
-    events = reading.read(files)
+    if as_json and (check or not preview):
+        raise GridsettleError(message("cli-json-needs-preview", "--json goes with --preview"))
+    events = read_events(*files, options=reading.read_options(), notify=print_remark, partial=merge)
     if check:
         return _check(events)
     with server.client() as client:
-        receipt = client.publish(with_progress(events, message("cli-publishing", "Publishing")))
+        if preview:
+            events = with_progress(events, message("cli-reading", "Reading"))
+            tried = client.preview(events, keep_later=keep_later, merge=merge)
+            if as_json:
+                print_json([tried])
+            else:
+                print_preview(tried)
+            return 1 if tried.refused else 0
+        events = with_progress(events, message("cli-publishing", "Publishing"))
+        receipt = client.publish(events, keep_later=keep_later, merge=merge)
         print_refusals(receipt.refused)
         if wait:
-            receipt = settled(client, receipt)
+            named, receipt = len(receipt.refused), settled(client, receipt)
+            print_refusals(receipt.refused[named:])
         failing = wait and report_standing(client, receipt)
+        _report_sending(receipt, wait)
+        _report_imports(client, receipt, keep_later=keep_later)
+    return 1 if receipt.refused or failing else 0
+
+
+def _report_sending(receipt: "Receipt", wait: bool) -> None:
     done = (
         plural(
             "cli-settled",
@@ -73,7 +121,6 @@ def publish(
     out.print(f"{say(done)}.")
     if receipt.counts and receipt.taken:
         out.print(f"{say(counted(receipt.counts))}.")
-    return 1 if receipt.refused or failing else 0
 
 
 def _check(events: Iterable[Event | Refusal]) -> int:
@@ -106,29 +153,30 @@ def _check(events: Iterable[Event | Refusal]) -> int:
     return 1 if refused else 0
 
 
-def counted(counts: Counts) -> str:
-    """Such as "2 new, 1 ignored as an older version". What no event did is left out."""
-    parts = {
-        "new": message("cli-count-new", "{count:,} new", count=counts.new),
-        "changed": message("cli-count-changed", "{count:,} changed", count=counts.changed),
-        "unchanged": message("cli-count-unchanged", "{count:,} unchanged", count=counts.unchanged),
-        "older": message(
-            "cli-count-older", "{count:,} ignored as an older version", count=counts.older
-        ),
-        "kept": message(
-            "cli-count-kept", "{count:,} ignored to keep a later change", count=counts.kept
-        ),
-        "refused": message("cli-count-refused", "{count:,} refused", count=counts.refused),
-    }
-    text = ", ".join(say(part) for name, part in parts.items() if getattr(counts, name))
-    if not counts.waiting:
-        return text
-    return message(
-        "cli-count-waiting",
-        "{counts}; of these, {count:,} waiting",
-        counts=text,
-        count=counts.waiting,
-    )
+def _report_imports(client: "Client", receipt: "Receipt", *, keep_later: bool) -> None:
+    for warning in receipt.warnings:
+        warn(warning)
+    imports = receipt.imports
+    if not keep_later and any(each.repeats and each.status == "pending" for each in imports):
+        imports = _once_settled(client, receipt).imports
+    for each in imports:
+        line = message(
+            "cli-imported", "Import {number}: {file}", number=each.number, file=each.file
+        )
+        out.print(say(line))
+        if each.repeats:
+            warn_of_repeat(each.file, each.repeats)
+            print_reverted(each.number, each.reverted)
+            if each.status == "pending" and not keep_later:
+                warn(_MAY_REVERT)
+
+
+def _once_settled(client: "Client", receipt: "Receipt") -> "Receipt":
+    """Only the service can say which corrections a file undid, so a running one gets a moment."""
+    with suppress(ServerError):
+        if all(client.status(regime)[0].writer for regime in receipt.last_ids):
+            return client.wait(receipt, timeout=_REPEAT_SECONDS)
+    return receipt
 
 
 def settled(client: "Client", receipt: "Receipt") -> "Receipt":

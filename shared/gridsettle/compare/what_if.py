@@ -1,12 +1,14 @@
 """Settling events on a scratch copy of a regime's state."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from msgspec import structs
 
 from gridsettle.compare.answers import WhatIf
+from gridsettle.engine.arrivals import Arrival
 from gridsettle.engine.engine import Engine
+from gridsettle.engine.fact_changes import Watch
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.query import Selection
 from gridsettle.engine.records import StoredResult, results_key
@@ -47,22 +49,39 @@ def tried(
     rulebook: Rulebook, events: Sequence[tuple[str, Event]], selection: Selection, store: Store
 ) -> WhatIf:
     """What one regime's events would do to a store, which is only read."""
-    # A restatement under way is finished first, so that none of it is put down to these events.
+    today = caught_up(rulebook, store)
+    return settle_on(rulebook, events, selection.takes, today, MemoryStore(today), None, [])
+
+
+def caught_up(rulebook: Rulebook, store: Store) -> Store:
+    """A copy with any restatement under way finished, so that none of it is put down to a trial."""
     today = MemoryStore(store)
     engine = Engine(rulebook, today)
     if engine.meta.due:
         for changes in engine.settle([]):
             today.commit(changes)
+    return today
 
-    scratch = MemoryStore(today)
+
+def settle_on(
+    rulebook: Rulebook,
+    events: Sequence[Arrival],
+    takes: Callable[[Result], bool],
+    today: Store,
+    scratch: MemoryStore,
+    watch: Watch | None,
+    rejects: list[Refusal],
+) -> WhatIf:
+    """Settle on `scratch`, a copy of `today`, and compare. Refused merges go to `rejects`."""
     last: dict[tuple[str, str, str], Result] = {}
     faults: list[Refusal] = []
     counted = 0
-    for changes in Engine(rulebook, scratch).settle(events):
+    for changes in Engine(rulebook, scratch, watch=watch).settle(events):
         scratch.commit(changes)
         counted += changes.counted
+        rejects += (refusal for refusal, _ in changes.rejects)
         faults += (Refusal(rulebook.name, each.reason, each.reason_code) for each in changes.faults)
-        for result in filter(selection.takes, (each.result for each in changes.revisions)):
+        for result in filter(takes, (each.result for each in changes.revisions)):
             last[result.kind, result.subject, result.period] = result
 
     pages, kinds = Pages(rulebook, today), list(rulebook.kinds)

@@ -5,8 +5,11 @@ from decimal import MAX_PREC, Context, localcontext
 from itertools import chain
 
 from gridsettle.engine.apply import Applier
+from gridsettle.engine.arrivals import Arrival, Undo, is_order
 from gridsettle.engine.closing import Closer
 from gridsettle.engine.dependents import Dependents
+from gridsettle.engine.fact_changes import Watch
+from gridsettle.engine.imports import Importer
 from gridsettle.engine.ingest import Ingester
 from gridsettle.engine.pages import CACHE_BYTES, Pages
 from gridsettle.engine.records import META, Closing, Meta, run_key
@@ -14,6 +17,7 @@ from gridsettle.engine.revisions import Reviser
 from gridsettle.engine.runner import Runner
 from gridsettle.engine.store import Changes, Store
 from gridsettle.engine.timelines import Timelines
+from gridsettle.engine.undo import Undoer
 from gridsettle.engine.upgrade import Upgrader, adopt, being_upgraded
 from gridsettle.engine.work_queue import WorkQueue
 from gridsettle.errors import ServerError
@@ -27,6 +31,8 @@ PARTS_PER_COMMIT = 55_000
 _BOOK_OVERHEAD_PARTS = 2  # a book's own pages and index entries take memory too
 _BOOKS_PER_ROUND = 100
 _PARTS_PER_BOOK = 24  # a guess, which only sets how many books a sweep looks ahead
+_PARTS_PER_FACT_UNDONE = 8  # each may bring a whole book into memory
+_DISPLACED_PER_PAGE = 1000
 # For tallies: a sum that is never rounded is the same in any order, even one of quotients.
 _UNROUNDED = Context(prec=MAX_PREC)
 
@@ -45,6 +51,7 @@ class Engine:
         edition: str | None = None,
         cache_bytes: int = CACHE_BYTES,
         parts_per_commit: int = PARTS_PER_COMMIT,
+        watch: Watch | None = None,
     ) -> None:
         self._rulebook = rulebook
         self._parts_per_commit = parts_per_commit
@@ -58,7 +65,12 @@ class Engine:
         self._queue = WorkQueue(rulebook, store, self.meta)
         books_at_once = parts_per_commit // _PARTS_PER_BOOK + 2  # a lone reader needs no sweep
         self._dependents = Dependents(rulebook, store, self.meta, self._queue, books_at_once)
-        self._ingester = Ingester(rulebook, pages, timelines, self._queue, self._dependents)
+        undone_at_once = parts_per_commit // _PARTS_PER_FACT_UNDONE + 1
+        importer = Importer(rulebook, pages, self.meta, min(undone_at_once, _DISPLACED_PER_PAGE))
+        self._ingester = Ingester(
+            rulebook, pages, timelines, self._queue, self._dependents, importer, watch
+        )
+        self._undoer = Undoer(rulebook, pages, self._ingester, self.meta, undone_at_once)
         self._runner = Runner(rulebook, pages, timelines)
         self._reviser = Reviser(rulebook, pages, self.meta)
         self._closer = Closer(rulebook, pages, self._reviser, self.meta)
@@ -67,11 +79,11 @@ class Engine:
             rulebook, pages, self._queue, self._reviser, self.meta, books_at_once // 4 + 1
         )
 
-    def settle(self, events: Sequence[tuple[str, Event]], now_ms: int = 0) -> Iterator[Changes]:
+    def settle(self, events: Sequence[Arrival], now_ms: int = 0) -> Iterator[Changes]:
         """Count events, given with their ids, and settle everything that they reach.
 
         Commit each `Changes` atomically before asking for the next. The first holds the events (up
-        to and including a closing, if there is one) and the work left to do. So after any commit a
+        to and including a closing or an undo) and the work left to do. So after any commit a
         new engine on the same store can carry on: while `meta.due`, call this with no events.
         After an error, discard the engine.
         """
@@ -80,22 +92,30 @@ class Engine:
         self._reviser.advance_clock(now_ms)
         start = 0
         for end, (_, event) in enumerate(events, start=1):
-            if event.table.fact is Close:
+            if is_order(event):
                 yield from self._settle(events[start:end])
                 start = end
         if start < len(events) or not events:
             yield from self._settle(events[start:])
 
-    def _settle(self, events: Sequence[tuple[str, Event]]) -> Iterator[Changes]:
+    def _settle(self, events: Sequence[Arrival]) -> Iterator[Changes]:
         changes, meta = Changes(), self.meta
         if events:
             meta.cause, last = events[-1]
-            if isinstance(order := last.fact, Close):
+            changes.counted = self._ingester.file(
+                events[:-1] if is_order(last) else events, changes
+            )
+            if isinstance(last, Undo):
+                changes.counted += self._undoer.order(meta.cause, last.number)
+            elif isinstance(last, Event) and isinstance(order := last.fact, Close):
                 meta.closing = Closing(meta.cause, order.period, order.force, last.source, order.id)
-                events = events[:-1]
-            changes.counted = self._ingester.file(events, changes) + bool(meta.closing)
+                changes.counted += 1
         while True:
-            if self._queue or meta.sweep:
+            if (undoing := meta.undoing) and not undoing.paused and not meta.upgrade:
+                self._undoer.advance(undoing.number, changes)
+                self._dependents.find()
+                undoing.paused = len(self._queue) > self._parts_per_commit
+            elif self._queue or meta.sweep:
                 with localcontext(_UNROUNDED):
                     self._work(changes)
             elif meta.upgrade and self._upgrader:
@@ -103,6 +123,8 @@ class Engine:
             elif meta.closing:  # in a commit of its own, after the last revision before it
                 self._closer.close(meta.closing, changes)
                 meta.closing = None
+            if meta.undoing and not (self._queue or meta.sweep):
+                meta.undoing.paused = False
             if meta.disputes and not self._rules_are_due():
                 self._applier.disputes.judge(changes)
             yield self._flush(changes)
@@ -139,7 +161,7 @@ class Engine:
     def _flush(self, changes: Changes) -> Changes:
         self._queue.save(changes)
         meta = self.meta
-        meta.due = len(self._queue) + bool(meta.sweep) + bool(meta.closing)
+        meta.due = len(self._queue) + bool(meta.sweep) + bool(meta.closing or meta.undoing)
         meta.due += meta.upgrade.left if meta.upgrade else 0
         self._pages.put(META, meta)
         changes.pages |= self._pages.flush()

@@ -9,7 +9,9 @@ import msgspec
 import zstandard
 
 from gridsettle.engine.records import (
+    DIGEST,
     DISPUTE,
+    IMPORT,
     META,
     ORDER,
     RESULTS,
@@ -20,6 +22,7 @@ from gridsettle.engine.records import (
     Meta,
     Run,
     StoredFact,
+    StoredImport,
     StoredResult,
     StoredRow,
     StoredStatement,
@@ -51,6 +54,8 @@ class Pages:
             META: Meta,
             RUN: Run,
             ORDER: dict[str, str],
+            IMPORT: StoredImport,
+            DIGEST: dict[int, str],
             DISPUTE: Dispute,
             SHAPES: dict[str, int],
             RESULTS: dict[str, StoredResult],
@@ -92,9 +97,11 @@ class Pages:
 
     def read_json(self, keys: Sequence[str]) -> Iterator[bytes]:
         """Pages as the store has them, whatever their type and whatever is cached."""
-        for stored in self.store.read(keys) if keys else ():
-            data = stored or b"{}"
-            yield data if data.startswith(b"{") else self._decompress(data)
+        return map(self.unpacked, self.store.read(keys) if keys else ())
+
+    def unpacked(self, stored: bytes | None) -> bytes:
+        data = stored or b"{}"
+        return data if data.startswith(b"{") else self._decompress(data)
 
     def packed(self, json: bytes) -> bytes:
         """A page as it is stored."""

@@ -10,9 +10,10 @@ from operator import attrgetter
 from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 import msgspec
-from msgspec import Raw, Struct
+from msgspec import Raw, Struct, field
 
 from gridsettle.model.amounts import ZERO, Amount, Missing, missing
+from gridsettle.model.imports import FactList, Undone
 from gridsettle.model.messages import Message, as_key, from_keys, from_stored, to_stored
 from gridsettle.model.periods import SEPARATOR, Period, group_of
 from gridsettle.model.results import Result
@@ -32,6 +33,9 @@ REFUSED = "refused"
 ORDER = "order"
 DISPUTE = "dispute"
 SHAPES = "shapes"
+IMPORT = "import"
+DIGEST = "digest"
+DISPLACED = "displaced"
 
 # Indexes. Besides these, each page that rules read has one of its readers, named by its key.
 QUEUE = "agenda"
@@ -93,6 +97,19 @@ def shapes_key(prefix: str) -> str:
     return f"{SHAPES}{SEPARATOR}{prefix}"
 
 
+def import_key(number: int) -> str:
+    return f"{IMPORT}{SEPARATOR}{number}"
+
+
+def digest_key(sha256: str) -> str:
+    """The page of the imports of the same bytes, in order: by number, the id of its first event."""
+    return f"{DIGEST}{SEPARATOR}{sha256}"
+
+
+def displaced_key(number: int, page: int) -> str:
+    return f"{DISPLACED}{SEPARATOR}{number}{SEPARATOR}{page}"
+
+
 class StoredFact(Struct, Generic[T], array_like=True, gc=False):
     """The event that stands for one key. A retraction stands too, so that its version is known."""
 
@@ -100,6 +117,45 @@ class StoredFact(Struct, Generic[T], array_like=True, gc=False):
     version: int
     event: str
     source: str | None
+    origin: str | None = None
+    """Its import and its place there, which `place_of` spells out. None for a loose event."""
+
+
+class Displaced(Struct, array_like=True, gc=False):
+    """A key that an import wrote, and what stood there. Both are plain data, for later rules."""
+
+    table: str
+    key: dict[str, Any]
+    prior: StoredFact[Any] | None
+
+
+class StoredImport(Struct, omit_defaults=True):
+    """One regime's part of an import."""
+
+    opened_by: str = ""
+    """The id of its first event."""
+    file: str = ""
+    sha256: str = ""
+    sheets: tuple[str, ...] = ()
+    keep_later: bool = False
+    repeats: int | None = None
+    counts: dict[str, int] = {}
+    reverted: FactList = field(default_factory=FactList)
+    pages: int = 0
+    """How many pages hold what it displaced. An undo uses them up."""
+    undone_by: str = ""
+    undone: Undone | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.opened_by or self.undone_by)
+
+
+class Undoing(Struct):
+    """The undo under way."""
+
+    number: int
+    paused: bool = True
+    """Whether the rules that are due run before any more facts are put back."""
 
 
 class StoredRow(Struct, Generic[T], array_like=True, gc=False):
@@ -377,9 +433,11 @@ class Meta(Struct):
     result_sequence: int = 0
     """The two halves of the last revision's id."""
     due: int = 0
-    """Work left for the next commits: an upgrade, the runs found, a sweep for more, a closing."""
+    """Work left for the next commits: an upgrade, the runs found, a sweep, an order."""
     sweep: Sweep | None = None
     closing: Closing | None = None
+    undoing: Undoing | None = None
+    last_import: int = 0
     closed: dict[str, int] = {}
     """By period: the number of its latest statement."""
     waiting: int = 0

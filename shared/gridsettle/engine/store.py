@@ -76,6 +76,8 @@ class Changes:
     """Rules that have begun to fail, by the id of an event that reached them."""
     uncounted: list[tuple[Refusal, bytes]] = field(default_factory=list)
     """Stored facts that an upgrade's rules refuse: by the id of the event, and with its JSON."""
+    rejects: list[tuple[Refusal, bytes]] = field(default_factory=list)
+    """Events of imports that only the state could refuse, in the same form."""
     counted: int = 0
     """How many events changed a fact. The rest were repeats or older versions."""
     outcomes: dict[str, Outcome] = field(default_factory=dict)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from msgspec import structs
 
+from gridsettle.engine.arrivals import Undo
 from gridsettle.engine.records import StoredResult, decode_result
 from gridsettle.engine.revisions import BY_UPGRADE, entry_order
 from gridsettle.errors import EventError, GridsettleError, NotKeptError
@@ -20,6 +21,7 @@ from gridsettle.regimes import registry
 from gridsettle.streams.entries import event_fields
 from gridsettle.streams.keys import DATA
 from gridsettle.streams.log import Log
+from gridsettle.streams.marks import read_mark
 
 MAX_PAGE = 1000
 _RESULTS_AT_ONCE = 1000
@@ -119,7 +121,12 @@ def _origins(rulebook: Rulebook, events: Log, ids: Sequence[str]) -> dict[str, O
         if entry is None:
             continue
         try:
-            event = parse(event_fields(entry))
+            mark, merge = read_mark(entry)
+            if isinstance(mark, Undo):
+                undone = {"import": str(mark.number)}
+                found[event_id] = Origin(event_id, f"{rulebook.name}.undo", undone, {})
+                continue
+            event = parse(event_fields(entry), None, merge)
         except EventError:  # this release cannot tell which of its fields are personal
             continue
         found[event_id] = origin(
@@ -128,7 +135,7 @@ def _origins(rulebook: Rulebook, events: Log, ids: Sequence[str]) -> dict[str, O
             event_id,
             event.version,
             event.source,
-            retract=event.fact is None,
+            retract=event.fact is None and not event.partial,
         )
     return found
 

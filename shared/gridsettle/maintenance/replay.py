@@ -1,12 +1,13 @@
 """Settling a regime's whole event log again, in memory, with the rules that are installed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 
+from gridsettle.engine.arrivals import Arrival, Imported
 from gridsettle.engine.engine import Engine
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import encode, order_key, refused_key
-from gridsettle.engine.revalidation import Revalidator
+from gridsettle.engine.revalidation import Revalidator, aside_page
 from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.store import Changes, MemoryStore
 from gridsettle.errors import EventError
@@ -66,22 +67,24 @@ class Replay:
         """Read what was published up to a point, and settle the log up to it."""
         self._published.advance(point)
         for chunk in in_chunks(self._events.between(self._cursor, point.cursor), _BATCH_ENTRIES):
-            events: list[tuple[str, Event]] = []
+            events: list[Arrival] = []
             rejects: list[Rejected] = []
             for batch in batches(self._parser, [Delivery(*zip(*chunk, strict=True))]):
                 rejects += batch.rejects
                 events += filter(self._counts, batch.events)
             if rejects:
                 self.rejects += rejects
-                events += self._retractions(rejects, chunk, point)
-                events.sort(key=lambda each: entry_order(each[0]))
+                self._retract(rejects, events, chunk, point)
+            self._note_merges(events, point)
             self.cause = events[-1][0] if events else self.cause
-            for event_id, event in events:
-                if isinstance(order := event.fact, Close) and order.id is not None:
+            facts: list[Arrival] = []
+            for event_id, item in events:
+                if not (isinstance(item, Event) and isinstance(order := item.fact, Close)):
+                    facts.append((event_id, item))
+                elif order.id is not None:
                     self.pages.setdefault(
                         order_key(order.period, order.id), encode({"event": event_id})
                     )
-            facts = [each for each in events if each[1].table.fact is not Close]
             for changes in self.engine.settle(facts):
                 self._commit(changes)
             self.entries += len(chunk)
@@ -96,29 +99,62 @@ class Replay:
             f"hold {self.entries:,} up to its cursor"
         )
 
-    def _counts(self, arrival: tuple[str, Event]) -> bool:
-        event_id, event = arrival
+    def _counts(self, arrival: Arrival) -> bool:
+        """An import's entry always does, if without its event: it may carry the opening."""
+        event_id, item = arrival
         if self._recount or event_id not in self._published.rejected:
             return True
+        if isinstance(item, Imported) and item.event:
+            is_aside = self._stored.read([refused_key(event_id)])[0]
+            item.event = item.event if is_aside or self._stands(event_id, item.event) else None
+        return not isinstance(item, Event) or self._stands(event_id, item)
+
+    def _stands(self, event_id: str, event: Event) -> bool:
         key = event.table.prefix + event.book
         standing = (self._decode(key, self._stored.read([key])[0]) or {}).get(event.row)
         return standing is not None and standing.event == event_id
 
-    def _retractions(
-        self, rejects: list[Rejected], chunk: list[Entry], point: Checkpoint
-    ) -> Iterator[tuple[str, Event]]:
-        published, entries = self._published, dict(chunk)
-        all_known = published.is_whole(self._keys.rejected, point.rejected)
-        kept_aside = self._stored.read([refused_key(each.id) for each in rejects])
-        for each, aside in zip(rejects, kept_aside, strict=True):
-            if aside or (all_known and each.id not in published.rejected):
-                with suppress(EventError):
-                    fields = event_fields(entries[each.id.encode()])
-                    self.pages[refused_key(each.id)] = encode(fields)
-                    if retraction := self._retraction(fields):
-                        yield each.id, retraction
+    def _were_counted(self, ids: list[str], point: Checkpoint) -> set[str]:
+        all_known = self._published.is_whole(self._keys.rejected, point.rejected)
+        kept_aside = self._stored.read([refused_key(each) for each in ids]) if ids else []
+        return {
+            each
+            for each, aside in zip(ids, kept_aside, strict=True)
+            if aside or (all_known and each not in self._published.rejected)
+        }
+
+    def _note_merges(self, events: list[Arrival], point: Checkpoint) -> None:
+        """Only the engine finds out whether today's rules refuse what a merge makes."""
+        merges = {
+            event_id: item
+            for event_id, item in events
+            if isinstance(item, Imported) and item.event and item.event.partial
+        }
+        for event_id in self._were_counted(list(merges), point):
+            merges[event_id].was_counted = True
+
+    def _retract(
+        self, rejects: list[Rejected], events: list[Arrival], chunk: list[Entry], point: Checkpoint
+    ) -> None:
+        entries = dict(chunk)
+        imported = {event_id: item for event_id, item in events if isinstance(item, Imported)}
+        for event_id in self._were_counted([each.id for each in rejects], point):
+            with suppress(EventError):
+                fields, item = event_fields(entries[event_id.encode()]), imported.get(event_id)
+                page = aside_page(fields, item.origin if item else None)
+                self._commit(Changes({refused_key(event_id): page}))
+                retraction = self._retraction(fields)
+                if item:
+                    item.event = retraction
+                elif retraction:
+                    events.append((event_id, retraction))
+        events.sort(key=lambda each: entry_order(each[0]))
 
     def _commit(self, changes: Changes) -> None:
+        self.rejects += (
+            Rejected(each.where, each.reason, json.decode(), each.reason_code)
+            for each, json in changes.rejects + changes.uncounted
+        )
         self.store.commit(changes)
         for key, data in changes.pages.items():
             if data:

@@ -6,8 +6,9 @@ from typing import Any
 
 from msgspec import Struct
 
+from gridsettle.engine.arrivals import number_of
 from gridsettle.engine.listings import faults
-from gridsettle.engine.records import META, StoredResult, statement_key
+from gridsettle.engine.records import META, StoredFact, StoredResult, import_key, statement_key
 from gridsettle.engine.revisions import entry_order
 from gridsettle.errors import GridsettleError
 from gridsettle.maintenance.published import Published, identity
@@ -103,6 +104,7 @@ class _Verifier:
         )
         self._results = Log(connection, keys.results)
         self._decode = PageReader(rulebook).decode
+        self._undone_since: set[int] = set()
 
     def run(self) -> Verification:
         self._replay.advance(self._point)
@@ -174,8 +176,23 @@ class _Verifier:
             fresh, cursor = self._fresh(key), entry_order(self._point.cursor)
             for row in page | fresh:
                 moved_on = row in page and entry_order(page[row].event) > cursor
-                if not moved_on and page.get(row) != fresh.get(row):
+                if not (
+                    moved_on
+                    or page.get(row) == fresh.get(row)
+                    or self._is_undone_since(fresh.get(row))
+                ):
                     self._report("stored", f"{key} {row}".strip(), "is not the fact on the log")
+
+    def _is_undone_since(self, fact: StoredFact[Any] | None) -> bool:
+        """An undo puts back an older fact, or none, so the row does not show that it moved."""
+        if fact is None or (number := number_of(fact.origin)) is None:
+            return False
+        if number not in self._undone_since:
+            key = import_key(number)
+            stored = self._decode(key, RedisStore(self._connection, self._keys).read([key])[0])
+            if stored and entry_order(stored.undone_by or "0-0") > entry_order(self._point.cursor):
+                self._undone_since.add(number)
+        return number in self._undone_since
 
     def _check_stored_results(self, key: str, page: dict[str, StoredResult]) -> None:
         """What queries answer against the stream. One revised meanwhile has its own entry there."""

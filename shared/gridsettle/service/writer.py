@@ -145,10 +145,9 @@ class Writer:
         started = time.perf_counter()
         self.committer.commit(changes, due, batch)
         seconds, revisions = time.perf_counter() - started, len(changes.revisions)
+        rejected = len(batch.rejects) + len(changes.rejects)
         self._observe(
-            Report(
-                batch.ids, changes.counted, len(batch.rejects), revisions, seconds, self._now_ms()
-            )
+            Report(batch.ids, changes.counted, rejected, revisions, seconds, self._now_ms())
         )
 
     def _now_ms(self) -> int:

@@ -64,7 +64,7 @@ class Committer:
         )
         uncounted = (
             Rejected(each.where, each.reason, json.decode(), each.reason_code)
-            for each, json in changes.uncounted
+            for each, json in changes.uncounted + changes.rejects
         )
         rejected = [_encode(each) for each in (*batch.rejects, *faults, *uncounted)]
 

@@ -7,7 +7,7 @@ import msgspec
 from gridsettle.errors import EventError
 from gridsettle.model.events import MAX_EVENT_BYTES, check_size, decode_json
 from gridsettle.model.messages import Coded, keep_code, message
-from gridsettle.streams.keys import DATA
+from gridsettle.streams.keys import DATA, MARK
 
 _ENVELOPE = b"\x89BIN"
 
@@ -53,7 +53,7 @@ def event_fields(entry: dict[bytes, bytes]) -> dict[str, Any]:
             raise EventError(
                 message("fields-not-utf8", "event: its fields are not valid UTF-8")
             ) from None
-    if len(entry) > 1:
+    if len(entry) > 1 + (MARK in entry):
         raise EventError(
             message(
                 "fields-beside-data",
@@ -68,7 +68,7 @@ def event_fields(entry: dict[bytes, bytes]) -> dict[str, Any]:
 
 
 def rejection(entry_id: str, entry: dict[bytes, bytes], reason: str) -> Rejected:
-    if entry.keys() == {DATA}:
+    if entry.keys() - {MARK} == {DATA}:
         data = entry[DATA]
     else:
         data = b" ".join(name + b"=" + value for name, value in entry.items())

@@ -1,6 +1,7 @@
 """The names of a regime's keys. The braces keep them all in one Redis Cluster slot."""
 
 DATA = b"__data__"
+MARK = b"import"
 GROUP = "gridsettle"
 
 
@@ -19,6 +20,11 @@ class Keys:
         """A hash of the engine's pages."""
         self.index = self.prefix + "index"
         """A sorted set of all the engine's indexes, each entry behind its index's name."""
+
+
+def imports_key(namespace: str) -> str:
+    """The register of imports. It is named as events are, so that any publisher may write it."""
+    return f"{{{namespace}:imports}}:events"
 
 
 def archive_key(stream: str) -> str:

@@ -40,7 +40,8 @@ local leased = (tonumber(lease_until) or 0) > now
 if action == 'seize' then
   -- No service may write until the rebuild has finished, even if it crashes.
   redis.call('HSET', state, 'rebuilding', 1)
-elseif newcomer and action == 'hold' and stored_format then
+elseif newcomer and action == 'hold' and (stored_edition or commits or stored_format == '1') then
+  -- A format alone is what a sender leaves with the first import: no rules have written yet.
   redis.call('HSET', state, 'held_by', token, 'held_until', deadline)
   return HELD
 elseif newcomer and (past == 'retired' or engine < (tonumber(stored_engine) or 0)) then

@@ -1,11 +1,16 @@
 """A regime's state hash: its format version, who writes, and how far the writer has come."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+
+from redis.exceptions import NoPermissionError
 
 from gridsettle.engine.records import FORMAT_VERSION, Meta
 from gridsettle.errors import ServerError
-from gridsettle.streams.connection import Connection
+from gridsettle.streams.connection import Connection, script
 from gridsettle.streams.keys import Keys
+
+_FIRST_FORMAT_WITH_IMPORTS = 2
 
 
 class FormatError(ServerError):
@@ -31,6 +36,8 @@ class State:
     """The rules that may write; None until some have, and empty in format 1."""
     held_by: str | None = None
     """A service that runs other rules, and waits because it may not upgrade."""
+    format: int = 0
+    """0 until a service or an import has set it."""
 
     def is_of_another(self, edition: str) -> bool:
         return self.edition not in (None, edition)
@@ -77,6 +84,7 @@ def read_state(connection: Connection, keys: Keys) -> State:
             f"{FORMAT_VERSION}: upgrade gridsettle. Nothing was changed."
         )
     now_ms = int(seconds) * 1000 + int(microseconds) // 1000
+    has_had_rules = "edition" in fields or "commits" in fields or fields.get("format") == "1"
     return State(
         cursor=fields.get("cursor", "0-0"),
         consumed=int(fields.get("consumed", 0)),
@@ -85,6 +93,19 @@ def read_state(connection: Connection, keys: Keys) -> State:
         writer=fields["writer"] if int(fields.get("lease_until", 0)) > now_ms else None,
         now_ms=now_ms,
         rebuilding="rebuilding" in fields,
-        edition=fields.get("edition", "") if "format" in fields else None,
+        edition=fields.get("edition", "") if has_had_rules else None,
         held_by=fields["held_by"] if int(fields.get("held_until", 0)) > now_ms else None,
+        format=int(fields.get("format", 0)),
     )
+
+
+def takes_imports(connection: Connection, keys: Keys) -> bool:
+    """Whether no release that would misread an import can serve this regime.
+
+    A state with no format yet is given this release's, if the user may write it.
+    """
+    stored = read_state(connection, keys).format
+    if not stored:
+        with suppress(NoPermissionError):
+            stored = script(connection, "format")([keys.state], [FORMAT_VERSION])
+    return stored >= _FIRST_FORMAT_WITH_IMPORTS
