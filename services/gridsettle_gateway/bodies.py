@@ -62,6 +62,9 @@ class Body:
     note_codes: list[Coded] = field(default_factory=list)
 
     def events(self) -> Iterator[Event]:
+        return (each for each in self.with_refusals() if isinstance(each, Event))
+
+    def with_refusals(self) -> Iterator[Event | Refusal]:
         loose = len(self.files) == 1 and _is_json(self.files[0])
         for each in self._outcomes():
             if isinstance(each, Event):
@@ -72,6 +75,7 @@ class Body:
                 number = re.search("[ :]([0-9]{1,12})$", each.where)
                 position = int(number[1]) if number else None
                 self.refused.append(Refused(position, each.where, each.reason, each.reason_code))
+                yield each
             else:
                 reason = message(
                     "too-many-refusals",
@@ -79,6 +83,7 @@ class Body:
                     most=MAX_REFUSALS,
                 )
                 self.refused.append(Refused(None, each.where, reason))
+                yield each
                 return
 
     def _outcomes(self) -> Iterator[Event | Refusal]:

@@ -12,6 +12,7 @@ from gridsettle.files import ReadOptions
 from gridsettle.model.events import Event
 from gridsettle.model.messages import Coded
 from gridsettle.model.outcomes import Counts
+from gridsettle.model.results import Refusal
 from gridsettle_gateway.backend import Backend, Injected
 from gridsettle_gateway.bodies import Bodies, Body, Refused
 from gridsettle_gateway.metrics import Metrics
@@ -59,23 +60,24 @@ async def publish(
         settled = await backend.run(
             lambda: backend.wait(receipt, timeout=_WAIT_SECONDS), backend.waiters
         )
-        if counts := settled.counts:
-            refused = counts.refused + len(intake.refused)
-            return structs.replace(intake, counts=structs.replace(counts, refused=refused))
+        return structs.replace(intake, counts=settled.counts)
     return intake
 
 
 def _take(body: Body, backend: Backend, check: bool, sender: str) -> tuple[Intake, Receipt | None]:
     types: Counter[str] = Counter()
 
-    def counted() -> Iterator[Event]:
-        for event in body.events():
-            types[event.table.event_type] += 1
-            yield event
+    def counted() -> Iterator[Event | Refusal]:
+        for each in body.with_refusals():
+            if isinstance(each, Event):
+                types[each.table.event_type] += 1
+            yield each
 
     receipt = None if check else backend.publish(counted(), sender=sender)
     taken, last_ids = (
-        (receipt.taken, receipt.last_ids) if receipt else (sum(1 for _ in counted()), {})
+        (receipt.taken, receipt.last_ids)
+        if receipt
+        else (sum(isinstance(each, Event) for each in counted()), {})
     )
     for warning in receipt.warnings if receipt else ():
         body.note(warning)
