@@ -80,7 +80,6 @@ def test_uploads_go_on_after_a_workbook_over_the_limits_and_a_lost_child(bare):
     assert [each["reason_code"]["code"] for each in refused] == ["too-much-text"]
 
     children = psutil.Process(bare.process.pid).children()
-    print([each.cmdline()[:4] for each in children])
     (child,) = [each for each in children if "isolation" in " ".join(each.cmdline())]
     child.kill()
     eventually(lambda: child.status() == psutil.STATUS_ZOMBIE)
