@@ -34,8 +34,8 @@ def library():
                 fields = thing.__struct_fields__ if issubclass(thing, Struct) else ()
                 fields = getattr(thing, "__dataclass_fields__", fields)
                 yield f"{path} fields: {' '.join(each for each in fields if each[0] != '_')}"
-                for method, function in vars(thing).items():
-                    if inspect.isfunction(function) and method[0] != "_":
+                for method, function in inspect.getmembers(thing, inspect.isfunction):
+                    if method[0] != "_" and function.__module__.startswith("gridsettle"):
                         yield f"{path}.{method}: {arguments(function)}"
 
 
@@ -73,4 +73,9 @@ def test_nothing_promised_has_gone_and_nothing_is_public_by_accident():
 
 
 if __name__ == "__main__":
-    PROMISED.write_text("\n".join(surface()) + "\n")
+    promised = items(PROMISED.read_text().splitlines())
+    with PROMISED.open("a") as file:
+        for thing, _, names in (line.partition(":") for line in surface()):
+            added = [name for name in names.split() if (thing, name) not in promised]
+            if added or (thing, "") not in promised:
+                print(f"{thing}:", *added, file=file)

@@ -1,0 +1,96 @@
+"""How `Client` defends a figure: its explanation, its history, and comparisons."""
+
+from collections.abc import Callable, Collection, Iterable
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gridsettle.client.base import BaseClient
+from gridsettle.compare.answers import Reconciliation, WhatIf
+from gridsettle.engine.pages import Pages
+from gridsettle.engine.query import Selection
+from gridsettle.engine.revisions import MAX_CAUSES
+from gridsettle.explain.answers import Explanation, Link
+from gridsettle.history import lookup, revisions
+from gridsettle.history.answers import History
+from gridsettle.regimes import registry
+from gridsettle.regimes.inputs import Input
+
+if TYPE_CHECKING:
+    from gridsettle.files import NamedFile, ReadOptions
+
+
+class Auditing(BaseClient):
+    def explain(
+        self,
+        regime: str,
+        kind: str,
+        subject: str,
+        period: str,
+        *,
+        value: str | None = None,
+        open: Collection[str] = (),  # noqa: A002
+    ) -> Explanation:
+        """Why a result, or just one `value` of it, is what it is. Raises `UnknownFigureError`.
+
+        `open` holds the paths of folded nodes to show whole; "all" stands for every one.
+        """
+        from gridsettle.explain.explanation import explain, once_settled
+
+        rulebook = lookup.rulebook_with(regime, kind)
+        work = partial(explain, rulebook, Link(kind, subject, period), value=value, opened=open)
+        return once_settled(lambda: self._rerun(regime, work, lambda it: not it.discrepancies))
+
+    def history(
+        self,
+        regime: str,
+        kind: str,
+        subject: str,
+        period: str,
+        *,
+        limit: int = 50,
+        start: str | None = None,
+        causes: int = MAX_CAUSES,
+    ) -> History:
+        """A page of up to 1,000 revisions, the newest first. Raises `UnknownFigureError`.
+
+        For the page after it, pass its `next` as `start`. Each revision lists the latest of the
+        events behind it: up to `causes` of them, and never over 100.
+        """
+        rulebook, keys = lookup.rulebook_with(regime, None), self._keys(regime)
+        head = lookup.latest(rulebook, Pages(rulebook, self._store(regime)), kind, subject, period)
+        logs = self._log(keys.results), self._log(keys.events)
+        return revisions.history_page(
+            rulebook, *logs, head, start=start, limit=limit, causes=causes
+        )
+
+    def what_if(
+        self,
+        events: Iterable[Input],
+        *,
+        kind: str | None = None,
+        subject: str | None = None,
+        period: str | None = None,
+    ) -> WhatIf:
+        """The results that these events would change, selected as in `results`. Writes nothing."""
+        from gridsettle.compare.what_if import what_if
+
+        registry.regimes_with(None, kind)
+        return what_if(events, Selection(kind, subject, period), self._rerun)
+
+    def reconcile(
+        self,
+        file: "str | Path | NamedFile",
+        *,
+        tolerance: Decimal | str | int = 0,
+        options: "ReadOptions | None" = None,
+        notify: Callable[[str], object] | None = None,
+    ) -> Reconciliation:
+        """Compare a table of regime, kind, subject, period and values with the current results.
+
+        A difference of up to `tolerance` is none. The file is read as `read_events` reads one.
+        """
+        from gridsettle.compare.reconcile import reconcile, statement_rows
+
+        return reconcile(statement_rows(file, options, notify), tolerance, self._read)
