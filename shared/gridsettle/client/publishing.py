@@ -1,11 +1,12 @@
 """What `Client` does with inputs: publish, preview, list and undo them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from msgspec import structs
 
 from gridsettle.client.base import BaseClient
-from gridsettle.model.imports import Import, Preview
+from gridsettle.model.imports import Import, Preview, StandingFact
+from gridsettle.publishing.facts import FactQuery
 from gridsettle.publishing.receipts import Receipt, await_settlement, with_counts
 from gridsettle.publishing.sending import Sending, send_undo
 from gridsettle.regimes.inputs import Input
@@ -50,6 +51,23 @@ class Publishing(BaseClient):
         """The files that were published, the newest first."""
         with server_errors(self._url):
             return self._register.read()[::-1]
+
+    def facts(
+        self, type: str, *, where: Mapping[str, object] | None = None
+    ) -> Iterator[StandingFact]:
+        """The facts of a type that stand, in the order of their keys, read as they are asked for.
+
+        `where` gives fields and the value that each must have: "" for none, and for a day or a
+        time also the year, month or day that it is in. Raises `GridsettleError` at once for an
+        unknown type or field, a personal field, or a value that the field cannot have.
+        """
+        return (fact for _, fact in self._placed_facts(FactQuery(type, where or {})))
+
+    def _placed_facts(
+        self, query: FactQuery, after: str = ""
+    ) -> Iterator[tuple[str, StandingFact]]:
+        regime = query.table.regime
+        return query.read(self._connection, self._keys(regime), self._store(regime), after)
 
     def undo(self, number: int) -> Receipt:
         """Order an import taken back. Wait for the receipt: its import then says what was done."""

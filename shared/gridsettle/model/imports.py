@@ -31,6 +31,21 @@ class Place(Struct, frozen=True):
         )
 
 
+class StandingFact(Struct, frozen=True):
+    """One fact as it stands. It holds no personal field."""
+
+    type: str
+    values: dict[str, Any]
+    """Every field, the key first, as its own type. Null for one that is absent."""
+    version: int
+    source: str | None
+    """As its event gave it; for a fact that ships with the regime, its citation."""
+    event: str | None
+    """The stream id of the event that gave it. Null for one that ships with the regime."""
+    origin: Place | None
+    """Null if it came from no import."""
+
+
 class FactChange(Struct, frozen=True):
     """What an event or an undo does to one fact, or would do. It holds no personal field."""
 
@@ -120,14 +135,15 @@ def shown_fields(
 ) -> tuple[dict[str, str], dict[str, str]]:
     """A fact's key and its other fields as text, less the personal ones."""
     texts = {
-        name: _text(value)
+        name: value_text(value)
         for name, value in values.items()
         if value is not None and name not in table.fact.private
     }
     return {name: texts.pop(name) for name in table.fact.key if name in texts}, texts
 
 
-def _text(value: object) -> str:
+def value_text(value: object) -> str:
+    """A field's value as an event spells it."""
     if isinstance(value, bool):
         return str(value).lower()
     return plain(value) if isinstance(value, Decimal) else key_text(value)  # type: ignore[arg-type]
