@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from gridsettle.explain.answers import Node as Node
     from gridsettle.export.exports import export_results as export_results
     from gridsettle.export.exports import export_statement as export_statement
+    from gridsettle.export.tables import to_table as to_table
     from gridsettle.files import NamedFile as NamedFile
     from gridsettle.files import ReadOptions as ReadOptions
     from gridsettle.files import read_events as read_events
@@ -98,6 +99,7 @@ _HOMES = {
     "export_statement": "export.exports",
     "read_events": "files",
     "settle": "settlement",
+    "to_table": "export.tables",
     "update_catalogue": "regimes.catalogues",
 }
 __all__ = list(_HOMES)

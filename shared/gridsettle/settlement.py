@@ -16,7 +16,7 @@ from gridsettle.model.gaps import Gap
 from gridsettle.model.messages import Coded, parted
 from gridsettle.model.results import Refusal, Result
 from gridsettle.regimes import registry
-from gridsettle.regimes.inputs import Input, checked
+from gridsettle.regimes.inputs import Frame, Input, checked
 
 _BATCH = 40_000
 
@@ -40,12 +40,17 @@ class Settlement:
     def gaps(
         self, regime: str | None = None, period: str | None = None, *, subject: str | None = None
     ) -> list[Gap]:
-        """All that stands between a period, or every period, and its closing."""
+        """All that stands between a period, or every period, and its closing.
+
+        Without `regime`, that is in the regimes that got events.
+        """
+        names = list(self._stores) if regime is None else registry.regime_names(regime)
         return [
             gap
-            for name in registry.regime_names(regime)
-            if (store := self._stores.get(name))
-            for gap in gaps(registry.rulebook(name), period, subject, store)
+            for name in names
+            for gap in gaps(
+                registry.rulebook(name), period, subject, self._stores.get(name) or MemoryStore()
+            )
         ]
 
     def results(
@@ -80,8 +85,8 @@ class Settlement:
         return unmatched(states, Selection(kind, subject, period), regime)
 
 
-def settle(events: Iterable[Input]) -> Settlement:
-    """Settle events of any installed regimes from scratch, with no server."""
+def settle(events: Iterable[Input] | Frame) -> Settlement:
+    """Settle events or tables of any installed regimes from scratch, with no server."""
     refused: list[Refusal] = []
     stores: dict[str, MemoryStore] = {}
     engines: dict[str, Engine] = {}

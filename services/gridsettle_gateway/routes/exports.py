@@ -27,6 +27,7 @@ from gridsettle_gateway.routes.results import selected, warning
 MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "parquet": "application/vnd.apache.parquet",
 }
 
 
@@ -44,7 +45,7 @@ async def export(
     as_of: AsOf = None,
     language: Language = ENGLISH,
 ) -> Stream:
-    """CSV, or a workbook. With `statement`, the regime and the period say which one.
+    """CSV, a workbook or Parquet. With `statement`, the regime and the period say which one.
 
     A `copy` is of the latest statement by default, and a `subject`'s holds nothing of the others.
 
@@ -58,7 +59,8 @@ async def export(
         file = tempfile.TemporaryFile()  # noqa: SIM115
         if copy:
             only = filters.selection
-            if len(filters.regimes) > 1 or not only.period or only.kind or as_of or chosen == "csv":
+            unfit = only.kind or as_of or chosen != "xlsx"
+            if len(filters.regimes) > 1 or not only.period or unfit:
                 raise GridsettleError(
                     "copy: is a workbook, needs a regime and a period, and takes no kind or as_of"
                 )

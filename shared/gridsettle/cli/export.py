@@ -22,7 +22,7 @@ from gridsettle.history.statements import numbered
 from gridsettle.model.messages import message, plural
 from gridsettle.model.statements import Statement
 
-_FORMATS: dict[str, Format] = {".csv": "csv", ".xlsx": "xlsx"}
+_FORMATS: dict[str, Format] = {".csv": "csv", ".xlsx": "xlsx", ".parquet": "parquet"}
 
 
 @with_language
@@ -38,7 +38,7 @@ def export(
     as_json: Json = False,
     server: Server = DEFAULT_SERVER,
 ) -> None:
-    """Write results or a statement as CSV or a workbook.
+    """Write results or a statement as CSV, a workbook or Parquet.
 
     Args:
         file: The file to write or replace. Default: standard output.
@@ -60,6 +60,10 @@ def export(
             message(
                 "cli-workbook-in-terminal", "a workbook cannot be shown in a terminal: name a file"
             )
+        )
+    if file is None and chosen == "parquet" and sys.stdout.isatty():
+        raise GridsettleError(
+            message("cli-parquet-in-terminal", "Parquet cannot be shown in a terminal: name a file")
         )
     language = translator().language
     with server.client() as client:
@@ -114,8 +118,8 @@ def _format_of(file: Path) -> Format:
     if file.suffix.lower() not in _FORMATS:
         raise GridsettleError(
             message(
-                "cli-unknown-ending",
-                "{file} ends in neither .csv nor .xlsx: say which with --format",
+                "cli-unknown-export-ending",
+                "{file} does not end in .csv, .xlsx or .parquet: say which with --format",
                 file=file,
             )
         )

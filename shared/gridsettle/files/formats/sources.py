@@ -16,6 +16,7 @@ from typing import IO, TypeAlias, cast
 from gridsettle.model.causes import in_place, system_cause
 from gridsettle.model.messages import cause_of, message
 from gridsettle.model.results import Refusal
+from gridsettle.regimes.inputs import Frame, is_frame
 
 MAX_GZIP_BYTES = 8 * 2**30
 _SUFFIXES = {".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson"}
@@ -26,9 +27,9 @@ Notify: TypeAlias = Callable[[str], object]
 
 @dataclass(frozen=True)
 class NamedFile:
-    """A file saved at `path` that messages call `name`, such as an upload."""
+    """A file saved at `path`, or a table, that messages and imports call `name`."""
 
-    path: str | Path
+    path: str | Path | Frame
     name: str
     max_unpacked_bytes: int | None = None
     """A lower limit than the reader's own on what a packed file of any format unpacks to."""
@@ -63,6 +64,8 @@ class Source:
     file: NamedFile
     path: Path
     packed: bool
+    digest: str | None = None
+    """Of a table that was given in memory, and so has no bytes of its own."""
 
     @property
     def name(self) -> str:
@@ -77,9 +80,11 @@ class Source:
 
     def is_parquet(self) -> bool:
         """With the first byte of a page's header, since a CSV file may start with PAR1 too."""
-        return self.head(5) == b"PAR1\x15"
+        return bool(self.digest) or self.head(5) == b"PAR1\x15"
 
     def sha256(self) -> str:
+        if self.digest:
+            return self.digest
         with self.path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
 
@@ -114,10 +119,13 @@ def natural_order(name: str) -> str:
     return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name)
 
 
-def files_at(given: str | Path | NamedFile, notify: Notify) -> list[NamedFile]:
+def files_at(given: str | Path | NamedFile | Frame, notify: Notify) -> list[NamedFile]:
     """The file itself, or those in a folder in the order of their names: 2 comes before 10."""
     if isinstance(given, NamedFile):
         return [given]
+    if is_frame(given):
+        return [NamedFile(given, "table")]
+    given = cast(str | Path, given)
     if str(given) == "-":
         return [NamedFile("-", "stdin")]
     if not Path(given).is_dir():
@@ -135,11 +143,24 @@ def files_at(given: str | Path | NamedFile, notify: Notify) -> list[NamedFile]:
     return files
 
 
+def _saved(frame: Frame, path: Path) -> str:
+    from gridsettle.files.formats.frames import FrameError, save_frame  # loads a large library
+
+    try:
+        return save_frame(frame, path)
+    except FrameError as error:
+        raise FileError(cause_of(error)) from None
+
+
 @contextmanager
 def opened(file: NamedFile) -> Iterator[Source]:
-    """A pipe is first copied to a private temporary file, since a table is read more than once."""
+    """A pipe or a frame is first copied to a private temporary file, to be read more than once."""
     with ExitStack() as stack:
-        path = Path(file.path)
+        if is_frame(file.path):
+            path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
+            yield Source(file, path, packed=False, digest=_saved(file.path, path))
+            return
+        path = Path(cast(str | Path, file.path))
         if file.path == "-" or not path.is_file():
             pipe = sys.stdin.buffer if file.path == "-" else stack.enter_context(path.open("rb"))
             path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
