@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from gridsettle.model.imports import Import as Import
     from gridsettle.model.imports import Place as Place
     from gridsettle.model.imports import Preview as Preview
+    from gridsettle.model.imports import StandingFact as StandingFact
     from gridsettle.model.imports import Undone as Undone
     from gridsettle.model.messages import Coded as Coded
     from gridsettle.model.outcomes import Counts as Counts
@@ -75,6 +76,7 @@ _HOMES = {
     "Import": "model.imports",
     "Place": "model.imports",
     "Preview": "model.imports",
+    "StandingFact": "model.imports",
     "Undone": "model.imports",
     "GridsettleError": "errors",
     "History": "history.answers",

@@ -1,4 +1,5 @@
 import io
+from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import polars as pl
@@ -7,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 from msgspec import structs
 
-from gridsettle import GridsettleError, export_results, settle, to_table
+from gridsettle import GridsettleError, ReadOptions, export_results, read_events, settle, to_table
 from gridsettle.export import tables
 from tests.support.events import REGIME, reading, totals, unit
 
@@ -61,13 +62,28 @@ def test_gaps_say_what_to_send():
 
 
 def test_a_regime_that_got_no_events_does_not_pass_for_one_with_no_gaps():
-    assert [gap.type for gap in settle([]).gaps(REGIME, "2023-09")] == ["empty"]
+    assert [gap.type for gap in settle([]).gaps(REGIME, "2023-09")] == ["main_result"]
 
 
 def test_nothing_is_an_empty_table_and_a_mixture_is_an_error():
     assert pl.DataFrame(to_table([])).height == len(pa.table(to_table([]))) == len(parquet([])) == 0
     with pytest.raises(GridsettleError, match=r"not of Result.*dict"):
         to_table([*months("U1"), {}])
+
+
+def test_facts_keep_their_types_and_unedited_they_change_nothing(live):
+    live.serve(REGIME)
+    live.settle([unit(), reading(energy_mwh="1.234", version=2), reading(hour=1, spinning_mw=None)])
+    units, readings = (to_table(live.client.facts(f"{REGIME}.{n}")) for n in ("unit", "reading"))
+
+    first, second = pl.DataFrame(readings).to_dicts()
+    assert pl.DataFrame(units)["valid_from"].item() == date(2023, 1, 1)
+    assert (first["start"], first["version"]) == (datetime(2023, 9, 1, 3, tzinfo=UTC), 2)
+    assert (first["energy_mwh"], second["spinning_mw"]) == (Decimal("1.234"), None)
+    for frame in pl.DataFrame, lambda table: pa.table(table).to_pandas():
+        events = read_events(frame(units), frame(readings), options=ReadOptions(ignore=["origin"]))
+        preview = live.client.preview(events)
+        assert (preview.facts, preview.refused, preview.counts.unchanged) == ([], [], 3)
 
 
 def test_the_command_writes_parquet_that_reconciles(live, tmp_path):

@@ -2,6 +2,8 @@
 
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,21 +14,25 @@ from arro3.io import write_parquet
 
 from gridsettle.errors import GridsettleError
 from gridsettle.export.rows import ResultRows
+from gridsettle.model.amounts import plain
 from gridsettle.model.gaps import Gap
+from gridsettle.model.imports import StandingFact
 from gridsettle.model.messages import message
 from gridsettle.model.results import Result
-from gridsettle.regimes.translations import Translator
+from gridsettle.regimes import registry
+from gridsettle.regimes.translations import ENGLISH, Translator
 
 _DIGITS = 38
 """The widest decimal that Polars, DuckDB and Spark take."""
 _BATCH_ROWS = 4096
 _GROUP_ROWS = 65_536
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TEXT = DataType.string()
 _COUNT = DataType.int64()
 
 
-def to_table(items: Iterable[Result] | Iterable[Gap]) -> Table:
-    """Results or gaps as an Arrow table, for `polars.DataFrame` or `pyarrow.table`.
+def to_table(items: Iterable[Result] | Iterable[StandingFact] | Iterable[Gap]) -> Table:
+    """Results, facts or gaps as an Arrow table, for `polars.DataFrame` or `pyarrow.table`.
 
     Figures are decimals, and null where missing. A column that needs over 38 digits is text.
     """
@@ -35,15 +41,18 @@ def to_table(items: Iterable[Result] | Iterable[Gap]) -> Table:
     if not listed:
         return Table.from_batches([], schema=Schema([]))
     if kinds == {Result}:
-        with ResultRows(listed, None, Translator("en")) as rows:
+        with ResultRows(listed, None, Translator(ENGLISH)) as rows:
             return _results(rows).read_all()
     if kinds == {Gap}:
         return _gaps(listed)
+    if kinds == {StandingFact} and len({each.type for each in listed}) == 1:
+        return _facts(listed)
+    names = {each.type if type(each) is StandingFact else type(each).__name__ for each in listed}
     raise GridsettleError(
         message(
             "not-for-a-table",
-            "a table is made of results, of facts or of gaps, and not of {kinds}",
-            kinds=sorted(kind.__name__ for kind in kinds),
+            "a table is made of results, of gaps or of facts of one type, and not of {kinds}",
+            kinds=sorted(names),
         )
     )
 
@@ -62,6 +71,43 @@ def _results(rows: ResultRows) -> RecordBatchReader:
     return _reader(
         [(name, kinds.get(at, _TEXT)) for at, name in enumerate(rows.header)], rows.read()
     )
+
+
+def _facts(facts: Sequence[StandingFact]) -> Table:
+    """Months stay text, which the reader takes back as it does every other column."""
+    event_type, names = facts[0].type, list(facts[0].values)
+    rulebook = registry.rulebook(event_type.partition(".")[0])
+    (fields,) = (each.fields for each in rulebook.facts.values() if each.event_type == event_type)
+    time = DataType.timestamp("us", tz=getattr(rulebook.regime.zone, "key", "UTC"))
+    stored = {"flag": DataType.bool(), "integer": _COUNT, "day": DataType.date32()}
+    stored |= {"hour": time, "minute": time}
+    columns = [("type", _TEXT), *((name, stored.get(fields[name].kind, _TEXT)) for name in names)]
+    columns += ("version", _COUNT), ("source", _TEXT)
+    columns.append(("origin_" if "origin" in names else "origin", _TEXT))
+    rows = [
+        [event_type, *map(_cell, (*each.values.values(), each.version, each.source, each.origin))]
+        for each in facts
+    ]
+    figures = [at for at, name in enumerate(names, start=1) if fields[name].kind == "number"]
+    for at, kind in _decimals(figures, rows).items():
+        columns[at] = columns[at][0], kind
+    return _reader(columns, rows).read_all()
+
+
+def _cell(value: object) -> object:
+    """Days and times as Arrow counts them."""
+    if isinstance(value, datetime):
+        return (value - _EPOCH) // timedelta(microseconds=1)
+    if isinstance(value, date):
+        return (value - _EPOCH.date()).days
+    if isinstance(value, Decimal):
+        return plain(value)
+    return value if value is None or isinstance(value, int) else str(value)
+
+
+def _array(cells: Sequence[object], kind: DataType) -> Array:
+    through = _TEXT if DataType.is_decimal128(kind) else _COUNT if kind.time_unit else kind
+    return Array(cells, DataType.int32() if kind == DataType.date32() else through).cast(kind)
 
 
 def _gaps(gaps: Sequence[Gap]) -> Table:
@@ -104,7 +150,7 @@ def _reader(
     def batches(left: Iterator[Sequence[object]]) -> Iterator[RecordBatch]:
         while some := list(islice(left, _BATCH_ROWS)):
             arrays = [
-                Array(cells, kind) if kind == _COUNT else Array(cells, _TEXT).cast(kind)
+                _array(cells, kind)
                 for cells, (_, kind) in zip(zip(*some, strict=True), columns, strict=True)
             ]
             yield RecordBatch.from_arrays(arrays, schema=schema)
