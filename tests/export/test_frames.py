@@ -41,6 +41,7 @@ def test_nan_and_none_are_absent_and_never_zero(frame):
     table = frame([reading(hour=hour, spinning_mw=each) for hour, each in enumerate(spinning)])
 
     assert [each.spinning_mw for each in facts(table)] == [Decimal("1.234"), None, None]
+    assert facts(frame([reading(spinning_mw=None)]))[0].spinning_mw is None
 
 
 @LIBRARIES

@@ -27,7 +27,7 @@ class FrameError(Exception):
 def save_frame(frame: Frame, path: Path) -> str:
     """Returns a SHA-256 of its names and cells, however they are chunked or encoded."""
     try:
-        table = Table.from_arrow(_from_pandas(frame) if hasattr(frame, "iloc") else frame)
+        table = Table.from_arrow(_exportable(frame))
         for at, (name, kind) in enumerate(zip(table.column_names, table.schema.types, strict=True)):
             if DataType.is_dictionary(kind) and kind.value_type:  # Polars' own cannot be written
                 plain = table.column(at).cast(kind.value_type)
@@ -57,6 +57,15 @@ def _digest(table: Table) -> str:
             some = column.slice(start, min(_ROWS_HASHED, len(column) - start))
             digest.update(json.dumps(some.cast(DataType.large_string()).to_pylist()).encode())
     return digest.hexdigest()
+
+
+def _exportable(frame: Any) -> Any:
+    if hasattr(frame, "iloc"):
+        return _from_pandas(frame)
+    if type(frame).__module__.startswith("polars."):  # Arrow refuses its form of these types
+        odd = [n for n, kind in frame.schema.items() if str(kind) in ("Null", "Int128", "UInt128")]
+        return frame.cast(dict.fromkeys(odd, str))
+    return frame
 
 
 def _from_pandas(frame: Any) -> Any:
