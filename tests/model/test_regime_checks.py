@@ -85,3 +85,16 @@ def test_an_installed_regime_that_cannot_load_is_an_error_for_the_user(monkeypat
 
     with pytest.raises(GridsettleError, match=f"the regime slips cannot be loaded: {cause}"):
         registry.rulebook("slips")
+
+
+@pytest.mark.parametrize("declared", ["email", {"email"}, ("email", "phone")])
+def test_private_is_taken_in_each_form_that_the_first_release_took(declared):
+    class Owner(Fact, frozen=True):
+        key = book = ("name",)
+        private = declared
+        name: str
+        email: str
+
+    table = rulebook(facts=[Owner]).facts[Owner]
+
+    assert set(table.fact.private) & set(table.fields) == {"email"}

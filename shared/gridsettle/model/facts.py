@@ -71,7 +71,7 @@ class FactTable(Table):
             }
         except (TypeError, NameError) as error:
             raise TypeError(f"{fact.__name__}: {error}") from None
-        for setting in ("key", "book", "private"):
+        for setting in ("key", "book"):
             if not isinstance(getattr(fact, setting, None), tuple | list):
                 raise TypeError(f'{fact.__name__}: `{setting}` must be a tuple, such as ("unit",)')
         self.normalises, self.checks = (  # most facts do neither, and every event would ask
@@ -86,8 +86,8 @@ class FactTable(Table):
             raise TypeError(f"{fact.__name__}: `book` must name key fields, and `key` fields")
         if not {grain for _, grain in book} <= _GRAIN_LENGTH.keys():
             raise TypeError(f"{fact.__name__}: `book` takes only :day, :month and :year of a field")
-        if unknown := set(fact.private) - set(self.fields):
-            raise TypeError(f"{fact.__name__}: `private` names {min(unknown)}, which is no field")
+        if isinstance(fact.private, str):  # ("email") without its comma has always hidden it
+            fact.private = tuple(re.findall(r"\w+", fact.private))
         self.book_fields = [self.fields[name] for name, _ in book]
         self.shape: Shape = tuple(_form(self.fields[name], grain) for name, grain in book)
         whole = {name for name, grain in book if not grain}
