@@ -17,6 +17,7 @@ from gridsettle.regimes.parameter_files import load_catalogue
 from gridsettle.regimes.shipped_facts import load_shipped_facts
 from gridsettle.testing.books import Books, Fields
 from gridsettle.testing.results import CheckError, assert_matches, fail_on
+from gridsettle.testing.slips import check_private, minding_gaps
 
 Events: TypeAlias = str | PathLike[str] | Iterable[str | PathLike[str] | Fields]
 """A scenario folder or a file; or several of those, and events as their fields."""
@@ -29,7 +30,9 @@ def check_scenario(folder: str | PathLike[str], *, regime: Regime | None = None)
     """
     path = Path(folder) / "expected.jsonl"
     expected = list(_json_lines(path))
-    assert_matches(settled(*load(folder, regime)).results(), expected, str(path))
+    rulebook, events = load(folder, regime)
+    check_private(rulebook)
+    assert_matches(settled(minding_gaps(rulebook), events).results(), expected, str(path))
 
 
 def load(events: Events, regime: Regime | None) -> tuple[Rulebook, list[Fields]]:
