@@ -2,9 +2,9 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 from cyclopts import Group, Parameter
 
@@ -77,28 +77,25 @@ class FileOptions:
 
     def read_options(self) -> ReadOptions:
         saved = ReadOptions.load(self.mapping) if self.mapping else ReadOptions()
-        given: dict[str, Any] = {
-            "type": self.type,
-            "decimal": _SPELLINGS.get(self.decimal or "", self.decimal),
-            "date_order": self.date_order,
-            "hours": self.hours,
-            "map": {**saved.map, **_pairs("--map COLUMN=FIELD", self.map, last=True)},
-            "set": {**saved.set, **_pairs("--set FIELD=VALUE", self.set)},
-            "scale": {**saved.scale, **_pairs("--scale FIELD=FACTOR", self.scale)},
-            "unit": {**saved.unit, **_pairs("--unit FIELD=UNIT", self.unit)},
-            "interval": self.interval,
-            "zone": self.zone,
-            "recode": {**saved.recode, **_pairs("--recode COLUMN:TEXT=VALUE", self.recode)},
-            "where": {**saved.where, **_pairs("--where COLUMN=TEXT", self.where)},
-            "ignore": [*saved.ignore, *self.ignore],
-            "columns": self.columns and self.columns.split(","),
-            "values": self.values,
-            "sheet": self.sheet,
-            "encoding": self.encoding,
-            "on_conflict": self.on_conflict,
-        }
-        return replace(
-            saved, **{name: value for name, value in given.items() if value or value == 0}
+        return saved.overridden(
+            type=self.type,
+            decimal=_SPELLINGS.get(self.decimal or "", self.decimal),
+            date_order=self.date_order,
+            hours=self.hours,
+            map=_pairs("--map COLUMN=FIELD", self.map, last=True),
+            set=_pairs("--set FIELD=VALUE", self.set),
+            scale=_pairs("--scale FIELD=FACTOR", self.scale),
+            unit=_pairs("--unit FIELD=UNIT", self.unit),
+            interval=self.interval,
+            zone=self.zone,
+            recode=_pairs("--recode COLUMN:TEXT=VALUE", self.recode),
+            where=_pairs("--where COLUMN=TEXT", self.where),
+            ignore=self.ignore,
+            columns=self.columns and self.columns.split(","),
+            values=self.values,
+            sheet=self.sheet,
+            encoding=self.encoding,
+            on_conflict=self.on_conflict,
         )
 
     def read(self, files: Iterable[Path]) -> Iterator[Event | Refusal]:

@@ -1,10 +1,10 @@
 """The publish command."""
 
-from collections import Counter
-from collections.abc import Iterable
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gridsettle.cli.check import check_files
 from gridsettle.cli.file_options import NO_FILE_OPTIONS, FileOptions, Files, print_remark
 from gridsettle.cli.import_reports import (
     counted,
@@ -27,10 +27,7 @@ from gridsettle.cli.output import (
 from gridsettle.cli.tables import print_waiting
 from gridsettle.errors import GridsettleError, ServerError
 from gridsettle.files import read_events
-from gridsettle.model.events import Event
-from gridsettle.model.facts import FactTable
 from gridsettle.model.messages import message, plural
-from gridsettle.model.results import Refusal
 
 if TYPE_CHECKING:
     from gridsettle.client import Client, Receipt
@@ -50,6 +47,7 @@ def publish(
     *,
     wait: bool = False,
     check: bool = False,
+    save_mapping: Path | None = None,
     preview: bool = False,
     keep_later: bool = False,
     merge: bool = False,
@@ -62,17 +60,23 @@ def publish(
     Args:
         files: CSV, workbook or JSON files, folders of them, or - for standard input.
         wait: Return only when they are settled, and count what they did.
-        check: Only check the files: send nothing, and need no server.
+        check: Only show how the files are read: send nothing, and need no server.
+        save_mapping: With --check: write the choices to this file, for --mapping.
         preview: Only show the facts and results that would change: store nothing.
         keep_later: Leave each fact that was changed since these bytes were first imported.
         merge: Change only the fields that a row gives. An empty cell leaves its field.
-        as_json: With --preview: print it as one JSON object.
+        as_json: With --check or --preview: print it as one JSON object.
     """
-    if as_json and (check or not preview):
-        raise GridsettleError(message("cli-json-needs-preview", "--json goes with --preview"))
-    events = read_events(*files, options=reading.read_options(), notify=print_remark, partial=merge)
+    if as_json and not (check or preview):
+        raise GridsettleError(
+            message("cli-json-needs-check", "--json goes with --check or --preview")
+        )
+    if save_mapping and not check:
+        raise GridsettleError(message("cli-save-needs-check", "--save-mapping goes with --check"))
+    options = reading.read_options()
     if check:
-        return _check(events)
+        return check_files(files, options, merge=merge, as_json=as_json, save_to=save_mapping)
+    events = read_events(*files, options=options, notify=print_remark, partial=merge)
     with server.client() as client:
         if preview:
             events = with_progress(events, message("cli-reading", "Reading"))
@@ -121,36 +125,6 @@ def _report_sending(receipt: "Receipt", wait: bool) -> None:
     out.print(f"{say(done)}.")
     if receipt.counts and receipt.taken:
         out.print(f"{say(counted(receipt.counts))}.")
-
-
-def _check(events: Iterable[Event | Refusal]) -> int:
-    """Refusals are named as they come, so that memory stays flat however many there are."""
-    taken: Counter[FactTable] = Counter()
-    refused = 0
-    for each in with_progress(events, message("cli-checking", "Checking")):
-        if isinstance(each, Event):
-            taken[each.table] += 1
-        else:
-            refused += 1
-            print_refusals([each])
-    for table, count in taken.items():
-        out.print(f"{table.event_type}: {count:,}")
-    verdict = plural(
-        "cli-would-publish",
-        "Would publish {count:,} event",
-        "Would publish {count:,} events",
-        count=taken.total(),
-    )
-    if refused:
-        verdict = plural(
-            "cli-would-refuse",
-            "{verdict}; would refuse {count:,}",
-            "{verdict}; would refuse {count:,}",
-            count=refused,
-            verdict=verdict,
-        )
-    out.print(say(message("cli-nothing-sent", "{verdict}. Nothing was sent.", verdict=verdict)))
-    return 1 if refused else 0
 
 
 def _report_imports(client: "Client", receipt: "Receipt", *, keep_later: bool) -> None:

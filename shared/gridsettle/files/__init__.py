@@ -27,9 +27,10 @@ from gridsettle.files.formats.sources import (
     opened,
     refusal,
 )
+from gridsettle.files.mappings import mapping_for
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.decisions import TableReading
-from gridsettle.files.tables.finder import Notifier, TableFinder
+from gridsettle.files.tables.finder import Notifier, TableFinder, Unread
 from gridsettle.files.tables.planning import unknown_fields
 from gridsettle.files.tables.row_types import RowType, all_row_types, row_type_asked_for
 from gridsettle.model.events import Event
@@ -37,7 +38,15 @@ from gridsettle.model.messages import message
 from gridsettle.model.origins import InputFile
 from gridsettle.model.results import Refusal
 
-__all__ = ["NamedFile", "ReadOptions", "Row", "read_events", "read_rows"]
+__all__ = [
+    "NamedFile",
+    "ReadOptions",
+    "Row",
+    "TableReading",
+    "mapping_for",
+    "read_events",
+    "read_rows",
+]
 
 T = TypeVar("T")
 
@@ -54,7 +63,7 @@ def read_events(
     A path may be a folder, or "-" for standard input. `notify` is given the remarks that are not
     refusals. Raises `GridsettleError` at once for options that could fit no file.
     With `partial` a row needs only its key, and its event holds just the fields that it gives.
-    `on_table` is told how each table was read, after its last event.
+    `on_table` is told how each table was read, or why it was not, after its file's last event.
     """
     chosen, tell = options or ReadOptions(), notify or _ignore
     asked = row_type_asked_for(chosen.type) if chosen.type else None
@@ -71,10 +80,7 @@ def read_events(
             remarks = Notifier(source.name, tell)
             yield from log_events(text, asked.name if asked else None, remarks, file, partial)
             return
-        found = list(finder.tables(text))
-        yield [each for each in found if isinstance(each, Refusal)]
-        tables = [each for each in found if not isinstance(each, Refusal)]
-        yield from table_events(tables, file, partial, on_table)
+        yield from table_events(list(finder.tables(text)), file, partial, on_table)
 
     _check(chosen, row_types)
     return chain.from_iterable(_each_file(paths, events, tell))
@@ -103,8 +109,8 @@ def read_rows(
     def rows(source: Source) -> Iterator[Sequence[Row | Refusal]]:
         finder = TableFinder(source, chosen, tell, lambda: row_types, may_name_types=False)
         for table in finder.tables(finder.text()):
-            if isinstance(table, Refusal):
-                yield [table]
+            if isinstance(table, Unread):
+                yield [table.refusal]
                 continue
             try:
                 yield from ([row] for row in table_rows(*table))

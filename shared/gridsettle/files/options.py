@@ -1,9 +1,10 @@
 """What a caller can tell the reader about a file."""
 
+import json
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, timedelta, timezone, tzinfo
 from decimal import Decimal
 from pathlib import Path
@@ -47,6 +48,11 @@ def zone_named(name: str) -> tzinfo | None:
         return None
 
 
+def _toml(value: str | int | list[str]) -> str:
+    """These are written in TOML as in JSON, but for one more control character."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """Each option is the flag of the same name. What is left out is worked out from the file."""
@@ -83,6 +89,12 @@ class ReadOptions:
     """The zone of times with no offset: UTC, an offset, or a name such as America/Lima."""
     recode: Mapping[str, str] = field(default_factory=dict)
     """From "COLUMN:TEXT" to what that text stands for in that column, or field."""
+    checked: Sequence[str] = ()
+    """The options that were saved for other files: a file that belies one is refused."""
+    scale_for: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """From a field in a saved `scale` to the only units that a file may state for it."""
+    set_for: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """From a date in a saved `set` to the SHA-256 of the only files that it is true of."""
 
     def __post_init__(self) -> None:
         for name, literal in _CHOICES.items():
@@ -139,15 +151,47 @@ class ReadOptions:
             )
             raise GridsettleError(in_field(flag, cause))
 
+    def overridden(self, **options: Any) -> Self:
+        """With options that are meant for the files at hand, and so replace what was saved.
+
+        Those that map names to values are added to this one's, and so is `ignore`.
+        """
+        given = {name: value for name, value in options.items() if value or value == 0}
+        merged: dict[str, Any] = {
+            name: {**getattr(self, name), **value} if isinstance(value, Mapping) else value
+            for name, value in given.items()
+        }
+        merged["ignore"] = [*self.ignore, *given.get("ignore", ())]
+        merged["checked"] = [name for name in self.checked if name not in given]
+        for name, guard in (("set", "set_for"), ("scale", "scale_for")):
+            saved = getattr(self, guard).items()
+            merged[guard] = {key: each for key, each in saved if key not in given.get(name, ())}
+        return replace(self, **merged)
+
     def given(self) -> dict[str, Any]:
         """The options that are set, as a mapping file holds them."""
         given: dict[str, Any] = {}
         for name, value in vars(self).items():
             if value and isinstance(value, Mapping):
-                given[name] = {key: str(each) for key, each in value.items()}
+                given[name] = {
+                    key: list(each) if isinstance(each, list | tuple) else str(each)
+                    for key, each in value.items()
+                }
             elif value:
                 given[name] = value if isinstance(value, str | int) else list(value)
         return given
+
+    def save(self, path: str | Path) -> None:
+        """Write the mapping file that `load` reads."""
+        given = self.given()
+        tables = {name: each for name, each in given.items() if isinstance(each, dict)}
+        lines = [f"{name} = {_toml(each)}" for name, each in given.items() if name not in tables]
+        for name, pairs in tables.items():
+            lines += ["", f"[{name}]", *(f"{_toml(k)} = {_toml(v)}" for k, v in pairs.items())]
+        try:
+            Path(path).write_bytes("\n".join([*lines, ""]).encode(errors="replace"))
+        except OSError as error:
+            raise GridsettleError(in_place(path, system_cause(error))) from None
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
@@ -172,9 +216,11 @@ class ReadOptions:
                 "interval": int,
                 "map": dict[str, str],
                 "ignore": list[str],
+                "checked": list[str],
                 "columns": list[str],
             }
             kinds |= dict.fromkeys(("set", "scale", "where", "unit", "recode"), dict[str, str])
+            kinds |= dict.fromkeys(("scale_for", "set_for"), dict[str, list[str]])
             for name, value in given.items():
                 try:
                     msgspec.convert(value, kinds.get(name, str))

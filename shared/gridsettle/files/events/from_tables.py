@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from itertools import compress, count, repeat
 from operator import itemgetter, setitem
@@ -13,13 +14,14 @@ from gridsettle.files.events.repeats import Conflict, KeyHashes, Place, conflict
 from gridsettle.files.events.sums import Sums, mark_interval
 from gridsettle.files.formats.cells import BadCell, Memo
 from gridsettle.files.formats.grids import BrokenRow
-from gridsettle.files.formats.sources import FileError, refusal
+from gridsettle.files.formats.sources import FileError
 from gridsettle.files.tables.conversion import Conventions, converters, start_converter
 from gridsettle.files.tables.decisions import TableReading
-from gridsettle.files.tables.description import describe
-from gridsettle.files.tables.finder import Notifier
+from gridsettle.files.tables.description import Tally, describe, describe_unread
+from gridsettle.files.tables.finder import Notifier, Unread
 from gridsettle.files.tables.first_pass import first_pass
 from gridsettle.files.tables.plans import Plan
+from gridsettle.files.tables.saved import check_dates
 from gridsettle.files.tables.table import Batch, Table, Untyped, first_bad
 from gridsettle.files.tables.times import Calendar
 from gridsettle.model.events import Event
@@ -267,7 +269,7 @@ def _repeated(conflict: Conflict, other: str) -> Message:
 
 
 def table_events(
-    tables: Sequence[tuple[Table, Notifier]],
+    tables: Sequence[tuple[Table, Notifier] | Unread],
     file: InputFile,
     in_part: bool,
     on_table: Callable[[TableReading], object] | None,
@@ -275,11 +277,22 @@ def table_events(
     """The events of all the tables of one file, some hundreds at a time."""
     with ExitStack() as cleanup:
         hashes, readings = KeyHashes(cleanup), {}
-        for number, (table, remarks) in enumerate(tables):
-            try:
-                readings[number] = _Reading(number, table, remarks, hashes, file, in_part)
-            except FileError as error:
-                yield [refusal(remarks.name, error)]
+        described: dict[int, TableReading] = {}
+        for number, found in enumerate(tables):
+            if not isinstance(found, Unread):
+                table, remarks = found
+                try:
+                    check_dates(table.options, file.sha256)
+                    readings[number] = _Reading(number, table, remarks, hashes, file, in_part)
+                    continue
+                except FileError as error:
+                    plans = table.plans.copy
+                    found = Unread(
+                        remarks.name, error, table.header, table.options, plans, table.is_typed
+                    )
+            yield [found.refusal]
+            if on_table:
+                described[number] = describe_unread(found, file.sha256)
         if not all(reading.hashed for reading in readings.values()):
             hashes = KeyHashes(cleanup)
             for reading in readings.values():
@@ -291,15 +304,27 @@ def table_events(
             resolver = _ConflictResolver(conflicts(suspects, cleanup), readings)
         is_silent = len(readings) == len(tables)
         for reading in readings.values():
+            tally = Tally()
             for outcomes in reading.outcomes(resolver):
                 is_silent &= not outcomes
+                if on_table:
+                    tally.add(outcomes)
                 yield outcomes
             if on_table:
-                on_table(describe(reading.remarks.name, reading.table, reading.conventions))
+                name = reading.remarks.name
+                described[reading.number] = describe(
+                    name, file.sha256, reading.table, reading.conventions, tally
+                )
         with_rows = [each for each in readings.values() if each.has_rows]
         if is_silent and with_rows:
             reason = message(
                 "nothing-read",
                 "the file has rows, but gave 0 events: each is a total or a note, or has no figure",
             )
-            yield [Refusal(with_rows[0].remarks.name, reason)]
+            refused, number = Refusal(with_rows[0].remarks.name, reason), with_rows[0].number
+            yield [refused]
+            if on_table:
+                described[number] = replace(described[number], refusal=refused)
+    if on_table:
+        for number in sorted(described):
+            on_table(described[number])

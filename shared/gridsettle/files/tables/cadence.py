@@ -1,11 +1,13 @@
 """How long the intervals of a table are, as its times or its numbered periods show."""
 
+from contextlib import suppress
 from datetime import UTC, date, timedelta, tzinfo
 from math import gcd
 
 from gridsettle.files.formats.sources import FileError
-from gridsettle.files.options import ReadOptions
+from gridsettle.files.options import HourLabel, ReadOptions
 from gridsettle.files.tables.dates import DAY, HOUR, MINUTE, DateParts
+from gridsettle.files.tables.saved import belied
 from gridsettle.model.fields import shown
 from gridsettle.model.messages import message
 
@@ -71,6 +73,16 @@ class Cadence:
     def minutes(self, options: ReadOptions) -> int:
         """The length of a row's interval. Raises `FileError` if that, or its start, is unclear."""
         minutes = options.interval or self._by_times() or self._by_numbers(options) or self._period
+        if options.interval and (shown_minutes := self._shown(options)) < minutes:
+            raise FileError(
+                message(
+                    "interval-too-long",
+                    "the rows are {minutes} minutes apart, and not the {given} that --interval or "
+                    "the mapping gives: correct it, or leave it out",
+                    minutes=shown_minutes,
+                    given=minutes,
+                )
+            )
         if self._period % minutes:
             raise FileError(
                 message(
@@ -91,7 +103,34 @@ class Cadence:
                     minutes=f"{minutes:02}",
                 )
             )
+        if "interval" in options.checked and self._by_times() not in (None, minutes):
+            raise belied(options, "interval")
+        if "hours" in options.checked and self._belies(options.hours, minutes):
+            raise belied(options, "hours")
         return minutes
+
+    def _belies(self, hours: HourLabel | None, minutes: int) -> bool:
+        if hours == "end":
+            opens_a_day = any(not first and last % DAY for first, last in self._spans())
+            return opens_a_day or 0 in self.numbers
+        from_one = 0 not in self.numbers and MINUTES_A_DAY // minutes in self.numbers
+        return hours == "start" and (from_one or self._marks_ends(minutes))
+
+    def _spans(self) -> list[tuple[timedelta, timedelta]]:
+        """The times of day at which the table starts and ends."""
+        if not self._outer_rows:
+            return []
+        # The order of day and month is not known yet, so the file's own order counts too.
+        (first_day, first), (last_day, last) = self._outer_rows
+        spans = [] if first_day and last_day and first_day >= last_day else [(first, last)]
+        return spans + ([(self._extremes[0][1], self._extremes[1][1])] if self._extremes else [])
+
+    def _shown(self, options: ReadOptions) -> int:
+        """The interval that the rows prove, or else an hour."""
+        with suppress(FileError):
+            numbered = self._by_numbers(options)
+            return self._by_times() or (numbered != self._numbered_by and numbered) or 60
+        return 60
 
     def _by_times(self) -> int | None:
         if not self.is_finer:
@@ -130,19 +169,13 @@ class Cadence:
         raise unclear_numbering(top)
 
     def _marks_ends(self, minutes: int) -> bool:
-        if not self._outer_rows:
-            return False
         summed = minutes < self._period
         cycle = MINUTE * self._period if summed else DAY
-        # The order of day and month is not known yet, so the file's own order counts too.
-        (first_day, first), (last_day, last) = self._outer_rows
-        spans = [] if first_day and last_day and first_day >= last_day else [(first, last)]
-        spans += [(self._extremes[0][1], self._extremes[1][1])] if self._extremes else []
         return (summed and self._ends_a_day) or any(
             first % cycle == MINUTE * minutes
             and not last % cycle
             and (summed or len(self._marks) > 2)
-            for first, last in spans
+            for first, last in self._spans()
         )
 
 

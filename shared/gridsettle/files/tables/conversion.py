@@ -38,6 +38,9 @@ class Conventions:
     decimal: DecimalMark = "point"
     calendar: Calendar = Calendar()  # noqa: RUF009  (it is frozen)
     intervals: Mapping[Plan, int] = field(default_factory=dict)
+    decimal_matters: bool = False
+    """Whether an option or a cell calls for the mark, which is otherwise a mere default."""
+    order_matters: bool = False
 
     def minutes(self, plan: Plan) -> int | None:
         """How long a row lasts, for a fact of an hour or less."""

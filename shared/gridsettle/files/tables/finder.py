@@ -1,7 +1,8 @@
 """From a file to its tables, whatever its format."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from gridsettle.files.formats.delimited import delimited_grids
 from gridsettle.files.formats.grids import Grid
@@ -9,8 +10,11 @@ from gridsettle.files.formats.json_files import is_json, json_grid
 from gridsettle.files.formats.sources import FileError, Notify, Source, refusal
 from gridsettle.files.formats.text import Text, open_text
 from gridsettle.files.options import ReadOptions
-from gridsettle.files.tables.headers import CONVINCING, find_header
+from gridsettle.files.tables.headers import CONVINCING, Header, find_header
+from gridsettle.files.tables.planning import likeliest_plans
+from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.row_types import RowType
+from gridsettle.files.tables.saved import check_encoding
 from gridsettle.files.tables.table import Table
 from gridsettle.model.causes import in_place
 from gridsettle.model.fields import shown
@@ -55,6 +59,22 @@ class Notifier:
 
 
 @dataclass(frozen=True)
+class Unread:
+    """A table that is refused whole."""
+
+    name: str
+    error: FileError
+    header: Header
+    options: ReadOptions
+    guesses: Callable[[], Sequence[Plan]] = list
+    is_typed: bool = False
+
+    @property
+    def refusal(self) -> Refusal:
+        return refusal(self.name, self.error)
+
+
+@dataclass(frozen=True)
 class TableFinder:
     source: Source
     options: ReadOptions
@@ -66,24 +86,38 @@ class TableFinder:
         """None for a workbook or a Parquet file."""
         if self.source.head(4) in _WORKBOOK_SIGNATURES or self.source.is_parquet():
             return None
+        check_encoding(self.source, self.options)
         return open_text(self.source, self.options.encoding, self.notify)
 
-    def tables(self, text: Text | None) -> Iterator[tuple[Table, Notifier] | Refusal]:
+    def tables(self, text: Text | None) -> Iterator[tuple[Table, Notifier] | Unread]:
         if self.source.is_parquet():
             from gridsettle.files.formats.parquet import parquet_grid  # loads a large library
 
-            yield self._table([parquet_grid(self.source)]), Notifier(self.source.name, self.notify)
+            yield self._named(self._table([parquet_grid(self.source)]), self.source.name)
         elif text is None:
             yield from self._sheets()
         else:
             grids = [json_grid(text)] if is_json(text) else delimited_grids(text)
-            yield self._table(grids), Notifier(self.source.name, self.notify)
+            yield self._named(self._table(grids), self.source.name)
 
-    def _table(self, grids: Sequence[Grid]) -> Table:
-        header = find_header(grids, self.options, self.row_types)
-        return Table(header, self.options, self.row_types, may_name_types=self.may_name_types)
+    def _named(self, table: Table | Unread, name: str) -> tuple[Table, Notifier] | Unread:
+        if isinstance(table, Unread):
+            return replace(table, name=name)
+        return table, Notifier(name, self.notify)
 
-    def _sheets(self) -> Iterator[tuple[Table, Notifier] | Refusal]:
+    def _table(self, grids: Sequence[Grid]) -> Table | Unread:
+        name, options = self.source.name, self.options
+        try:
+            header = find_header(grids, options, self.row_types)
+        except FileError as error:
+            return Unread(name, error, Header(grids[0], -1, (), 0), options)
+        try:
+            return Table(header, options, self.row_types, may_name_types=self.may_name_types)
+        except FileError as error:
+            guesses = partial(likeliest_plans, self.row_types(), header, options)
+            return Unread(name, error, header, options, guesses)
+
+    def _sheets(self) -> Iterator[tuple[Table, Notifier] | Unread]:
         """Every sheet with a known header. Its name is in messages only if there are several."""
         from gridsettle.files.formats.workbooks import workbook_grids  # seldom needed
 
@@ -96,13 +130,12 @@ class TableFinder:
                     "columns-need-sheet", "--columns needs --sheet, as the workbook has several"
                 )
             )
-        found: list[tuple[Grid, Table | FileError]] = []
-        unknown: list[tuple[Grid, FileError]] = []
+        found: list[tuple[Grid, Table | Unread]] = []
+        unknown: list[tuple[Grid, Table | Unread]] = []
         for grid in grids:
-            try:
-                found.append((grid, self._table([grid])))
-            except FileError as error:
-                (found if self._looks_like_data(grid) else unknown).append((grid, error))
+            table = self._table([grid])
+            is_data = isinstance(table, Table) or table.header.known >= CONVINCING - 1
+            (found if is_data else unknown).append((grid, table))
         if not found:
             found, unknown = list(unknown), []
         for grid, _ in unknown:
@@ -117,14 +150,4 @@ class TableFinder:
                 )
             )
         for grid, table in found:
-            where = f"{name}[{grid.sheet}]" if len(found) > 1 else name
-            if isinstance(table, FileError):
-                yield refusal(where, table)
-            else:
-                yield table, Notifier(where, self.notify)
-
-    def _looks_like_data(self, grid: Grid) -> bool:
-        try:
-            return find_header([grid], self.options, self.row_types).known >= CONVINCING - 1
-        except FileError:
-            return False
+            yield self._named(table, f"{name}[{grid.sheet}]" if len(found) > 1 else name)

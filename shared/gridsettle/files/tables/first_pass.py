@@ -111,7 +111,7 @@ class _Findings:
             elif name == plan.row_type.start and plan.timestamped:
                 kind = "hour"
             if kind in ("number", "integer") and name not in plan.constants:
-                if options.decimal is None:
+                if options.decimal is None or "decimal" in options.checked:
                     self._decimals.add(cells, batch.lines)
                 if self._table.header.grid.hides_percent_signs:
                     self._add_percentages(batch, name)
@@ -160,6 +160,10 @@ class _Findings:
             if (minutes := interval_of(plan, self._cadences[plan], self._table))
         }
         self._remark_on_columns(remark)
+        if options.decimal and "decimal" in options.checked:
+            self._decimals.check_saved(options, remark)
+        if options.date_order and "date_order" in options.checked:
+            self._times.check_saved(options, remark)
         decimal = options.decimal or self._decimals.decide(remark)
         because = None
         if decimal == "comma" or header.grid.delimiter == ";":
@@ -170,7 +174,13 @@ class _Findings:
         calendar = self._times.decide(
             options.date_order, options.hours, because, remark, finer=finer
         )
-        conventions = Conventions(decimal, calendar, intervals)
+        conventions = Conventions(
+            decimal,
+            calendar,
+            intervals,
+            decimal_matters=bool(options.decimal) or self._decimals.has_marks,
+            order_matters=bool(options.date_order) or self._times.has_numeric_dates,
+        )
         for text in [text for plan in self._filled for text in _meanings(plan, conventions)]:
             remark(0, text)
         return conventions

@@ -33,8 +33,12 @@ def interval_of(plan: Plan, cadence: Cadence | None, table: Table) -> int | None
     if minutes < period:
         _check_figures(plan, minutes, given_header=table.header.line < 0)
     is_renumbered = minutes < (period if plan.row_type.hour_number else 60)
-    if cadence and cadence.numbers and is_renumbered and not table.options.interval:
-        _check_days_alike(plan, table, minutes)
+    is_vouched_for = table.options.interval and "interval" not in table.options.checked
+    if is_renumbered and not is_vouched_for:
+        if cadence and cadence.numbers:
+            _check_days_alike(plan, table, minutes)
+        elif plan.wide and table.options.interval:
+            _check_ends({len(plan.wide.labels)}, minutes)
     return minutes
 
 
@@ -93,7 +97,10 @@ def _check_days_alike(plan: Plan, table: Table, minutes: int) -> None:
                 ):
                     day = hash(tuple(key))
                     last[day] = max(last.get(day, 0), numbers[cell])
-    ends = {number + (table.options.hours == "start") for number in last.values()}
+    _check_ends({number + (table.options.hours == "start") for number in last.values()}, minutes)
+
+
+def _check_ends(ends: set[int], minutes: int) -> None:
     for longer in (60, 30, 15):
         if longer > minutes and MINUTES_A_DAY // longer in ends:
             raise unclear_numbering(MINUTES_A_DAY // longer)

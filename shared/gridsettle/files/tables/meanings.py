@@ -7,7 +7,7 @@ from gridsettle.files.formats.sources import FileError
 from gridsettle.files.options import ReadOptions, zone_named
 from gridsettle.files.tables.dates import read_stamp
 from gridsettle.files.tables.headers import Header
-from gridsettle.files.tables.labels import is_multiple, stated_zone
+from gridsettle.files.tables.labels import is_multiple, stated_unit, stated_zone
 from gridsettle.files.tables.measures import (
     Measure,
     assign_unit_columns,
@@ -16,6 +16,7 @@ from gridsettle.files.tables.measures import (
 )
 from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.row_types import DAY_OF_MONTH, HOUR, MONTH, YEAR
+from gridsettle.files.tables.saved import check_scale
 from gridsettle.model.messages import message
 from gridsettle.model.units import UNITS
 
@@ -96,6 +97,10 @@ def find_units(plan: Plan, header: Header, free: dict[int, str], options: ReadOp
     for name, measure in measures.items():
         if name in plan.scales:
             plan.scaled_from[name] = measure.stated
+            beside = (stated_unit(cell) for at in columns for cell in header.column(at))
+            stated = {*measure.said, *filter(None, beside)}
+            plan.overruled[name] = tuple(sorted(unit.symbol for unit in stated))
+            check_scale(plan, measure, stated, options)
         else:
             plan.measures[name] = measure
             if measure.unit_column is not None:

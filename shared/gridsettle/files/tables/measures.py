@@ -34,6 +34,8 @@ class Measure:
     stated: Unit | None = None
     """What an option, a header, a row of units or a title says that the cells are in."""
     unit_column: int | None = None
+    said: Sequence[Unit] = ()
+    """All that the file says of it outside its rows, even if that is two things."""
 
     @property
     def part(self) -> str:
@@ -101,6 +103,7 @@ def find_stated_unit(measure: Measure, header: Header, option: Unit | None) -> N
         units = sorted(unit for unit in titled if unit.base in kinds)
         if len(titled) == 1 and not units and len(header.captions) == 1:
             units = [unit for unit in titled if unit == unit_alone(header.captions[0])]
+    measure.said = units
     if option:
         units = [option] if option in units else [*units, option]
     if len(units) > 1:

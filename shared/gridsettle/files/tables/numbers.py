@@ -7,8 +7,9 @@ from decimal import Context, Decimal
 
 from gridsettle.files.formats.cells import BadCell, Cell, is_absent
 from gridsettle.files.formats.sources import FileError
-from gridsettle.files.options import DecimalMark
+from gridsettle.files.options import DecimalMark, ReadOptions
 from gridsettle.files.tables.evidence import Evidence
+from gridsettle.files.tables.saved import belied, relied_on
 from gridsettle.model.fields import MAX_DIGITS, parse_number, shown
 from gridsettle.model.messages import cause_of, message
 
@@ -156,6 +157,21 @@ class DecimalEvidence:
                     self._evidence.add(fits[0], line, cell)
                 elif fits:
                     self._evidence.add("." if "." in number else ",", line, cell)
+
+    @property
+    def has_marks(self) -> bool:
+        return bool(self._evidence.counts)
+
+    def check_saved(self, options: ReadOptions, remark: Callable[[int, str], object]) -> None:
+        """Raises `FileError` unless a saved mark is the file's own, or the file shows none."""
+        evidence, counts = self._evidence, self._evidence.counts
+        is_clean = self._comma_separated and not counts[","]
+        if counts["point"] or counts["comma"] or (counts["."] and is_clean):
+            if self.decide(remark) != options.decimal:
+                raise belied(options, "decimal")
+        elif self.has_marks:
+            line, text = evidence.first(".", ",")
+            remark(line, relied_on(options, "decimal", text))
 
     def decide(self, remark: Callable[[int, str], object]) -> DecimalMark:
         """The file's decimal mark. Raises `FileError` if some cell depends on a guess."""

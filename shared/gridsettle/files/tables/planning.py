@@ -209,14 +209,21 @@ def check_plan(plan: Plan, line: int, filled: Collection[int] | None = None) -> 
         raise FileError(together(problems), line)
 
 
-def choose_plan(row_types: Sequence[RowType], header: Header, options: ReadOptions) -> Plan:
-    """The plan for a table whose rows name no type. The name of its sheet may hint at one."""
-    line, hint = max(header.line, 0), header.grid.sheet or ""
+def likeliest_plans(
+    row_types: Sequence[RowType], header: Header, options: ReadOptions
+) -> list[Plan]:
     plans = [make_plan(row_type, header, options) for row_type in row_types]
     if len(plans) > 1:
         plans = [each for each in plans if not each.row_type.is_order]
         best = max((each.fit for each in plans), default=0)
         plans = [each for each in plans if each.fit == best and each.is_telling]
+    return plans
+
+
+def choose_plan(row_types: Sequence[RowType], header: Header, options: ReadOptions) -> Plan:
+    """The plan for a table whose rows name no type. The name of its sheet may hint at one."""
+    line, hint = max(header.line, 0), header.grid.sheet or ""
+    plans = likeliest_plans(row_types, header, options)
     if not plans:
         raise FileError(
             message(

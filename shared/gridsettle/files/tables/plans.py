@@ -27,6 +27,8 @@ class Plan:
     """For the fields with a unit, unless they are in `scales`."""
     scaled_from: dict[str, Unit | None] = field(default_factory=dict)
     """For those that are: the unit that the file states."""
+    overruled: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """For those too: the symbol of every unit that a header, a row or a column states."""
     zone: tzinfo | None = None
     """Of the times with no offset, if it is not the regime's."""
     timestamped: bool = False

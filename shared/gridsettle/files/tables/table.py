@@ -149,6 +149,10 @@ class Table:
         return list(map(plain, self.header.column(column)))
 
     @property
+    def is_typed(self) -> bool:
+        return self._type_column is not None
+
+    @property
     def plans(self) -> list[Plan]:
         """Those of the rows that have been read."""
         return list(dict.fromkeys(filter(None, (*self._plan_of.values(), *self._plans.values()))))
@@ -197,7 +201,7 @@ class Table:
 
     def read(self, remark: Remark) -> Iterator[list[Batch | Untyped] | BrokenRow]:
         """Some hundreds of rows at a time, parted by type."""
-        typed = self._type_column is not None
+        typed = self.is_typed
         # A statement may have a row for each value of a result, and one of those is its total.
         statement = not self._may_name_types and len(self._anchors) > 1
         skipped = self.skipped = Counter[str]()

@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta, tzinfo
 
 from gridsettle.files.formats.cells import BadCell, Cell, is_absent, plain, tidy
 from gridsettle.files.formats.sources import FileError
-from gridsettle.files.options import DateOrder, HourLabel
+from gridsettle.files.options import DateOrder, HourLabel, ReadOptions
 from gridsettle.files.tables.cadence import Cadence
 from gridsettle.files.tables.dates import (
     DAY,
@@ -21,6 +21,7 @@ from gridsettle.files.tables.dates import (
 )
 from gridsettle.files.tables.evidence import Evidence
 from gridsettle.files.tables.exchanged import ExchangedDates
+from gridsettle.files.tables.saved import belied, relied_on
 from gridsettle.files.tables.starts import after_clock_change
 from gridsettle.model.fields import Every, off_the_mark, shown
 from gridsettle.model.messages import message
@@ -33,6 +34,7 @@ _ORDERS: dict[DateOrder, str] = {
     "ymd": message("year-first", "year first"),
 }
 _MOST_REMEMBERED = 200_000
+_DOUBTFUL = ("either", "day-like", "month-like")
 
 
 @dataclass(frozen=True)
@@ -286,6 +288,7 @@ class TimeEvidence:
         self._evidence = Evidence()
         self._seen: dict[tuple[str, str, Cadence | None], set[Cell]] = {}
         self._dates: dict[str, ExchangedDates] = defaultdict(ExchangedDates)
+        self.has_numeric_dates = False
 
     def add(
         self,
@@ -343,6 +346,7 @@ class TimeEvidence:
             )
             if sign := _sign(found, day_first, month_first, kind):
                 self._evidence.add(sign, line, str(cell))
+                self.has_numeric_dates = True
         elif day_first and not day_first.whole_month:
             dates.add_stored(day_first.day, line)
         stamp = day_first or month_first
@@ -381,6 +385,19 @@ class TimeEvidence:
                     ),
                     suspect[1],
                 )
+
+    def check_saved(self, options: ReadOptions, remark: Callable[[int, str], object]) -> None:
+        """Raises `FileError` if the dates prove another order than the saved one."""
+        evidence, counts, order = self._evidence, self._evidence.counts, options.date_order
+        doubtful = [sign for sign in _DOUBTFUL if counts[sign]]
+        other = "mdy" if order == "dmy" else "dmy"
+        if order == "ymd":  # 23/09/13 is also a date when read day first
+            doubtful += [sign for sign in ("dmy", "mdy") if counts[sign]]
+        elif counts[other] and evidence.winner("dmy", "mdy", doubts=len(doubtful)) != order:
+            raise belied(options, "date_order", evidence.first(other)[0])
+        if doubtful and not counts[order or ""]:
+            line, text = evidence.first(*doubtful)
+            remark(line, relied_on(options, "date_order", text))
 
     def decide(
         self,
@@ -451,7 +468,7 @@ class TimeEvidence:
 
     def _order(self, because: str | None, remark: Callable[[int, str], object]) -> DateOrder:
         evidence, counts = self._evidence, self._evidence.counts
-        doubtful = [sign for sign in ("either", "day-like", "month-like") if counts[sign]]
+        doubtful = [sign for sign in _DOUBTFUL if counts[sign]]
         if winner := evidence.winner("dmy", "mdy", doubts=len(doubtful)):
             return "dmy" if winner == "dmy" else "mdy"
         if counts["dmy"]:
