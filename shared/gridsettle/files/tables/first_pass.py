@@ -17,7 +17,7 @@ from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.row_types import HOUR
 from gridsettle.files.tables.spellings import Spellings
 from gridsettle.files.tables.table import Batch, Remark, Table
-from gridsettle.files.tables.times import OPERATORS_HABIT, TimeEvidence
+from gridsettle.files.tables.time_evidence import OPERATORS_HABIT, TimeEvidence
 from gridsettle.model.messages import message
 
 
