@@ -102,6 +102,14 @@ def test_an_explanation_is_the_librarys(demo):
     assert [demo.get("explain", value="peak", open="all", **MONTH)] == plain([expected])
 
 
+@pytest.mark.parametrize("asked", [{"as_of": "1"}, {"since": "2020-01-01"}])
+def test_an_explanation_of_the_past_is_the_librarys(demo, asked):
+    expected = demo.live.client.explain(*MONTH.values(), **asked)
+
+    assert expected.as_of or expected.since.changes
+    assert [demo.get("explain", **asked, **MONTH)] == plain([expected])
+
+
 def test_a_what_if_gives_deltas_and_writes_nothing(demo):
     before = demo.stored(REGIME)
     (month,) = demo.get("results", **MONTH)["results"]

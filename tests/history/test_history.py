@@ -138,6 +138,11 @@ def test_an_observations_personal_fields_stay_out_of_history_and_explanation(liv
     live.settle([observation | personal | {"request": "technical_parameters", "question": "Why?"}])
     figure = "co-losses", "operator-month", "OP", "2024-03"
 
-    for answer in (live.client.history(*figure), live.client.explain(*figure)):
+    live.settle([observation | personal | {"request": "method", "question": "How?"}])
+    past = [
+        live.client.explain(*figure, **when) for when in ({"as_of": 1}, {"since": "2020-01-01"})
+    ]
+
+    for answer in (live.client.history(*figure), live.client.explain(*figure), *past):
         assert b'"O1"' in msgspec.json.encode(answer)
         assert b"SECRET" not in msgspec.json.encode(answer)

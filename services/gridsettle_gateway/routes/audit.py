@@ -1,10 +1,13 @@
 """Defending a figure: explanations, histories, what-ifs and statements."""
 
 import re
+import threading
+from functools import partial
 from itertools import islice
 from typing import Annotated, Any, TypeAlias
 
 from litestar import Request, get, post
+from litestar.exceptions import TooManyRequestsException
 from litestar.params import QueryParameter
 from msgspec import Struct
 
@@ -12,7 +15,7 @@ from gridsettle.errors import GridsettleError
 from gridsettle.explain.answers import Explanation
 from gridsettle.files import ReadOptions
 from gridsettle.history.answers import History
-from gridsettle.model.messages import Coded
+from gridsettle.model.messages import Coded, message
 from gridsettle.model.results import Result
 from gridsettle.model.statements import Adjustment, Statement
 from gridsettle_gateway.backend import Backend, Injected, blocking
@@ -34,6 +37,9 @@ Number: TypeAlias = Annotated[
 
 _MAX_TRIED = 100_000
 """A what-if holds its events, and all that they change, in memory."""
+_MAX_LOOKING_BACK = 2
+"""Each reads the log, and holds what it settles again in memory."""
+_looking_back = threading.BoundedSemaphore(_MAX_LOOKING_BACK)
 
 
 class Trial(Struct, frozen=True):
@@ -80,9 +86,31 @@ def explain(
         list[str] | None,
         QueryParameter(name="open", description="The path of a folded node to show, or `all`."),
     ] = None,
+    as_of: Annotated[
+        str | None, described("As it stood at a time, a revision number or a statement's id.")
+    ] = None,
+    since: Annotated[
+        str | None, described("Add what has moved it since then. It takes the same as `as_of`.")
+    ] = None,
 ) -> Explanation:
     """A tree from the figure down to its inputs, found by running its rules again."""
-    return backend.explain(regime, kind, subject, period, value=value, open=opened or ())
+    explained = partial(
+        backend.explain, regime, kind, subject, period, value=value, open=opened or ()
+    )
+    if as_of is None and since is None:
+        return explained()
+    if not _looking_back.acquire(blocking=False):
+        raise TooManyRequestsException(
+            message(
+                "too-many-looking-back",
+                "{count} explanations of the past are under way: try again shortly",
+                count=_MAX_LOOKING_BACK,
+            )
+        )
+    try:
+        return explained(as_of=as_of, since=since)
+    finally:
+        _looking_back.release()
 
 
 @get("/history", summary="A figure's revisions")

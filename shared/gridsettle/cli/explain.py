@@ -16,13 +16,16 @@ from gridsettle.cli.language import (
     value_label,
     with_language,
 )
+from gridsettle.cli.movements import print_movement, remarks_on_past
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
+from gridsettle.cli.origins import fields_line as fields_line
+from gridsettle.cli.origins import provenance as provenance
+from gridsettle.cli.origins import with_origin
 from gridsettle.cli.output import err, out, print_json, say
 from gridsettle.cli.tables import remarks
 from gridsettle.explain.answers import Citation, Explanation, Node
 from gridsettle.explain.formulas import abridged
 from gridsettle.explain.input_nodes import fact_name
-from gridsettle.history.answers import Origin
 from gridsettle.model.messages import joined, message
 from gridsettle.model.results import Kind
 from gridsettle.regimes.kinds import kind_of
@@ -47,6 +50,8 @@ def explain(
     *,
     value: str | None = None,
     opened: Annotated[Sequence[str], Parameter(name="--open")] = (),
+    as_of: str | None = None,
+    since: str | None = None,
     as_json: Json = False,
     server: Server = DEFAULT_SERVER,
 ) -> int:
@@ -59,11 +64,17 @@ def explain(
         period: Such as 2023-09.
         value: Explain only this value, such as energy.
         opened: Show what is folded at this path, or everywhere with "all".
+        as_of: Explain it as it stood at a time, a revision number or a statement's id.
+        since: Show what has moved it since a time, a revision number or a statement's id.
     """
     with server.client() as client:
-        found = client.explain(regime, kind, subject, period, value=value, open=opened)
+        found = client.explain(
+            regime, kind, subject, period, value=value, open=opened, as_of=as_of, since=since
+        )
     if as_json:
         print_json([found])
+    elif found.since:
+        print_movement(found.result, found.since, value)
     else:
         print_explanation(found)
     for discrepancy in found.discrepancies:
@@ -86,6 +97,8 @@ def print_explanation(found: Explanation) -> None:
         status=STATUSES[result.status],
     )
     lines = [*_wrapped(title, "bold")]
+    for remark in remarks_on_past(found.as_of) if found.as_of else ():
+        lines += _wrapped(remark, "yellow")
     if result.status == "withdrawn":
         lines += _wrapped(
             message("cli-facts-gone", "Its facts are gone. `gridsettle history` shows what it was.")
@@ -184,29 +197,6 @@ def _details(node: Node) -> Iterator[tuple[str, str]]:
         yield f"{fact_name(node.fact)}: {provenance(node.fact)}", "dim"
 
 
-def fields_line(fact: Origin) -> str:
-    return ", ".join(f"{name} {text}" for name, text in fact.fields.items())
-
-
-def provenance(fact: Origin) -> str:
-    if not fact.event:
-        return say(message("cli-shipped", "ships with the regime: {source}", source=fact.source))
-    source = (
-        message("cli-no-source", "no source")
-        if fact.source is None
-        else message("cli-source", 'source "{source}"', source=fact.source)
-    )
-    return say(
-        message(
-            "cli-provenance",
-            "version {version}, {source}, event {event}",
-            version=fact.version,
-            source=source,
-            event=fact.event,
-        )
-    )
-
-
 def _citation(entry: Citation) -> str:
     valid = (
         message(
@@ -228,7 +218,7 @@ def _citation(entry: Citation) -> str:
             version=entry.version,
             event=entry.event,
         )
-    return f"{say(valid)}: {say(citation)}"
+    return with_origin(f"{say(valid)}: {say(citation)}", entry.origin)
 
 
 def _wrapped(text: str, style: str = "", first: str = "", rest: str = "  ") -> Iterator[Text]:

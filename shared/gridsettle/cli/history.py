@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from gridsettle.cli.explain import fields_line, provenance
 from gridsettle.cli.language import STATUSES, value_label, with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
+from gridsettle.cli.origins import fields_line, provenance
 from gridsettle.cli.output import err, grouped, out, print_json, say
 from gridsettle.cli.tables import remarks
 from gridsettle.engine.revisions import MAX_CAUSES

@@ -1,6 +1,7 @@
 """How `Client` defends a figure: its explanation, its history, and comparisons."""
 
 from collections.abc import Callable, Collection, Iterable
+from datetime import datetime
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -31,15 +32,26 @@ class Auditing(BaseClient):
         *,
         value: str | None = None,
         open: Collection[str] = (),  # noqa: A002
+        as_of: datetime | int | str | None = None,
+        since: datetime | int | str | None = None,
     ) -> Explanation:
         """Why a result, or just one `value` of it, is what it is. Raises `UnknownFigureError`.
 
         `open` holds the paths of folded nodes to show whole; "all" stands for every one.
+
+        `as_of` explains the figure as it stood at a time, a revision number or a statement's id.
+        `since` takes the same, and adds what has moved it. Both may raise `NotKeptError`.
         """
         from gridsettle.explain.explanation import explain, once_settled
 
         rulebook = lookup.rulebook_with(regime, kind)
-        work = partial(explain, rulebook, Link(kind, subject, period), value=value, opened=open)
+        figure = Link(kind, subject, period)
+        if as_of is not None or since is not None:
+            from gridsettle.explain.past import Retrospect
+
+            past = Retrospect(rulebook, self._connection, self._keys(regime), figure, value, open)
+            return past.explain(partial(self._rerun, regime), as_of, since)
+        work = partial(explain, rulebook, figure, value=value, opened=open)
         return once_settled(lambda: self._rerun(regime, work, lambda it: not it.discrepancies))
 
     def history(
@@ -59,10 +71,11 @@ class Auditing(BaseClient):
         events behind it: up to `causes` of them, and never over 100.
         """
         rulebook, keys = lookup.rulebook_with(regime, None), self._keys(regime)
-        head = lookup.latest(rulebook, Pages(rulebook, self._store(regime)), kind, subject, period)
+        pages = Pages(rulebook, self._store(regime))
+        head = lookup.latest(rulebook, pages, kind, subject, period)
         logs = self._log(keys.results), self._log(keys.events)
         return revisions.history_page(
-            rulebook, *logs, head, start=start, limit=limit, causes=causes
+            rulebook, pages, *logs, head, start=start, limit=limit, causes=causes
         )
 
     def what_if(

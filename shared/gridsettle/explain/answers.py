@@ -1,10 +1,12 @@
 """What an explanation holds. Every number is a plain decimal string, as in a result."""
 
+from datetime import datetime
 from typing import Literal, TypeAlias
 
 from msgspec import Struct, structs
 
 from gridsettle.history.answers import Origin
+from gridsettle.model.imports import Place
 from gridsettle.model.messages import Coded, parted
 from gridsettle.model.results import Result
 
@@ -13,7 +15,7 @@ NodeType: TypeAlias = Literal[
 ]
 
 
-class Citation(Struct, frozen=True):
+class Citation(Struct, frozen=True, omit_defaults=True):
     """The entry of a parameter that was in force."""
 
     name: str
@@ -25,6 +27,8 @@ class Citation(Struct, frozen=True):
     event: str | None
     """The id of that event; null for a shipped entry."""
     version: int
+    origin: Place | None = None
+    """The import of that event, and its place in the file. Absent for any other entry."""
 
 
 class Link(Struct, frozen=True):
@@ -77,7 +81,47 @@ class Node(Struct, frozen=True, omit_defaults=True):
             structs.force_setattr(self, "awaits_codes", codes)
 
 
-class Explanation(Struct, frozen=True):
+class Change(Struct, frozen=True):
+    """One thing that has moved a figure. It holds no personal field."""
+
+    type: Literal["fact", "parameter", "upgrade"]
+    before: Origin | None
+    """The fact, or the parameter's entry in force, as it stood. Null if none did.
+    For an upgrade: the figure's own values before it, as `fields`."""
+    after: Origin | None
+    """The same, as it stands now; or as the upgrade left the figure."""
+    cause: Origin | None
+    """The event or the undo that made it so. Null for an upgrade."""
+    edition: str | None = None
+    """The rules that an upgrade brought."""
+
+
+class Past(Struct, frozen=True):
+    """The moment that an explanation is as of."""
+
+    id: str
+    """Of the revision that stood then, on the results stream."""
+    published: datetime
+    """When that revision was, in the regime's time zone."""
+    rules_changed: bool | None
+    """True if an upgrade has revised the figure since, and false if the regime has had none.
+    Null if it has had one that left the figure alone, which may have come before or after."""
+
+
+class Movement(Struct, frozen=True):
+    """How a figure has moved since some moment, and why."""
+
+    before: Result | None
+    """The revision that stood then. Null if there was none yet."""
+    delta: dict[str, str]
+    """Each value that differs, less what it was. Null counts as 0."""
+    count: int
+    """How many changes there are."""
+    changes: list[Change]
+    """Upgrades, then parameters, then facts: the first 1,000, unless `open` has "all"."""
+
+
+class Explanation(Struct, frozen=True, omit_defaults=True):
     """Why a result is what it is, found by running its rules again."""
 
     result: Result
@@ -92,3 +136,7 @@ class Explanation(Struct, frozen=True):
     """What else the rule went by: register entries, declarations, switches and comparisons."""
     discrepancies: list[str]
     """Where running the rules again did not give what was published. Empty when all agrees."""
+    as_of: Past | None = None
+    """Only if it was asked for as of some moment."""
+    since: Movement | None = None
+    """Only if it was asked what has moved the figure."""

@@ -27,12 +27,12 @@ from gridsettle.model.results import Kind, Result, missing_of
 from gridsettle.model.rulebook import Rulebook
 
 _RESTATING = "a restatement is under way, and this figure is about to be revised"
-_RESTATEMENT_PATIENCE_SECONDS = 3
+RESTATEMENT_PATIENCE_SECONDS = 3
 
 
 def once_settled(attempt: Callable[[], Explanation]) -> Explanation:
     """Between the commits of a restatement, facts are ahead of results: give it a moment."""
-    deadline = time.monotonic() + _RESTATEMENT_PATIENCE_SECONDS
+    deadline = time.monotonic() + RESTATEMENT_PATIENCE_SECONDS
     while _RESTATING in (found := attempt()).discrepancies and time.monotonic() < deadline:
         time.sleep(0.2)
     return found
@@ -142,7 +142,7 @@ def _value(tree: Tree, kind: Kind, name: str, term: Term | None) -> Node:
 def _read(tree: Tree, trace: Trace, given: TracedOutput) -> list[Node]:
     facts = [*([given.turn] if given.turn else ()), *trace.context.values()]
     factories: list[NodeFactory] = [
-        partial(input_nodes.whole_fact, tree.rulebook, each) for each in facts
+        partial(input_nodes.whole_fact, tree.tracing, each) for each in facts
     ]
     return list(tree.children("read", factories + tree.tests(given.tests)))
 

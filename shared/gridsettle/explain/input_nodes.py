@@ -5,13 +5,17 @@ from typing import Any
 
 from msgspec import structs
 
+from gridsettle.engine.fact_changes import place_of
+from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import StoredFact
 from gridsettle.explain.answers import Citation, Link, Node, NodeType
 from gridsettle.explain.formulas import text_of
 from gridsettle.explain.terms import FactField, ParameterValue, Term
+from gridsettle.explain.tracing import Tracing
 from gridsettle.history.answers import Origin
 from gridsettle.history.origins import origin
 from gridsettle.model.amounts import Amount, Missing, plain
+from gridsettle.model.parameters import ParameterFact
 from gridsettle.model.rulebook import Rulebook
 
 
@@ -21,10 +25,11 @@ def valued(node_type: NodeType, path: str, label: str, of: Term | Amount, **fiel
     return Node(node_type, path, label, text_of(term), awaits=awaits, **fields)
 
 
-def origin_of(rulebook: Rulebook, standing: StoredFact[Any]) -> Origin:
+def origin_of(rulebook: Rulebook, pages: Pages, standing: StoredFact[Any]) -> Origin:
     fields = structs.asdict(standing.fact)  # type: ignore[arg-type]
     table = rulebook.facts[type(standing.fact)]  # type: ignore[index]
-    return origin(table, fields, standing.event, standing.version, standing.source)
+    place = place_of(pages, standing.origin)
+    return origin(table, fields, standing.event, standing.version, standing.source, place)
 
 
 def fact_name(fact: Origin) -> str:
@@ -32,13 +37,13 @@ def fact_name(fact: Origin) -> str:
     return " ".join([str(fact.type).rpartition(".")[2], *fact.key.values()])
 
 
-def whole_fact(rulebook: Rulebook, standing: StoredFact[Any], path: str) -> Node:
-    fact = origin_of(rulebook, standing)
+def whole_fact(tracing: Tracing, standing: StoredFact[Any], path: str) -> Node:
+    fact = origin_of(tracing.rulebook, tracing.pages, standing)
     return Node("fact", path, fact_name(fact), fact=fact)
 
 
-def fact_field(rulebook: Rulebook, term: FactField, path: str) -> Node:
-    fact = origin_of(rulebook, term.standing)
+def fact_field(tracing: Tracing, term: FactField, path: str) -> Node:
+    fact = origin_of(tracing.rulebook, tracing.pages, term.standing)
     if term.private:
         return Node("fact", path, term.name, text="personal, so it is not shown", fact=fact)
     # Free text says what the number rests on, as the resolution behind a step in prices does.
@@ -47,10 +52,12 @@ def fact_field(rulebook: Rulebook, term: FactField, path: str) -> Node:
     return valued("fact", path, term.name, term.value, text="; ".join(texts), fact=fact)
 
 
-def parameter(term: ParameterValue, path: str) -> Node:
+def parameter(tracing: Tracing, term: ParameterValue, path: str) -> Node:
     entry = term.entry
     if entry is None:
         return valued("parameter", path, term.name, term.value)
+    page = tracing.pages.get(tracing.rulebook.facts[ParameterFact].prefix + entry.name)
+    stored = next((each.origin for each in page.values() if each.event == entry.event), None)
     citation = Citation(
         entry.name,
         entry.subject,
@@ -59,6 +66,7 @@ def parameter(term: ParameterValue, path: str) -> Node:
         entry.citation,
         entry.event,
         entry.version,
+        place_of(tracing.pages, stored),
     )
     return valued("parameter", path, term.name, term.value, unit=entry.unit, parameter=citation)
 

@@ -25,7 +25,7 @@ def standing_steps(rulebook: Rulebook, store: Store, on: date | None) -> list[St
     """Those dated up to a day, or all of them, oldest first."""
     pages = Pages(rulebook, store)
     found = [
-        StandingStep(each.fact, origin_of(rulebook, each))
+        StandingStep(each.fact, origin_of(rulebook, pages, each))
         for fact, table in rulebook.facts.items()
         if issubclass(fact, ParameterStep)
         for each in standing_in(rulebook, table.prefix, pages.get(table.prefix))

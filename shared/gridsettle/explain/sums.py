@@ -63,13 +63,15 @@ class Sums:
             return input_nodes.other_result(tree.rulebook, link, column, amount, path)
         turn, about = member.given.turn, member.trace.rule.about
         label = (
-            input_nodes.fact_name(input_nodes.origin_of(tree.rulebook, turn)) if turn else column
+            input_nodes.fact_name(input_nodes.origin_of(tree.rulebook, tree.tracing.pages, turn))
+            if turn
+            else column
         )
         term = term_of(amount)
         # A bare number has no operand to show the fact that it was given for.
         facts = [turn] if turn and not any(inputs_of(term)) else []
         facts += (s for event, s in member.trace.context.items() if event not in self._shown_apart)
-        context = [partial(input_nodes.whole_fact, tree.rulebook, each) for each in facts]
+        context = [partial(input_nodes.whole_fact, tree.tracing, each) for each in facts]
         node = tree.calculation(term, path, label, member.given.tests, context)
         if node.article or link:
             return structs.replace(node, result=link)

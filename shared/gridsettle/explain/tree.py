@@ -122,9 +122,9 @@ class Tree:
 
     def node(self, term: Term, path: str) -> Node:
         if isinstance(term, FactField):
-            return input_nodes.fact_field(self.rulebook, term, path)
+            return input_nodes.fact_field(self.tracing, term, path)
         if isinstance(term, ParameterValue):
-            return input_nodes.parameter(term, path)
+            return input_nodes.parameter(self.tracing, term, path)
         if isinstance(term, RowField):
             return self._row(term, path)
         if (place := self.places.setdefault(term, path)) != path:
@@ -219,7 +219,9 @@ class Tree:
     def _addend(self, sign: str, term: Term, path: str) -> Node:
         if isinstance(term, Operation) and term not in self.names:
             first = next((each for each in inputs_of(term) if isinstance(each, FactField)), None)
-            fact = first and input_nodes.origin_of(self.rulebook, first.standing)
+            fact = first and input_nodes.origin_of(
+                self.rulebook, self.tracing.pages, first.standing
+            )
             node = self.calculation(term, path, input_nodes.fact_name(fact) if fact else "term")
         else:
             node = self.node(term, path)
@@ -247,7 +249,7 @@ class Tree:
             return valued("repeat", path, label, term.value, same_as=place)
         # A bare number has no operand to show the fact that it was given for.
         turn = None if any(inputs_of(source)) else upstream.post.turn
-        facts = [partial(input_nodes.whole_fact, self.rulebook, turn)] if turn else []
+        facts = [partial(input_nodes.whole_fact, self.tracing, turn)] if turn else []
         node, about = self.calculation(source, path, label, tests, facts), upstream.trace.rule.about
         if node.article:
             return node

@@ -2,12 +2,13 @@
 
 from datetime import datetime
 
-from msgspec import Struct
+from msgspec import Struct, field
 
+from gridsettle.model.imports import Place
 from gridsettle.model.results import Result
 
 
-class Origin(Struct, frozen=True):
+class Origin(Struct, frozen=True, omit_defaults=True):
     """An event, less any personal fields."""
 
     event: str
@@ -18,9 +19,12 @@ class Origin(Struct, frozen=True):
     """The fields that identify its fact."""
     fields: dict[str, str]
     """Its other fields."""
-    version: int = 0
-    source: str | None = None
-    retract: bool = False
+    # Defaults from a factory are never omitted, so JSON leaves out `origin` alone.
+    version: int = field(default_factory=int)
+    source: str | None = field(default_factory=lambda: None)
+    retract: bool = field(default_factory=bool)
+    origin: Place | None = None
+    """Its import, and its place in that file. Absent for a loose event."""
 
 
 class HistoryEntry(Result, frozen=True):

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 
+from gridsettle.engine.pages import Pages
+from gridsettle.engine.records import import_key
 from gridsettle.history.answers import Origin
 from gridsettle.model.facts import FactTable
-from gridsettle.model.imports import shown_fields
+from gridsettle.model.imports import Place, shown_fields
 
 
 def origin(
@@ -13,8 +15,14 @@ def origin(
     event: str,
     version: int,
     source: str | None,
+    place: Place | None,
     *,
     retract: bool = False,
 ) -> Origin:
     key, texts = shown_fields(table, values)
-    return Origin(event, table.event_type, key, texts, version, source, retract)
+    return Origin(event, table.event_type, key, texts, version, source, retract, place)
+
+
+def undo_origin(regime: str, pages: Pages, event: str, number: int) -> Origin:
+    file = pages.get(import_key(number)).file
+    return Origin(event, f"{regime}.undo", {"import": str(number)}, {"file": file} if file else {})

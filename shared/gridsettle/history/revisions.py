@@ -9,11 +9,13 @@ from typing import NamedTuple
 from msgspec import structs
 
 from gridsettle.engine.arrivals import Undo
+from gridsettle.engine.fact_changes import place_of
+from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import StoredResult, decode_result
 from gridsettle.engine.revisions import BY_UPGRADE, entry_order
 from gridsettle.errors import EventError, GridsettleError, NotKeptError
 from gridsettle.history.answers import History, HistoryEntry, Origin
-from gridsettle.history.origins import origin
+from gridsettle.history.origins import origin, undo_origin
 from gridsettle.model.fields import shown
 from gridsettle.model.results import Result
 from gridsettle.model.rulebook import Rulebook
@@ -27,10 +29,12 @@ MAX_PAGE = 1000
 _RESULTS_AT_ONCE = 1000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
-_STREAM_ID = re.compile("[0-9]{13,15}-[0-9]{1,18}")
+STREAM_ID = re.compile("[0-9]{13,15}-[0-9]{1,18}")
 
 
-class _Entry(NamedTuple):
+class Trail(NamedTuple):
+    """A revision as the stream has it, with the one before it and its causes."""
+
     id: str
     result: Result
     previous: str | None
@@ -39,7 +43,7 @@ class _Entry(NamedTuple):
     upgrade: str | None = None
 
     @classmethod
-    def of(cls, entry_id: str, fields: dict[bytes, bytes]) -> "_Entry":
+    def of(cls, entry_id: str, fields: dict[bytes, bytes]) -> "Trail":
         previous, count, *causes = fields[b"trail"].decode().split()
         result = decode_result(fields[DATA])
         by_upgrade = causes and causes[-1].startswith(BY_UPGRADE)
@@ -55,6 +59,7 @@ def time_of(entry_id: str, zone: tzinfo) -> datetime:
 
 def history_page(
     rulebook: Rulebook,
+    pages: Pages,
     results: Log,
     events: Log,
     head: StoredResult,
@@ -71,23 +76,23 @@ def history_page(
     latest = head.result
     if start is not None:
         _check_start(results, start, latest)
-    entries: list[_Entry] = []
+    entries: list[Trail] = []
     following: str | None = start or head.entry
     not_kept = 0
     while following and len(entries) < limit:
         (fields,) = results.get([following])
         if fields is not None:
-            entries.append(_Entry.of(following, fields))
+            entries.append(Trail.of(following, fields))
             following = entries[-1].previous
             continue
         if not entries:  # the state still has the latest revision, though not its causes
-            entries.append(_Entry(head.entry, latest, None, 0, []))
+            entries.append(Trail(head.entry, latest, None, 0, []))
         following, not_kept = None, entries[-1].result.revision - 1
     if following and results.get([following]) == [None]:
         following, not_kept = None, entries[-1].result.revision - 1
 
     listed = {each.id: sorted(each.causes, key=entry_order)[-causes:] for each in entries}
-    origins = _origins(rulebook, events, [event for ids in listed.values() for event in ids])
+    origins = _origins(rulebook, pages, events, [each for ids in listed.values() for each in ids])
     revisions = [
         HistoryEntry(
             **structs.asdict(each.result),
@@ -103,7 +108,7 @@ def history_page(
 
 
 def _check_start(results: Log, start: str, latest: Result) -> None:
-    if _STREAM_ID.fullmatch(start) and (fields := results.get([start])[0]):
+    if STREAM_ID.fullmatch(start) and (fields := results.get([start])[0]):
         found = decode_result(fields[DATA])
         if _identity(found) == _identity(latest):
             return
@@ -114,7 +119,9 @@ def _identity(result: Result) -> tuple[str, str, str]:
     return result.kind, result.subject, result.period
 
 
-def _origins(rulebook: Rulebook, events: Log, ids: Sequence[str]) -> dict[str, Origin]:
+def _origins(
+    rulebook: Rulebook, pages: Pages, events: Log, ids: Sequence[str]
+) -> dict[str, Origin]:
     parse = registry.parser(rulebook.name).parse
     found = {event_id: Origin(event_id, None, {}, {}) for event_id in ids}
     for event_id, entry in zip(list(found), events.get(list(found)), strict=True):
@@ -123,8 +130,7 @@ def _origins(rulebook: Rulebook, events: Log, ids: Sequence[str]) -> dict[str, O
         try:
             mark, merge = read_mark(entry)
             if isinstance(mark, Undo):
-                undone = {"import": str(mark.number)}
-                found[event_id] = Origin(event_id, f"{rulebook.name}.undo", undone, {})
+                found[event_id] = undo_origin(rulebook.name, pages, event_id, mark.number)
                 continue
             event = parse(event_fields(entry), None, merge)
         except EventError:  # this release cannot tell which of its fields are personal
@@ -135,6 +141,7 @@ def _origins(rulebook: Rulebook, events: Log, ids: Sequence[str]) -> dict[str, O
             event_id,
             event.version,
             event.source,
+            place_of(pages, mark.origin if mark else None),
             retract=event.fact is None and not event.partial,
         )
     return found
@@ -143,7 +150,7 @@ def _origins(rulebook: Rulebook, events: Log, ids: Sequence[str]) -> dict[str, O
 def last_id_at(moment: datetime | str, zone: tzinfo) -> tuple[int, int]:
     """The highest id that an entry written by then can have. A day stands for its end."""
     if isinstance(moment, str):
-        if _STREAM_ID.fullmatch(moment):
+        if STREAM_ID.fullmatch(moment):
             return entry_order(moment)
         moment = _parsed(moment)
     aware = moment if moment.tzinfo else moment.replace(tzinfo=zone)
@@ -180,7 +187,7 @@ def results_as_of(
                         f"revision {entry_id} of {' '.join(_identity(stood[position]))} is no "
                         "longer kept, so what was known then cannot be told"
                     )
-                entry = _Entry.of(entry_id, fields)
+                entry = Trail.of(entry_id, fields)
                 if entry_order(entry_id) <= last_id:
                     stood[position] = entry.result
                     del walking[position]
