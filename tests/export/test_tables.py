@@ -10,6 +10,7 @@ from msgspec import structs
 
 from gridsettle import GridsettleError, ReadOptions, export_results, read_events, settle, to_table
 from gridsettle.export import tables
+from tests.gateway.serving import Gateway
 from tests.support.events import REGIME, reading, totals, unit
 
 
@@ -86,7 +87,7 @@ def test_facts_keep_their_types_and_unedited_they_change_nothing(live):
         assert (preview.facts, preview.refused, preview.counts.unchanged) == ([], [], 3)
 
 
-def test_the_command_writes_parquet_that_reconciles(live, tmp_path):
+def test_the_command_and_the_gateway_write_parquet_that_reconciles(live, tmp_path):
     live.serve(REGIME)
     live.settle([unit("W", technology="wind", fuel=None), totals("W")])
     results, statement = tmp_path / "results.parquet", tmp_path / "statement"
@@ -99,4 +100,6 @@ def test_the_command_writes_parquet_that_reconciles(live, tmp_path):
     (row,) = pl.read_parquet(statement).filter(kind="unit-month").to_dicts()
     assert (row["statement"], row["total"], row["total_delta"]) == (1, *[Decimal(805_000)] * 2)
     assert pl.read_parquet(results).filter(kind="unit-month")["total"].item() == 805_000
+    served = Gateway(live).http.get("export", params={"format": "parquet"})
+    assert pl.read_parquet(served.content).equals(pl.read_parquet(results))
     assert live.run("reconcile", results).returncode == 0

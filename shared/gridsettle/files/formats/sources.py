@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import IO, TypeAlias, cast
+from typing import IO, Any, TypeAlias, cast
 
 from gridsettle.model.causes import in_place, system_cause
 from gridsettle.model.messages import cause_of, message
@@ -29,7 +29,7 @@ Notify: TypeAlias = Callable[[str], object]
 class NamedFile:
     """A file saved at `path`, or a table, that messages and imports call `name`."""
 
-    path: str | Path | Frame
+    path: str | Path | Any
     name: str
     max_unpacked_bytes: int | None = None
     """A lower limit than the reader's own on what a packed file of any format unpacks to."""
@@ -160,7 +160,7 @@ def opened(file: NamedFile) -> Iterator[Source]:
             path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
             yield Source(file, path, packed=False, digest=_saved(file.path, path))
             return
-        path = Path(cast(str | Path, file.path))
+        path = Path(file.path)
         if file.path == "-" or not path.is_file():
             pipe = sys.stdin.buffer if file.path == "-" else stack.enter_context(path.open("rb"))
             path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
