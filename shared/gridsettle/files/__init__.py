@@ -27,10 +27,10 @@ from gridsettle.files.formats.sources import (
     opened,
     refusal,
 )
-from gridsettle.files.mappings import mapping_for
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.decisions import TableReading
 from gridsettle.files.tables.finder import Notifier, TableFinder, Unread
+from gridsettle.files.tables.mappings import mapping_for
 from gridsettle.files.tables.planning import unknown_fields
 from gridsettle.files.tables.row_types import RowType, all_row_types, row_type_asked_for
 from gridsettle.model.events import Event

@@ -49,7 +49,7 @@ def wide(labels):
             {},
         ),
         (lambda m: wide(range(1, 1440 // m + 1)), {}),
-        (lambda m: wide([f"Q{n}" for n in range(1, 1440 // m + 1)]), {}),
+        (lambda m: wide([f"I{n}" for n in range(1, 1440 // m + 1)]), {}),
     ],
 )
 def test_energy_is_summed_to_the_hour(read, minutes, layout, options):

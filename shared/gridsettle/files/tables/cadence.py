@@ -60,6 +60,15 @@ class Cadence:
             self._extremes = [min(known), max(known)]
 
     @property
+    def has_strays(self) -> bool:
+        """Whether some time is off its period's edge, or some number past the longest day."""
+        return bool(self._example[1]) or self.first_too_high in self.numbers
+
+    @property
+    def first_too_high(self) -> int:
+        return (MINUTES_A_DAY + 60) // self._period + 1
+
+    @property
     def is_finer(self) -> bool:
         """Whether there are several rows a period, rather than a row a period and a slip."""
         within = [marks for marks in self._marks.values() if any(marks)]

@@ -13,7 +13,13 @@ from gridsettle.files.formats.sources import FileError
 from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.cadence import Cadence
 from gridsettle.files.tables.dates import read_clock, read_stamp, snapped
-from gridsettle.files.tables.labels import bare, unit_alone
+from gridsettle.files.tables.labels import (
+    bare,
+    is_multiple,
+    stated_zone,
+    unit_alone,
+    units_in_title,
+)
 from gridsettle.files.tables.numbers import looks_numeric
 from gridsettle.files.tables.row_types import RowType, row_type_named
 from gridsettle.files.tables.wide import could_be_wide
@@ -57,7 +63,9 @@ class Header:
         alone = [
             row for row, whole in zip(rows, self.subheadings, strict=True) if row == [whole[0]]
         ]
-        sheet = [self.grid.sheet] if self.grid.sheet and unit_alone(self.grid.sheet) else []
+        name = self.grid.sheet or ""
+        tells = (unit_alone, units_in_title, is_multiple, stated_zone)
+        sheet = [name] if any(tell(name) for tell in tells) else []
         return [cell for row in (sheet, *self.above, *alone) for cell in row if not is_blank(cell)]
 
     def under(self, at: int) -> list[Cell]:

@@ -4,6 +4,11 @@ from gridsettle.files.formats.cells import Cell, Memo, folded, plain
 from gridsettle.files.formats.grids import BrokenRow
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.tables.cadence import MINUTES_A_DAY, Cadence, unclear_numbering
+from gridsettle.files.tables.lengths import (
+    check_stated_end,
+    check_stated_length,
+    rows_beside_strays,
+)
 from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.row_types import HOUR
 from gridsettle.files.tables.table import Batch, Table
@@ -32,6 +37,11 @@ def interval_of(plan: Plan, cadence: Cadence | None, table: Table) -> int | None
     minutes = cadence.minutes(table.options) if cadence else plan.wide.minutes if plan.wide else 60
     if minutes < period:
         _check_figures(plan, minutes, given_header=table.header.line < 0)
+    check_stated_length(plan, table, minutes)
+    if cadence and not cadence.numbers:
+        check_stated_end(plan, table.options)
+    if cadence and minutes == period and cadence.has_strays:
+        table.withheld |= rows_beside_strays(plan, table, cadence)
     is_renumbered = minutes < (period if plan.row_type.hour_number else 60)
     is_vouched_for = table.options.interval and "interval" not in table.options.checked
     if is_renumbered and not is_vouched_for:

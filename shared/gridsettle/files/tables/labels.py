@@ -17,6 +17,7 @@ _SPELLINGS = [
             r"(?<![a-z])([kmgt]?(?:w|var|va))[ ·.*_-]?(?:hours?|horas?|or[ae]|hr?s?)(?![a-z])",
             r"\1h",
         ),
+        (r"(?<=[a-z])(?=[kmg](?:wh|varh))|(?<=[kmg]wh)(?=[a-z])", " "),
         (r"us\$|u\$s|\bdolares\b", "usd"),
         (r"€|\beuros?\b", "eur"),
         (r"\bsoles\b", "pen"),
@@ -30,19 +31,37 @@ _UNIT = re.compile(
 )
 _FUEL_UNITS = r"[kmgt]j|joules?|[kmg]cal|m{0,2}btu|therms?|ktep|tep|toe|boe"
 _OTHER_UNIT = re.compile(
-    rf"(?<![a-z])(?:{_FUEL_UNITS}|m3|dam3|kv|hp|cv|p\.?u|mi|millas|miles|ft)(?![a-z])|%"
+    rf"(?<![a-z])(?:{_FUEL_UNITS}|m3|dam3|m{{1,2}}(?:eur|usd)|kv|hp|cv|p\.?u|mi|millas|miles|ft)(?![a-z])|%"
 )
-_THOUSANDS = r"(?<![a-z])(?:mil|miles|mila|migliaia|thousands?|mill?i?on[a-z]*)(?![a-z])"
-_MULTIPLE = re.compile(rf"{_THOUSANDS}|10\^|10e|[x*] ?10|000")
+_THOUSANDS = (
+    r"(?<![a-z])(?:mil|miles|mila|migl|migliaia|thousands?|mill?i?on[a-z]*|mio|mln|mld|cientos"
+    r"|mm(?= ?(?:[kmg]?wh|usd|eur))|(?:k|mm?) ?[$€]|mm?(?:eur|usd))(?![a-z])"
+)
+_MULTIPLE = re.compile(rf"{_THOUSANDS}|10\^|10e|[x*×] ?10|000")
+_CAMEL_CASE = re.compile(
+    r"(?<=[a-z]{2})(?<![kmg])(?=Wh(?![a-z]))|(?<=[a-z])(?=UTC|Utc|GMT)|(?<=UTC|Utc|GMT)(?=[A-Z][a-z])"
+)
+_POWER_OF_TEN = re.compile("10(?=[²³⁴-⁹])")
+_NAMED_ZONE = re.compile(
+    r"(?<![a-z])(?:africa|america|asia|atlantic|australia|europe|pacific|etc)/[a-z0-9_/+-]+"
+    r"|(?<![^(\[])[+-][0-9]{2}:[0-9]{2}(?![^)\]])",
+    re.IGNORECASE,
+)
+_UNIVERSAL = re.compile(r"\bzulu\b|\b(?:hora|ora|time|tiempo|tempo)[ _(]+(?:z|universale?)\b")
 _ZONE = re.compile(
     r"(?<![a-z])(?:(?:utc|gmt)(?: ?[+−-] ?[0-9]{1,2}(?::?[0-9]{2})?)?"
     r"|(ces?t|ees?t|bst|edt|[cp][sd]t))(?![a-z])|utc$"
 )
 
 
+def _spaced(label: Cell) -> str:
+    """Plain text, which keeps apart what only case or a superscript did."""
+    return plain(_POWER_OF_TEN.sub("10^", _CAMEL_CASE.sub(" ", str(label)[:300])))
+
+
 @lru_cache(maxsize=4096)
 def _words(label: Cell) -> str:
-    text = plain(str(label)[:300])
+    text = _spaced(label)
     for spelling, symbol in _SPELLINGS:
         text = spelling.sub(symbol, text)
     return text
@@ -77,7 +96,7 @@ def unit_alone(label: Cell) -> Unit | None:
 
 def units_in_title(title: Cell) -> set[Unit]:
     """The units that a title gives for the table. In "a 20 MW farm" it gives none."""
-    text = re.sub(r"(?<![0-9])[0-9]{1,3}(?:[.,][0-9]+)* ?[a-z]+|\S*/\S*", "", _words(title))
+    text = re.sub(r"(?<![0-9^])[0-9]{1,3}(?:[.,][0-9]+)* ?[a-z]+|\S*/\S*", "", _words(title))
     units = {UNITS[each] for each in _UNIT.findall(text) if len(each) > 1}
     return (
         {Unit(str(title).strip(), each.base + "?") for each in units}
@@ -89,12 +108,16 @@ def units_in_title(title: Cell) -> set[Unit]:
 @lru_cache(maxsize=4096)
 def bare(label: Cell) -> str:
     """A header without its unit or its zone."""
-    text = _ZONE.sub("", _OTHER_UNIT.sub("", _UNIT.sub("", _words(label))))
+    text = _NAMED_ZONE.sub("", _words(label))
+    text = _ZONE.sub("", _OTHER_UNIT.sub("", _UNIT.sub("", text)))
     return re.sub(r"[ _(\[]+(?:en|in)?[ _()\[\]]*$", "", text).strip(" _")
 
 
 @lru_cache(maxsize=4096)
 def stated_zone(label: Cell) -> tzinfo | str | None:
     """Text for a zone's abbreviation, which does not say whether its clocks change."""
-    found = _ZONE.search(plain(label).replace("−", "-"))
+    if named := _NAMED_ZONE.search(str(label)[:300].replace("−", "-")):
+        return zone_named(named[0]) or named[0]
+    text = _spaced(label).replace("−", "-")
+    found = _ZONE.search(text) or _ZONE.search(_UNIVERSAL.sub("utc", text))
     return found and ((not found[1] and zone_named(found[0])) or found[0].upper())

@@ -1,8 +1,9 @@
 """Completing a plan with what its columns mean: their units, their zone and the parts of dates."""
 
+from collections.abc import Sequence
 from datetime import tzinfo
 
-from gridsettle.files.formats.cells import folded
+from gridsettle.files.formats.cells import Cell, folded
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.options import ReadOptions, zone_named
 from gridsettle.files.tables.dates import read_stamp
@@ -11,14 +12,15 @@ from gridsettle.files.tables.labels import is_multiple, stated_unit, stated_zone
 from gridsettle.files.tables.measures import (
     Measure,
     assign_unit_columns,
+    check_unit_beside,
     find_stated_unit,
     unit_columns,
 )
 from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.row_types import DAY_OF_MONTH, HOUR, MONTH, YEAR
-from gridsettle.files.tables.saved import check_scale
+from gridsettle.model.fields import shown
 from gridsettle.model.messages import message
-from gridsettle.model.units import UNITS
+from gridsettle.model.units import UNITS, Unit
 
 _PARTS_OF_AN_HOUR = (
     "minute", "minuto", "minutos", "minuti", "quarter", "quarterhour", "cuarto", "cuartodehora",
@@ -59,17 +61,9 @@ def find_units(plan: Plan, header: Header, free: dict[int, str], options: ReadOp
         places[plan.wide_field] = list(plan.wide.labels)
     for name in row_type.kinds.keys() & places.keys() - {*row_type.units, *plan.scales}:
         at = places[name][0]
-        if row_type.kinds[name] == "number" and any(
-            map(is_multiple, (header.cells[at], *header.under(at)))
-        ):
-            raise FileError(
-                message(
-                    "in-multiples",
-                    "{column} is in thousands or millions: give --scale {field}=FACTOR, which is 1 "
-                    "if {field} is too",
-                    column=plan.title(at),
-                    field=name,
-                )
+        if row_type.kinds[name] == "number":
+            _check_multiples(
+                name, plan.title(at), [header.cells[at], *header.under(at), *header.captions]
             )
     given = {row_type.resolve(name): UNITS[unit.lower()] for name, unit in options.unit.items()}
     measures = {
@@ -78,6 +72,7 @@ def find_units(plan: Plan, header: Header, free: dict[int, str], options: ReadOp
             unit,
             places[name],
             name if name == plan.wide_field else plan.title(places[name][0]),
+            neighbours=[row_type.units[each] for each in row_type.units.keys() & places.keys()],
         )
         for name, unit in row_type.units.items()
         if name in places
@@ -86,7 +81,7 @@ def find_units(plan: Plan, header: Header, free: dict[int, str], options: ReadOp
         try:
             find_stated_unit(measure, header, given.get(name))
         except FileError:
-            if name not in plan.scales:
+            if name not in map(row_type.resolve, options.scale):
                 raise
     others = free.keys() - (plan.wide.labels if plan.wide else {})
     columns = unit_columns(header, others, [each.unit for each in measures.values()])
@@ -100,11 +95,57 @@ def find_units(plan: Plan, header: Header, free: dict[int, str], options: ReadOp
             beside = (stated_unit(cell) for at in columns for cell in header.column(at))
             stated = {*measure.said, *filter(None, beside)}
             plan.overruled[name] = tuple(sorted(unit.symbol for unit in stated))
-            check_scale(plan, measure, stated, options)
+            _check_saved_scale(plan, measure, stated, options)
         else:
             plan.measures[name] = measure
             if measure.unit_column is not None:
                 plan.columns[measure.part] = measure.unit_column
+            elif not measure.stated:
+                check_unit_beside(measure, header)
+                _check_multiples(name, measure.title, header.captions)
+
+
+def _check_multiples(name: str, title: str, labels: Sequence[Cell]) -> None:
+    if any(map(is_multiple, labels)):
+        raise FileError(
+            message(
+                "in-multiples",
+                "{column} is in thousands or millions: give --scale {field}=FACTOR, which is 1 "
+                "if {field} is too",
+                column=title,
+                field=name,
+            )
+        )
+
+
+def _check_saved_scale(
+    plan: Plan, measure: Measure, stated: set[Unit], options: ReadOptions
+) -> None:
+    """A saved factor overrules only the units that its own file stated."""
+    for name, symbols in options.scale_for.items():
+        if plan.row_type.resolve(name) != measure.field:
+            continue
+        plan.remarks.append(
+            message(
+                "scaled-by-mapping",
+                "{column} is multiplied by the mapping's {factor}",
+                column=measure.title,
+                factor=plan.scales[measure.field],
+            )
+        )
+        for unit in sorted(stated):
+            agrees = unit.factor_to(measure.unit, None) == plan.scales[measure.field]
+            if unit.symbol not in symbols and not agrees:
+                raise FileError(
+                    message(
+                        "scale-saved-for-another-unit",
+                        "{column} is now in {unit}, and the mapping's scale was saved for a file "
+                        "that was not: take it out of the mapping, or give --scale {field}=FACTOR",
+                        column=measure.title,
+                        unit=shown(unit.symbol),
+                        field=name,
+                    )
+                )
 
 
 def find_zone(plan: Plan, header: Header, options: ReadOptions) -> None:
@@ -125,7 +166,7 @@ def find_zone(plan: Plan, header: Header, options: ReadOptions) -> None:
     # A title may only say when the file was made, so it is asked about and never followed.
     hints = [
         *header.captions,
-        *(cell for at in plan.extra for cell in header.column(at)[:3] if len(str(cell)) < 10),
+        *(cell for at in plan.extra for cell in header.column(at)[:3] if _is_short(cell)),
     ]
     if options.zone:
         zones = {zone for zone in zones if isinstance(zone, tzinfo)}
@@ -133,7 +174,7 @@ def find_zone(plan: Plan, header: Header, options: ReadOptions) -> None:
         if zones or row_type.hour_number not in plan.columns:
             zones |= set(filter(None, [zone_named(options.zone)]))
     elif not zones:
-        zones = {str(zone) for zone in map(stated_zone, hints) if zone}
+        zones = {str(zone) for zone in map(stated_zone, hints) if zone and zone != row_type.zone}
     if len(zones) > 1 or any(isinstance(zone, str) for zone in zones):
         raise FileError(
             message(
@@ -144,6 +185,11 @@ def find_zone(plan: Plan, header: Header, options: ReadOptions) -> None:
             )
         )
     plan.zone = next((zone for zone in zones if isinstance(zone, tzinfo)), None)
+
+
+def _is_short(cell: Cell) -> bool:
+    """As a zone is, and a time with its zone is not."""
+    return len(text := str(cell)) < 10 or ("/" in text and text[0].isalpha() and " " not in text)
 
 
 def check_parts_of_hours(plan: Plan) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from gridsettle.files.formats.cells import BadCell, Cell, folded, is_absent, tidy
+from gridsettle.files.formats.cells import BadCell, Cell, folded, is_absent, is_blank, tidy
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.tables.headers import Header
 from gridsettle.files.tables.labels import bare, stated_unit, unit_alone, units_in_title
@@ -36,6 +36,15 @@ class Measure:
     unit_column: int | None = None
     said: Sequence[Unit] = ()
     """All that the file says of it outside its rows, even if that is two things."""
+
+    neighbours: Collection[Unit] = ()
+    """The units of all the table's fields."""
+
+    def could_be_in(self, unit: Unit) -> bool:
+        """Whether a unit that is said of the whole table may be meant for this column."""
+        base, own = unit.base.rstrip("?"), self.unit.base
+        is_unclaimed = all(each.base != base for each in self.neighbours)
+        return base == own or (is_unclaimed and (base == f"{own}h" or own == f"{base}h"))
 
     @property
     def part(self) -> str:
@@ -99,8 +108,7 @@ def find_stated_unit(measure: Measure, header: Header, option: Unit | None) -> N
     units = list(dict.fromkeys(filter(None, said)))
     if not units and not option:
         titled = {unit for cell in header.captions for unit in units_in_title(cell)}
-        kinds = (measure.unit.base, f"{measure.unit.base}?")
-        units = sorted(unit for unit in titled if unit.base in kinds)
+        units = sorted(filter(measure.could_be_in, titled))
         if len(titled) == 1 and not units and len(header.captions) == 1:
             units = [unit for unit in titled if unit == unit_alone(header.captions[0])]
     measure.said = units
@@ -119,12 +127,30 @@ def _in_subheading(cell: Cell, header: Header) -> Unit | None:
     return stated_unit(cell) or (Unit(text) if looks_like_one else None)
 
 
+def check_unit_beside(measure: Measure, header: Header) -> None:
+    """A cell that is merged across columns is saved in the first of them alone."""
+    for row in (*header.above[-1:], *header.subheadings):
+        before = [cell for cell in row[: measure.columns[0] + 1] if not is_blank(cell)]
+        unit = unit_alone(before[-1]) if before else None
+        if unit and unit.base == measure.unit.base and unit != measure.unit:
+            raise FileError(
+                message(
+                    "unit-beside",
+                    "{column} does not say its unit, and a cell to its left says {unit}: give "
+                    "--unit {field}=UNIT with the unit that it is in",
+                    column=measure.title,
+                    unit=shown(unit.symbol),
+                    field=measure.field,
+                )
+            )
+
+
 def check_footnotes(measure: Measure, footnotes: Sequence[Cell]) -> None:
     """A note under the table may be about any column, so it is asked about and never followed."""
     if measure.stated or measure.unit_column is not None:
         return
     for unit in (unit for cell in footnotes for unit in sorted(units_in_title(cell))):
-        if unit.base.rstrip("?") == measure.unit.base and unit != measure.unit:
+        if measure.could_be_in(unit) and unit != measure.unit:
             raise FileError(
                 message(
                     "unit-in-a-note",
@@ -139,9 +165,13 @@ def check_footnotes(measure: Measure, footnotes: Sequence[Cell]) -> None:
 
 def holds_units(cells: Collection[Cell], units: Collection[Unit]) -> bool:
     """Whether a column has a unit that could be meant for a field in one of these."""
+    distinct = set(cells)
+    worded = {cell for cell in distinct if any(each.is_electric for each in units_in_title(cell))}
+    if 2 * sum(map(worded.__contains__, cells)) > len(cells):  # such as "Energía activa (kWh)"
+        return any(unit.is_electric for unit in units)
     return any(
         (each.is_electric or not each.base) == unit.is_electric
-        for each in filter(None, map(unit_alone, set(cells)))
+        for each in filter(None, map(unit_alone, distinct))
         for unit in units
     )
 
@@ -149,7 +179,7 @@ def holds_units(cells: Collection[Cell], units: Collection[Unit]) -> bool:
 def unit_columns(header: Header, free: Collection[int], units: Collection[Unit]) -> list[int]:
     rows, found = header.sample[len(header.subheadings) :], []
     for at in sorted(free if units else ()):
-        name, cells = folded(header.cells[at]), {row[at] for row in rows if at < len(row)}
+        name, cells = folded(header.cells[at]), [row[at] for row in rows if at < len(row)]
         could_be = name.endswith(_PERHAPS_UNIT_HEADERS) or name.startswith(_PERHAPS_UNIT_HEADERS)
         if (
             name in _UNIT_HEADERS

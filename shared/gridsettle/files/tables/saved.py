@@ -1,17 +1,11 @@
 """Holding a saved mapping against a later file, which may be written otherwise."""
 
 import codecs
-from typing import TYPE_CHECKING
 
 from gridsettle.files.formats.sources import MAX_GZIP_BYTES, FileError, Source
 from gridsettle.files.options import ReadOptions
 from gridsettle.model.fields import shown
 from gridsettle.model.messages import Message, message
-from gridsettle.model.units import Unit
-
-if TYPE_CHECKING:
-    from gridsettle.files.tables.measures import Measure
-    from gridsettle.files.tables.plans import Plan
 
 
 def belied(options: ReadOptions, name: str, line: int | None = None) -> FileError:
@@ -69,31 +63,3 @@ def check_dates(options: ReadOptions, sha256: str) -> None:
                     value=options.set[name],
                 )
             )
-
-
-def check_scale(plan: "Plan", measure: "Measure", stated: set[Unit], options: ReadOptions) -> None:
-    """A saved factor overrules only the units that its own file stated."""
-    for name, symbols in options.scale_for.items():
-        if plan.row_type.resolve(name) != measure.field:
-            continue
-        plan.remarks.append(
-            message(
-                "scaled-by-mapping",
-                "{column} is multiplied by the mapping's {factor}",
-                column=measure.title,
-                factor=plan.scales[measure.field],
-            )
-        )
-        for unit in sorted(stated):
-            agrees = unit.factor_to(measure.unit, None) == plan.scales[measure.field]
-            if unit.symbol not in symbols and not agrees:
-                raise FileError(
-                    message(
-                        "scale-saved-for-another-unit",
-                        "{column} is now in {unit}, and the mapping's scale was saved for a file "
-                        "that was not: take it out of the mapping, or give --scale {field}=FACTOR",
-                        column=measure.title,
-                        unit=shown(unit.symbol),
-                        field=name,
-                    )
-                )

@@ -88,6 +88,8 @@ class Table:
         """By reason: how many rows the last reading left out."""
         self.rows_read = False
         self.footnotes: list[Cell] = []
+        self.withheld: dict[int, str] = {}
+        """By line: why the first pass found that a row is not to be taken."""
         self._row_types = row_types
         self._may_name_types = may_name_types
         names = [folded(cell) for cell in header.cells]
@@ -223,6 +225,9 @@ class Table:
                 rows = _dated(rows, carried[self._plan_of[""]])
             for at, matches in self._filters:
                 rows = self._kept(rows, list(map(matches.__getitem__, rows.cells[at])), "where")
+            if held := self.withheld:
+                yield from (BrokenRow(line, held[line]) for line in rows.lines if line in held)
+                rows = _selected(rows, [line not in held for line in rows.lines])
             parts: list[Batch | Untyped] = []
             for part in self._by_type(rows) if rows.lines else ():
                 if isinstance(part, Untyped):

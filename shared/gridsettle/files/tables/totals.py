@@ -12,7 +12,10 @@ from gridsettle.files.tables.dates import MONTHS
 from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.row_types import HOUR, YEAR
 
-TOTAL_WORD = r"(?:(?:gran |grand |sub-? ?)?(?:total|totale|totales|totali|totals)|suma|somma|sum)"
+TOTAL_WORD = (
+    r"(?:(?:gran |grand |sub-? ?)?(?:total|totale|totales|totali|totals|tot(?=\.))|suma|somma|sum"
+    r"|t o t a l(?: e)?(?: s)?|\N{GREEK SMALL LETTER SIGMA}|∑|^(?:acumulado|todos|tutti)$)"
+)
 
 _LABEL = re.compile(rf"[\W_]*{TOTAL_WORD}(?![a-z])(.*)|(.*)(?<![a-z]){TOTAL_WORD}\W*").fullmatch
 _NEVER_A_NAME = re.compile(r"\bsub-? ?total|\bgrand? total").search
@@ -22,7 +25,8 @@ _WORDS_OF_A_TOTAL = frozenset(
     mes mensual mese mensile month monthly ano anual anno annuo year annual dia diario giorno day
     daily hora ora hour periodo period sistema system mercado mercato market pais nacional
     nazionale national region regione zona area empresa azienda company agente agent central
-    planta impianto plant grupo gruppo group unidad unita unit""".split()  # noqa: SIM905
+    planta impianto plant grupo gruppo group unidad unita unit
+    a da pagar cobrar facturar importe pagare importo""".split()  # noqa: SIM905
 )
 
 
@@ -105,12 +109,18 @@ class Totals:
 
 
 def _is_sum(figure: Decimal, terms: Iterable[Decimal]) -> bool:
+    """Each decimal that is shown may have been rounded."""
+    half = (
+        Decimal(5).scaleb(int(figure.as_tuple().exponent) - 1)
+        if figure != figure.to_integral()
+        else 0
+    )
     so_far, count = Decimal(0), 0
     for term in filter(None, terms):
         so_far, count = so_far + term, count + 1
-        if so_far > figure:
+        if so_far > figure + half * count:
             return False
-    return so_far == figure and count > 1
+    return so_far >= figure - half * count and count > 1
 
 
 def _words(text: str) -> list[str]:
