@@ -2,7 +2,7 @@
 
 import asyncio
 import threading
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial, wraps
@@ -11,7 +11,10 @@ from typing import ParamSpec, TypeAlias, TypeVar
 from litestar.di import NamedDependency
 from litestar.params import SkipValidation
 
-from gridsettle.client import Client
+from gridsettle.client import Client, Receipt
+from gridsettle.model.imports import StandingFact
+from gridsettle.publishing.facts import FactQuery
+from gridsettle.publishing.register import Register
 from gridsettle.streams.connection import Connection, server_errors
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.store import RedisStore
@@ -20,6 +23,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _THREADS = 32
+_WAIT_SECONDS = 300
 
 
 class Backend(Client):
@@ -38,6 +42,16 @@ class Backend(Client):
     @property
     def connection(self) -> Connection:
         return self._connection
+
+    @property
+    def register(self) -> Register:
+        return self._register
+
+    def placed_facts(self, query: FactQuery, after: str) -> Iterator[tuple[str, StandingFact]]:
+        return self._placed_facts(query, after)
+
+    async def settled(self, receipt: Receipt) -> Receipt:
+        return await self.run(lambda: self.wait(receipt, timeout=_WAIT_SECONDS), self.waiters)
 
     def keys(self, regime: str) -> Keys:
         return self._keys(regime)

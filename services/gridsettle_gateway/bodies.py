@@ -51,6 +51,12 @@ class Refused(Struct, frozen=True, omit_defaults=True):
         keep_code(self, "reason", "reason_code")
 
 
+def positioned(refusal: Refusal) -> Refused:
+    number = re.search("[ :]([0-9]{1,12})$", refusal.where)
+    position = int(number[1]) if number else None
+    return Refused(position, refusal.where, refusal.reason, refusal.reason_code)
+
+
 @dataclass
 class Body:
     """What was sent. Reading its events fills `refused`, `notes` and `note_codes`."""
@@ -60,21 +66,25 @@ class Body:
     refused: list[Refused] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     note_codes: list[Coded] = field(default_factory=list)
+    partial: bool = False
+    """Whether a row needs only its key."""
+
+    @property
+    def is_loose(self) -> bool:
+        return len(self.files) == 1 and _is_json(self.files[0])
 
     def events(self) -> Iterator[Event]:
         return (each for each in self.with_refusals() if isinstance(each, Event))
 
     def with_refusals(self) -> Iterator[Event | Refusal]:
-        loose = len(self.files) == 1 and _is_json(self.files[0])
+        loose = self.is_loose
         for each in self._outcomes():
             if isinstance(each, Event):
                 if loose:
                     each.origin = None
                 yield each
             elif len(self.refused) < MAX_REFUSALS:
-                number = re.search("[ :]([0-9]{1,12})$", each.where)
-                position = int(number[1]) if number else None
-                self.refused.append(Refused(position, each.where, each.reason, each.reason_code))
+                self.refused.append(positioned(each))
                 yield each
             else:
                 reason = message(
@@ -90,7 +100,9 @@ class Body:
         if len(self.files) == 1 and self.options == ReadOptions() and _is_array(self.files[0]):
             small = Path(self.files[0].path).stat().st_size <= _SMALL_ARRAY_BYTES
             return array_items(*self.files) if small else isolated(array_items, *self.files)
-        return isolated(read_events, *self.files, options=self.options, notify=self.note)
+        return isolated(
+            read_events, *self.files, options=self.options, notify=self.note, partial=self.partial
+        )
 
     def note(self, remark: str) -> None:
         self.notes.append(str(remark))

@@ -74,10 +74,11 @@ def openapi_document(app: Litestar, handlers: Sequence[HTTPRouteHandler]) -> Sch
                 operation["responses"][status] = {"description": text, "content": problem}
             if not is_open(path):
                 operation["security"] = [{}, {"token": []}]
-            if method == "post":
+            if method == "post" and not path.endswith("/undo"):
                 operation["requestBody"] = _EVENTS_BODY
     files = {media_type: {"schema": _FILE} for media_type in MEDIA_TYPES.values()}
     document["paths"]["/api/v1/export"]["get"]["responses"]["200"]["content"] = files
+    document["paths"]["/api/v1/facts"]["get"]["responses"]["200"]["content"] |= files
     return document
 
 

@@ -123,6 +123,7 @@ def test_schemathesis_finds_no_500_and_no_answer_off_its_schema(embedded_server,
     with closing(Live(embedded_server.url)) as live:
         settle_examples(live)
         gateway = Gateway(live)
+        routes = sum(map(len, gateway.get(f"{gateway.url}/openapi.json")["paths"].values()))
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{gateway.url}/openapi.json"]
         command += ["--checks", "not_a_server_error,response_schema_conformance"]
         command += ["--phases", "fuzzing", "--max-examples", "10", "--seed", "1"]
@@ -130,4 +131,4 @@ def test_schemathesis_finds_no_500_and_no_answer_off_its_schema(embedded_server,
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
 
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "Tested: 18" in done.stdout
+    assert f"Tested: {routes - 1}\n" in done.stdout

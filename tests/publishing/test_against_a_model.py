@@ -7,14 +7,8 @@ import pytest
 
 from gridsettle import read_events, settle
 from gridsettle.engine.arrivals import number_of
-from gridsettle.engine.engine import Engine
 from gridsettle.engine.pages import Pages
 from gridsettle.regimes import registry
-from gridsettle.regimes.editions import edition_of
-from gridsettle.streams.batches import Batch, Delivery, batches
-from gridsettle.streams.commit import Committer
-from gridsettle.streams.lease import Lease
-from gridsettle.streams.state import read_state
 from gridsettle.streams.store import RedisStore
 from tests.support.data import assert_revisions_add_up, figures
 from tests.support.events import REGIME, reading, unit
@@ -73,27 +67,6 @@ def some_rows(chance, whole):
     return [(key, fields(), chance.choice([0, 0, 0, 0, 1, 2])) for key in keys]
 
 
-def work(desk, commits):
-    """A service that is killed after some commits. Says whether it had finished."""
-    lease = Lease(desk.redis, desk.keys, 60, edition_of(REGIME))
-    assert lease.take()
-    state = read_state(desk.redis, desk.keys)
-    committer = Committer(desk.redis, desk.keys, lease.token, state)
-    store = RedisStore(desk.redis, desk.keys)
-    engine = Engine(desk.rulebook, store, edition=edition_of(REGIME), parts_per_commit=3)
-    entries = desk.entries(desk.keys.events, state.cursor)
-    deliveries = [Delivery(*zip(*entries, strict=True))] if entries else []
-    try:
-        for batch in [Batch()] * bool(state.due) + [*batches(registry.parser(REGIME), deliveries)]:
-            for changes in engine.settle(batch.events, state.now_ms):
-                committer.commit(changes, engine.meta.due, batch)
-                batch = Batch()
-                if committer.commits - state.commits == commits:
-                    return
-    finally:
-        lease.release()
-
-
 def stored_facts(desk):
     pages = Pages(desk.rulebook, RedisStore(desk.redis, desk.keys))
     for key in KEYS:
@@ -131,9 +104,9 @@ def test_any_interleaving_ends_as_the_model_does(desk, seed):
             assert not desk.client.publish(read_events(path, partial=merge), **options).refused
             model.send(step, rows, number, path, **options)
         if chance.random() < 0.7:
-            work(desk, commits=chance.randint(1, 12))
+            desk.send(commits=chance.randint(1, 12), parts_per_commit=3)
         if step % 5 == 4:
-            work(desk, commits=None)
+            desk.send(parts_per_commit=3)
             assert dict(stored_facts(desk)) == {k: v[:3] for k, v in model.facts.items() if v}
 
     standing = [event(key, it.fields, 0) for key, it in model.facts.items() if it and it.fields]

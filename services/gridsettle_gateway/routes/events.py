@@ -2,31 +2,36 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import Annotated, Any
 
 from litestar import Request, post
 from msgspec import Struct, structs
 
 from gridsettle.client import Receipt
+from gridsettle.errors import GridsettleError
 from gridsettle.files import ReadOptions
 from gridsettle.model.events import Event
-from gridsettle.model.messages import Coded
+from gridsettle.model.imports import Import, Preview, imported_before
+from gridsettle.model.messages import Coded, code_of, message
 from gridsettle.model.outcomes import Counts
 from gridsettle.model.results import Refusal
 from gridsettle_gateway.backend import Backend, Injected
-from gridsettle_gateway.bodies import Bodies, Body, Refused
+from gridsettle_gateway.bodies import Bodies, Body, Refused, positioned
 from gridsettle_gateway.metrics import Metrics
 from gridsettle_gateway.routes.parameters import described
 
-_WAIT_SECONDS = 300
+MAX_PREVIEWED = 100_000
+"""A preview holds its events, and all that they change, in memory."""
 
 
 class Intake(Struct, frozen=True, omit_defaults=True):
     """What became of the events in a request."""
 
     taken: int
-    """How many the server has stored; with `check`, how many it would store."""
+    """How many the server has stored; with `check` or `preview`, how many it would store."""
     refused: list[Refused]
+    """With `wait` or `preview`, also the rows that could not be merged."""
     types: dict[str, int]
     """Those taken, by type."""
     notes: list[str]
@@ -37,6 +42,14 @@ class Intake(Struct, frozen=True, omit_defaults=True):
     """For each of `notes`, its code and arguments. Absent with no notes."""
     counts: Counts | None = None
     """With `wait`: what they did. Absent too if the service does not say."""
+    imports: list[Import] = []
+    """One for each file that gave an event; with `wait`, as it stands once settled."""
+    warnings: list[str] = []
+    """That a file's bytes were imported before, or that it went as no import."""
+    warning_codes: list[Coded] = []
+    """For each of `warnings`, its code and arguments."""
+    preview: Preview | None = None
+    """With `preview`: what they would do."""
 
 
 @post("/events", status_code=200, summary="Publish events")
@@ -48,40 +61,100 @@ async def publish(
     options: Injected[ReadOptions],
     check: Annotated[bool, described("Only check them: store nothing.")] = False,
     wait: Annotated[bool, described("Answer once they are settled, with counts.")] = False,
+    preview: Annotated[bool, described("Only say what would change: store nothing.")] = False,
+    merge: Annotated[bool, described("Change only the fields that a row gives.")] = False,
+    keep_later: Annotated[
+        bool, described("Leave each fact that was changed since these bytes were first imported.")
+    ] = False,
 ) -> Intake:
     """Takes a JSON array, JSON Lines or files, and answers once the good events are stored."""
     sender = f"gateway, for {request.client.host}" if request.client else "gateway"
     async with bodies.receive(request, options) as body:
-        intake, receipt = await backend.run(lambda: _take(body, backend, check, sender))
-    if not check:
-        metrics.events.labels("taken").inc(intake.taken)
-        metrics.events.labels("refused").inc(len(intake.refused))
-    if wait and receipt:
-        settled = await backend.run(
-            lambda: backend.wait(receipt, timeout=_WAIT_SECONDS), backend.waiters
+        body.partial = merge
+        taking = _Taking(body, backend, keep_later=keep_later, merge=merge)
+        if preview or check:
+            return await backend.run(taking.preview if preview else taking.check)
+        receipt = await backend.run(lambda: taking.publish(sender))
+    metrics.events.labels("taken").inc(receipt.taken)
+    metrics.events.labels("refused").inc(len(receipt.refused))
+    return taking.answer(await backend.settled(receipt) if wait else receipt)
+
+
+class _Taking:
+    """One request's events."""
+
+    def __init__(self, body: Body, backend: Backend, *, keep_later: bool, merge: bool) -> None:
+        self._body = body
+        self._backend = backend
+        self._keep_later = keep_later
+        self._merge = merge
+        self._types: Counter[str] = Counter()
+        self._refusals: dict[int, Refusal] = {}
+        """The body's own, by identity: a line of a wide table may be refused twice alike."""
+
+    def check(self) -> Intake:
+        return self._intake(sum(isinstance(each, Event) for each in self._read()), [], [])
+
+    def preview(self) -> Intake:
+        def limited() -> Iterator[Event | Refusal]:
+            yield from islice(rest := self._read(), MAX_PREVIEWED)
+            if next(rest, None) is not None:
+                raise GridsettleError(
+                    message(
+                        "preview-too-long",
+                        "a preview here takes {most:,} events: use `gridsettle publish --preview` "
+                        "for more",
+                        most=MAX_PREVIEWED,
+                    )
+                )
+
+        tried = self._backend.preview(limited(), keep_later=self._keep_later, merge=self._merge)
+        warnings = [imported_before(*each) for each in tried.repeats.items()]
+        intake = self._intake(self._types.total(), tried.refused, warnings)
+        return structs.replace(intake, preview=tried)
+
+    def publish(self, sender: str) -> Receipt:
+        return self._backend.publish(
+            self._read(), keep_later=self._keep_later, merge=self._merge, sender=sender
         )
-        return structs.replace(intake, counts=settled.counts)
-    return intake
 
+    def answer(self, receipt: Receipt) -> Intake:
+        repeats = [imported_before(it.file, it.repeats) for it in receipt.imports if it.repeats]
+        intake = self._intake(receipt.taken, receipt.refused, [*receipt.warnings, *repeats])
+        return structs.replace(
+            intake, last_ids=receipt.last_ids, counts=receipt.counts, imports=receipt.imports
+        )
 
-def _take(body: Body, backend: Backend, check: bool, sender: str) -> tuple[Intake, Receipt | None]:
-    types: Counter[str] = Counter()
-
-    def counted() -> Iterator[Event | Refusal]:
-        for each in body.with_refusals():
+    def _read(self) -> Iterator[Event | Refusal]:
+        if (self._merge or self._keep_later) and self._body.is_loose:
+            raise GridsettleError(
+                message(
+                    "options-need-a-file",
+                    "merge and keep_later are for imports, and a JSON body is none: send it as a "
+                    "file of a form",
+                )
+            )
+        for each in self._body.with_refusals():
             if isinstance(each, Event):
-                types[each.table.event_type] += 1
+                self._types[each.table.event_type] += 1
+            else:
+                self._refusals[id(each)] = each
             yield each
 
-    receipt = None if check else backend.publish(counted(), sender=sender)
-    taken, last_ids = (
-        (receipt.taken, receipt.last_ids)
-        if receipt
-        else (sum(isinstance(each, Event) for each in counted()), {})
-    )
-    for warning in receipt.warnings if receipt else ():
-        body.note(warning)
-    return Intake(taken, body.refused, types, body.notes, last_ids, body.note_codes), receipt
+    def _intake(self, taken: int, refusals: list[Refusal], warnings: list[str]) -> Intake:
+        """`refusals` has the body's own again, and those made after it was read."""
+        body = self._body
+        later = [positioned(each) for each in refusals if id(each) not in self._refusals]
+        return Intake(
+            taken,
+            body.refused + later,
+            self._types,
+            body.notes,
+            {},
+            body.note_codes,
+            warnings=list(map(str, warnings)),
+            warning_codes=[code_of(each) or Coded() for each in warnings],
+        )
 
 
 ROUTES = [publish]

@@ -20,6 +20,7 @@ COMMANDS = {
         "publish": ("publish:publish", "Send the events in some files."),
         "imports": ("imports:imports", "List the files that were published."),
         "undo": ("imports:undo", "Take an import back."),
+        "facts": ("facts:facts", "List the facts that stand, or write them to edit."),
         "template": ("template:template", "Write an empty sheet for a type of event."),
     },
     "Read": {

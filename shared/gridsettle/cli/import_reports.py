@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from gridsettle.cli.changes import print_changes
 from gridsettle.cli.output import err, out, print_refusals, printable, say, table
-from gridsettle.model.imports import FactChange, FactList, Preview, Undone
+from gridsettle.model.imports import FactChange, FactList, Place, Preview, Undone, imported_before
 from gridsettle.model.messages import message
 from gridsettle.model.outcomes import Counts
 
@@ -76,14 +76,7 @@ def print_preview(found: Preview) -> None:
 
 
 def warn_of_repeat(file: str, number: int) -> None:
-    warn(
-        message(
-            "cli-imported-before",
-            "the bytes of {file} were imported before, as import {number}.",
-            file=file,
-            number=number,
-        )
-    )
+    warn(imported_before(file, number))
 
 
 def warn(text: str) -> None:
@@ -114,7 +107,7 @@ def _name(heading: str, facts: FactList, *, moved: bool = True) -> None:
         err.print(say(heading))
     for each in facts.listed[:_NAMED]:
         fields = _difference(each) if moved else _spelled(each.before)
-        err.print(f"  {_identity(each)}: {fields} ({_origin(each)})")
+        err.print(f"  {_identity(each)}: {fields} ({origin_text(each.origin)})")
     if facts.count > _NAMED:
         err.print(f"  {_more(facts.count - _NAMED)}")
 
@@ -129,7 +122,7 @@ def _print_facts(facts: Sequence[FactChange]) -> None:
     ]
     made = table(None, headers)
     for each in sorted(facts, key=lambda each: each.outcome == "new")[:_ROWS_SHOWN]:
-        origin = "" if each.before is None else _origin(each)
+        origin = "" if each.before is None else origin_text(each.origin)
         made.add_row(_identity(each), say(_OUTCOMES[each.outcome]), _difference(each), origin)
     out.print(made)
     if len(facts) > _ROWS_SHOWN:
@@ -164,10 +157,10 @@ def _spelled(fields: dict[str, str] | None) -> str:
     return printable(", ".join(f"{name} {text}" for name, text in fields.items()))
 
 
-def _origin(fact: FactChange) -> str:
-    if fact.origin is None:
+def origin_text(origin: Place | None) -> str:
+    if origin is None:
         return say(message("cli-loose-event", "a loose event"))
-    number, place = fact.origin.number, str(fact.origin)
+    number, place = origin.number, str(origin)
     return say(message("cli-import-place", "import {number}, {place}", number=number, place=place))
 
 

@@ -1,15 +1,18 @@
 """What `Client` does with inputs: publish, preview, list and undo them."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import IO
 
 from msgspec import structs
 
 from gridsettle.client.base import BaseClient
+from gridsettle.export.exports import Format
 from gridsettle.model.imports import Import, Preview, StandingFact
 from gridsettle.publishing.facts import FactQuery
 from gridsettle.publishing.receipts import Receipt, await_settlement, with_counts
 from gridsettle.publishing.sending import Sending, send_undo
 from gridsettle.regimes.inputs import Input
+from gridsettle.regimes.translations import ENGLISH
 from gridsettle.streams.connection import server_errors
 
 
@@ -53,7 +56,10 @@ class Publishing(BaseClient):
             return self._register.read()[::-1]
 
     def facts(
-        self, type: str, *, where: Mapping[str, object] | None = None
+        self,
+        type: str,  # noqa: A002  (as an event and ReadOptions name it)
+        *,
+        where: Mapping[str, object] | None = None,
     ) -> Iterator[StandingFact]:
         """The facts of a type that stand, in the order of their keys, read as they are asked for.
 
@@ -62,6 +68,25 @@ class Publishing(BaseClient):
         unknown type or field, a personal field, or a value that the field cannot have.
         """
         return (fact for _, fact in self._placed_facts(FactQuery(type, where or {})))
+
+    def export_facts(
+        self,
+        type: str,  # noqa: A002
+        file: IO[bytes],
+        file_format: Format = "csv",
+        *,
+        where: Mapping[str, object] | None = None,
+        language: str = ENGLISH,
+    ) -> int:
+        """Write those facts as CSV or a workbook, to edit and publish again. Returns how many.
+
+        The ones that ship with the regime are left out: published, they would outlast an upgrade.
+        """
+        from gridsettle.publishing.fact_files import write_facts
+
+        query = FactQuery(type, where or {})
+        given = (fact for _, fact in self._placed_facts(query) if fact.event)
+        return write_facts(query.table, given, file, file_format, language)
 
     def _placed_facts(
         self, query: FactQuery, after: str = ""

@@ -23,7 +23,7 @@ from gridsettle.engine.revalidation import Revalidator
 from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.store import Changes
 from gridsettle.errors import EventError
-from gridsettle.model.events import Event, EventParser
+from gridsettle.model.events import KEPT, Event, EventParser, keepable
 from gridsettle.model.messages import cause_of, message
 from gridsettle.model.results import Refusal
 from gridsettle.model.rulebook import Rulebook
@@ -66,8 +66,8 @@ class Importer:
     ) -> Event | None:
         """The whole event that takes the place of `old`; None if that stays."""
         event, stored = item.event, self._imports[item.number]
-        if event and event.partial:
-            event = self._merged(event_id, item, event, old, changes)
+        if event and (event.partial or event.keeps):
+            event = self.completed(event_id, item, event, old, changes)
         if event is None:
             return None
         if stored.repeats and old and old.fact != event.fact and self._is_later(old, stored):
@@ -112,25 +112,29 @@ class Importer:
         since = entry_order(same_bytes[stored.repeats])
         return entry_order(old.event) > since and number_of(old.origin) not in same_bytes
 
-    def _merged(
+    def completed(
         self,
         event_id: str,
-        item: Imported,
+        item: Imported | None,
         event: Event,
         old: StoredFact[Any] | None,
         changes: Changes,
     ) -> Event | None:
+        """With what it leaves out or keeps taken from `old`. None if that is refused."""
         base: dict[str, Any] = {}
         if old and old.fact is not None:
             base = msgspec.json.decode(encode(old.fact)) | {"source": old.source}
         elif old:  # a merge may mend a fact that an upgrade refused
             base = self._revalidator.kept_aside([old.event], changes).get(old.event, {})
-        fields = base | msgspec.json.decode(event.to_json())
+        fields = (base if event.partial else {}) | msgspec.json.decode(event.to_json())
+        for name in (*keepable(event.table), "source") if event.keeps else ():
+            if fields.get(name) == KEPT:
+                fields[name] = base.get(name)
         try:
             return self._parse(fields)
         except EventError as error:
             reason = cause_of(error)
-        if item.was_counted:
+        if item and item.was_counted:
             return self._revalidator.put_aside(event_id, fields, item.origin, reason, changes)
         if not base:
             reason = message(
@@ -138,7 +142,10 @@ class Importer:
                 "no such fact stands, so the row must be whole: {cause}",
                 cause=reason,
             )
-        _refuse(event_id, event, reason, changes)
+        if item:
+            _refuse(event_id, event, reason, changes)
+        else:  # as a closing is refused, which `settle` reports too
+            changes.refusals.append(Refusal(event_id, reason))
         return None
 
 

@@ -95,6 +95,8 @@ class Ingester:
                 changes.outcomes[event_id], event = "older", None
             elif imported:
                 event = self._importer.decide(event_id, imported, old, changes)
+            elif given.keeps:
+                event = self._importer.completed(event_id, None, given, old, changes)
             if event is not None:
                 origin = imported.origin if imported else None
                 page[event.row] = StoredFact(
@@ -109,9 +111,8 @@ class Ingester:
                     if dated:
                         self._dependents.tell(key, (event_id,), self._scope(event, before))
             if self._watch:
-                self._watch.see(
-                    self._pages, changes.outcomes.get(event_id, "new"), event or given, old
-                )
+                outcome = changes.outcomes.get(event_id, "new" if event else "refused")
+                self._watch.see(self._pages, outcome, event or given, old)
         if table.fact is ParameterFact:
             self._timelines.forget(book)
             changes.index[PARAMETER_NAMES, book] = bool(page)

@@ -17,6 +17,8 @@ from gridsettle.model.statements import Close
 from gridsettle.model.units import unit_in_name
 
 MAX_EVENT_BYTES = 64 * 1024
+KEPT = "(kept as it stands)"
+"""In the place of a value that a file may not or cannot show: the writer puts back the fact's."""
 
 _NO_TYPE = in_field("type", message("no-type", "required, but absent; it is written REGIME.FACT"))
 
@@ -40,6 +42,8 @@ class Event(msgspec.Struct, gc=False):
     """None unless it was read from a file. It has no part in comparing events."""
     partial: bool = False
     """Whether `values` are only some of a fact's fields, to be merged into it."""
+    keeps: bool = False
+    """Whether any value is `KEPT`. Its fact is then not checked yet, and must not be filed."""
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Event):
@@ -141,17 +145,34 @@ def common_fields(rulebook: Rulebook) -> dict[str, Field]:
     }
 
 
+def keepable(table: FactTable) -> list[str]:
+    """The fields that, like `source`, may be `KEPT`."""
+    return [
+        name
+        for name, field in table.fields.items()
+        if (name in table.fact.private or field.kind in ("name", "text"))
+        and name not in table.fact.key
+        and table.fact is not Close
+    ]
+
+
+def _or_kept(parse: Parser) -> Parser:
+    return lambda value: KEPT if value == KEPT else parse(value)
+
+
 class EventParser:
     """Checks the events of one regime."""
 
     def __init__(self, rulebook: Rulebook) -> None:
         self._rulebook = rulebook
         common = common_fields(rulebook)
-        self._types: dict[str, tuple[FactTable, dict[str, Parser]]] = {
+        self._types: dict[str, tuple[FactTable, dict[str, Parser], bool]] = {
             table.event_type: (
                 table,
                 {name: each.parse for name, each in (table.fields | common).items()}
+                | {name: _or_kept(table.fields[name].parse) for name in keepable(table)}
                 | {"type": str},
+                bool(keepable(table)),
             )
             for table in rulebook.facts.values()
         }
@@ -164,7 +185,7 @@ class EventParser:
         With `partial` only the key is required. A retraction or a closing is whole all the same.
         """
         try:
-            table, parsers = self._types[fields["type"]]
+            table, parsers, may_keep = self._types[fields["type"]]
         except (KeyError, TypeError):
             raise EventError(self._bad_type(fields.get("type"))) from None
 
@@ -199,6 +220,7 @@ class EventParser:
 
         del values["type"]
         version, source = values.pop("version", 0), values.pop("source", None)
+        keeps = source == KEPT or (may_keep and KEPT in values.values())
         if table.normalises:
             table.fact.normalise(values)
         if values.pop("retract", False):
@@ -222,12 +244,12 @@ class EventParser:
             except TypeError:
                 self._require(table, table.fields, values)
                 raise
-            if table.checks:
+            if table.checks and not keeps:
                 self._check(fact)
         if table.fact is ParameterFact:
             self._check_parameter(values)
         book, row = table.book_of(values), table.row_of(values)
-        return Event(table, book, row, values, fact, version, source, origin, partial)
+        return Event(table, book, row, values, fact, version, source, origin, partial, keeps)
 
     @staticmethod
     def _check(fact: Fact) -> None:

@@ -5,10 +5,11 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any, Literal
 
-from msgspec import Struct, field
+from msgspec import Struct, field, structs
 
 from gridsettle.model.amounts import plain
 from gridsettle.model.facts import FactTable
+from gridsettle.model.messages import message
 from gridsettle.model.outcomes import Counts, Outcome
 from gridsettle.model.periods import key_text
 from gridsettle.model.results import Refusal, Result
@@ -130,6 +131,15 @@ class Preview(Struct, frozen=True):
     undone: Undone | None
 
 
+def imported_before(file: str, number: int) -> str:
+    return message(
+        "cli-imported-before",
+        "the bytes of {file} were imported before, as import {number}.",
+        file=file,
+        number=number,
+    )
+
+
 def shown_fields(
     table: FactTable, values: Mapping[str, object]
 ) -> tuple[dict[str, str], dict[str, str]]:
@@ -140,6 +150,15 @@ def shown_fields(
         if value is not None and name not in table.fact.private
     }
     return {name: texts.pop(name) for name in table.fact.key if name in texts}, texts
+
+
+def for_json(fact: StandingFact) -> StandingFact:
+    """With its values as an event has them: all text, but for integers, flags and nulls."""
+    values = {
+        name: value if value is None or isinstance(value, int) else value_text(value)
+        for name, value in fact.values.items()
+    }
+    return structs.replace(fact, values=values)
 
 
 def value_text(value: object) -> str:

@@ -53,8 +53,8 @@ def fact_table(name: str) -> FactTable:
 class FactQuery:
     """A type of fact, and what its fields must be."""
 
-    def __init__(self, type: str, where: Mapping[str, object]) -> None:
-        table = self.table = fact_table(type)
+    def __init__(self, event_type: str, where: Mapping[str, object]) -> None:
+        table = self.table = fact_table(event_type)
         self.columns = [
             name
             for name in dict.fromkeys((*table.fact.key, *table.fields))

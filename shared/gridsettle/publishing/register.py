@@ -14,7 +14,7 @@ from msgspec import Struct
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import StoredImport, digest_key, import_key
 from gridsettle.engine.revisions import entry_order
-from gridsettle.errors import GridsettleError
+from gridsettle.errors import UnknownFigureError
 from gridsettle.model.imports import FactList, Import, Undone
 from gridsettle.model.messages import message
 from gridsettle.model.outcomes import Counts
@@ -96,7 +96,7 @@ class Register:
     def get(self, number: int) -> Import:
         if 0 < number <= self.last_number() and (found := self.read({number})):
             return found[0]
-        raise GridsettleError(
+        raise UnknownFigureError(
             message(
                 "unknown-import",
                 "there is no import {number}: `gridsettle imports` lists them",

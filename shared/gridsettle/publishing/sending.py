@@ -11,9 +11,10 @@ from redis.exceptions import NoPermissionError
 
 from gridsettle.engine.records import META
 from gridsettle.errors import ServerError
-from gridsettle.model.events import Event
+from gridsettle.model.events import KEPT, Event
+from gridsettle.model.imports import Place
 from gridsettle.model.messages import message
-from gridsettle.model.origins import InputFile
+from gridsettle.model.origins import InputFile, Origin
 from gridsettle.model.results import Refusal
 from gridsettle.model.statements import Close
 from gridsettle.publishing.marking import Marker, taken
@@ -27,6 +28,8 @@ from gridsettle.streams.outcomes import Stretch
 from gridsettle.streams.state import read_state, takes_imports
 
 _EVENTS_PER_APPEND = 2000
+# An earlier release would store the words themselves.
+_CANNOT_KEEP = message("cannot-keep", "has a cell {kept}, which only an import can take", kept=KEPT)
 
 
 @dataclass
@@ -77,6 +80,9 @@ class Sending:
                     entry = (
                         self._entry(event, event.origin.file) if event.origin else event.to_json()
                     )
+                    if event.keeps and event.origin and not self._importable[event.regime]:
+                        refuse(Refusal(_where(event.origin), _CANNOT_KEEP))
+                        continue
                     queue = self._queues.setdefault(event.regime, [])
                     queue.append(entry)
                     if len(queue) == _EVENTS_PER_APPEND:
@@ -192,6 +198,10 @@ def send_undo(connection: Connection, namespace: str, number: int) -> Receipt:
         for regime in (found.regimes if found.status != "undone" else ())
     }
     return Receipt(0, [], last_ids, imports=[found])
+
+
+def _where(origin: Origin) -> str:
+    return str(Place(0, origin.file.name, origin.sheet, origin.line))
 
 
 def _this_user() -> str:

@@ -3,7 +3,6 @@
 import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any, TypeAlias
 
 from msgspec import structs
@@ -19,18 +18,19 @@ from gridsettle.files.events.templates import (
     explain,
     write_columns,
     write_guide,
+    write_how_to,
 )
+from gridsettle.files.events.written_cells import HOW_TO_KEEP, workbook_cell, write_cell
 from gridsettle.files.tables.finder import GUIDE_SHEET
 from gridsettle.files.tables.row_types import row_types_of
+from gridsettle.model.events import KEPT, keepable
 from gridsettle.model.gaps import Gap
 from gridsettle.model.messages import Message, message
-from gridsettle.model.periods import key_text
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes.translations import Translator
 
 MAX_ROWS = 50_000
 _COMMENTED_ROWS = 500
-_SPREADSHEET_DIGITS = 15
 _HOW_TO = (
     message(
         "template-how-to",
@@ -42,11 +42,11 @@ _HOW_TO = (
         "Where fill itself is yellow there is nothing to fill in: write yes in it to send the row.",
     ),
     message(
-        "template-replaces",
+        "template-whole",
         "A row replaces the whole fact, so one that stands comes with its other fields and its "
-        "version. Personal fields are left blank: sending the row erases them from the fact, "
-        "unless you type them again.",
+        "version.",
     ),
+    HOW_TO_KEEP,
 )
 
 
@@ -105,9 +105,13 @@ def _rows_for(rulebook: Rulebook, found: Sequence[Gap], store: Store) -> Sheets:
     sheets: Sheets = {}
     for ((event_type, *_), row), place in zip(rows.items(), places, strict=True):
         table = tables[event_type]
-        row.cells |= _standing(rulebook, pages, *place) if place else {}
+        standing = _standing(rulebook, pages, *place) if place else {}
+        row.cells |= standing
         for name in table.fact.private:
             row.cells.pop(name, None)
+            # Whether or not it has a value, which is personal too.
+            if standing.keys() - {"version"} and name in keepable(table) and name not in row.wanted:
+                row.cells[name] = KEPT
         row.wanted |= {name: None for name, each in table.fields.items() if each.required}
         sheets.setdefault(event_type, []).append(row)
     return sheets
@@ -152,11 +156,7 @@ def _workbook(regime: str, sheets: Sheets, translator: Translator) -> bytes:
             name = f"{number} {event_type.rpartition('.')[2]}"[:LONGEST_SHEET_NAME]
             _write_sheet(book, book.add_worksheet(name), event_type, rows, translator)
         guide = book.add_worksheet(GUIDE_SHEET)
-        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
-        for line, text in enumerate(_HOW_TO):
-            guide.merge_range(line, 0, line, 3, translator.text(text), wrapped)
-            guide.set_row(line, 32)
-        line = len(_HOW_TO)
+        line = write_how_to(book, guide, _HOW_TO, translator)
         for event_type in sheets:
             line = write_guide(book, guide, row_types_of(regime)[event_type], line + 1)
     return content.getvalue()
@@ -178,7 +178,7 @@ def _write_sheet(
     position = {each.column: at for at, each in enumerate(columns)}
     for line, row in enumerate(rows, start=1):
         for name, value in row.cells.items():
-            _write_value(sheet, line, position[name], value)
+            write_cell(sheet, line, position[name], workbook_cell(row_type, name, value))
         for name in (fill := row.fill):
             sheet.write_blank(line, position[name], None, yellow[formats[name]])
         sheet.write_string(line, fill_at, " ".join(fill) or "no", None if fill else yellow["@"])
@@ -186,15 +186,3 @@ def _write_sheet(
         if line <= _COMMENTED_ROWS and (line == 1 or rows[line - 2].awaited != row.awaited):
             awaits = message("cli-awaits", "Awaits {what}", what=row.awaited)
             sheet.write_comment(line, 0, translator.text(awaits), {"x_scale": 3, "y_scale": 1.5})
-
-
-def _write_value(sheet: Any, line: int, at: int, value: Any) -> None:
-    """A figure is a number, which no decimal mark can make ambiguous, if that keeps its digits."""
-    if isinstance(value, bool):
-        sheet.write_string(line, at, str(value).lower())
-    elif not isinstance(value, int | Decimal):
-        sheet.write_string(line, at, key_text(value))
-    elif Decimal(f"{float(value):.{_SPREADSHEET_DIGITS}g}") == value:
-        sheet.write_number(line, at, float(value))
-    else:
-        sheet.write_string(line, at, format(Decimal(value), "f"))

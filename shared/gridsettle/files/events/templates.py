@@ -9,6 +9,7 @@ from gridsettle.files.tables.finder import GUIDE_SHEET
 from gridsettle.files.tables.row_types import RowType
 from gridsettle.model.fields import Field
 from gridsettle.regimes import registry
+from gridsettle.regimes.translations import Translator
 
 _COMMON = {
     "version": "The highest version of a fact stands; 0 if absent.",
@@ -122,6 +123,15 @@ def write_columns(
             offer = {"validate": "list", "source": choices, "error_type": "warning"}
             sheet.data_validation(1, at, _LAST_ROW, at, offer)
     return formats
+
+
+def write_how_to(book: Any, guide: Any, texts: Sequence[str], translator: Translator) -> int:
+    """Instructions at the top of a guide. Returns the row after the last."""
+    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+    for line, text in enumerate(texts):
+        guide.set_row(line, 32)
+        guide.merge_range(line, 0, line, 3, translator.text(text), wrapped)
+    return len(texts)
 
 
 def write_guide(book: Any, guide: Any, row_type: RowType, top: int) -> int:
