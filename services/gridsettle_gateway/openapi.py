@@ -9,6 +9,7 @@ from litestar import Litestar
 from litestar.handlers import HTTPRouteHandler
 from litestar.openapi import OpenAPIConfig
 
+from gridsettle.model.imports import SheetFormat
 from gridsettle.regimes import registry
 from gridsettle.schema.events import event_schemas
 from gridsettle.schema.streams import COMPONENTS
@@ -78,7 +79,8 @@ def openapi_document(app: Litestar, handlers: Sequence[HTTPRouteHandler]) -> Sch
                 operation["requestBody"] = _EVENTS_BODY
     files = {media_type: {"schema": _FILE} for media_type in MEDIA_TYPES.values()}
     document["paths"]["/api/v1/export"]["get"]["responses"]["200"]["content"] = files
-    document["paths"]["/api/v1/facts"]["get"]["responses"]["200"]["content"] |= files
+    sheets = {MEDIA_TYPES[each]: {"schema": _FILE} for each in get_args(SheetFormat)}
+    document["paths"]["/api/v1/facts"]["get"]["responses"]["200"]["content"] |= sheets
     return document
 
 

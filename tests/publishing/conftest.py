@@ -29,8 +29,8 @@ class Desk(Settled):
         """Send loose events, and be a service that ends when idle or is killed after `commits`."""
         for event in events:
             self.redis.xadd(self.keys.events, {"__data__": json.dumps(event)})
+        lease = Lease(self.redis, self.keys, 60, edition_of(self.rulebook.name))
         edition = edition or edition_of(self.rulebook.name)
-        lease = Lease(self.redis, self.keys, 60, edition)
         assert lease.take()
         state = read_state(self.redis, self.keys)
         committer = Committer(self.redis, self.keys, lease.token, state)

@@ -4,13 +4,13 @@ import csv
 import io
 import zipfile
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
 
-from types import SimpleNamespace
+from gridsettle import Counts, GridsettleError, Wanted, read_events, settle
 from gridsettle.files.events import gap_template
-from gridsettle import Wanted, Counts, GridsettleError, read_events, settle
 from gridsettle.model.events import KEPT
 from gridsettle.model.statements import Close
 from gridsettle.publishing import fact_files
@@ -218,10 +218,10 @@ def test_a_service_that_would_store_the_words_is_not_sent_them(observed):
 
 def test_the_workbook_of_gaps_keeps_personal_fields_too(observed, monkeypatch):
     # No regime's gap asks for a fact with personal fields, so this one is made up.
-    send = Wanted(OBSERVATION["type"], {"id": "O1"}, ["answer"])
+    send = Wanted(OBSERVATION["type"], {"id": "O1"}, {}, 1, ("answer",))
     gap = SimpleNamespace(type="fact", send=send, summary="an answer", summary_code=None)
     monkeypatch.setattr(gap_template, "gaps", lambda *_, **__: [gap])
-    book = openpyxl.load_workbook(io.BytesIO(observed.client.gap_template("co-losses")))
+    book = openpyxl.load_workbook(io.BytesIO(observed.client.gaps_template("co-losses")))
     cells = {head.value: cell for head, cell in zip(*book.worksheets[0].rows, strict=True)}
     assert (cells["name"].value, cells["phone"].value) == (KEPT, KEPT)
     cells["answer"].value = "So."

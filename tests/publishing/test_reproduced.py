@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from gridsettle import GridsettleError
 from gridsettle.maintenance.rebuild import Rebuild
 from tests.publishing.test_imports import figures, wind
 from tests.support.events import REGIME, totals
@@ -18,7 +17,9 @@ def rebuild(desk):
 
 
 def archive(desk):
-    done = desk.live.run("archive", "--regime", REGIME, ARCHIVE_ARGS)
+    done = desk.live.run(
+        "archive", "--regime", REGIME, "--older-than", "0", "--to", desk.folder / "archive"
+    )
     assert done.returncode == 0, done.stderr
     assert desk.redis.xlen(desk.keys.events) < 3
 
@@ -61,7 +62,6 @@ def test_by_command_a_wrong_file_is_previewed_published_found_traced_and_undone(
     def run(command):
         done = desk.live.run(*command.split(), cwd=desk.folder)
         assert done.returncode == 0, done.stderr
-        print(done.stdout, done.stderr)
         return done.stdout + done.stderr
 
     desk.publish(desk.file(wind(), totals("W1")))

@@ -12,8 +12,7 @@ from msgspec import Struct
 
 from gridsettle.cli.file_options import _pairs
 from gridsettle.errors import GridsettleError
-from gridsettle.export.exports import Format
-from gridsettle.model.imports import Import, Preview, StandingFact, for_json
+from gridsettle.model.imports import Import, Preview, SheetFormat, StandingFact, for_json
 from gridsettle.model.messages import message
 from gridsettle.publishing.facts import FactQuery
 from gridsettle.regimes.translations import ENGLISH
@@ -64,7 +63,7 @@ async def facts(
     cursor: Annotated[str | None, described("The `next` of the page before.")] = None,
     limit: Limit = 1000,
     file_format: Annotated[
-        Format | None,
+        SheetFormat | None,
         QueryParameter(name="format", description="All of them, as a file to edit and post."),
     ] = None,
     language: Language = ENGLISH,

@@ -8,14 +8,15 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from gridsettle.cli.export import _format_of, _write
+from gridsettle.cli.export import _write
 from gridsettle.cli.file_options import _pairs
 from gridsettle.cli.import_reports import origin_text, warn
 from gridsettle.cli.language import translator, with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
 from gridsettle.cli.output import err, out, print_json, printable, say, table
 from gridsettle.errors import GridsettleError
-from gridsettle.model.imports import StandingFact, for_json, value_text
+from gridsettle.model.fields import shown
+from gridsettle.model.imports import SheetFormat, StandingFact, for_json, value_text
 from gridsettle.model.messages import message
 from gridsettle.publishing.facts import fact_table
 
@@ -63,16 +64,24 @@ def facts(
             _print(found)
 
 
+def _format_of(file: Path) -> SheetFormat:
+    if file.suffix.lower() not in (".csv", ".xlsx"):
+        raise GridsettleError(
+            message("facts-format", "{value} is not csv or xlsx", value=shown(file.name))
+        )
+    return "csv" if file.suffix.lower() == ".csv" else "xlsx"
+
+
 def _print(found: Iterator[StandingFact]) -> None:
     """A field that none of them has gets no column."""
-    shown = list(islice(found, _ROWS_SHOWN))
-    if not shown:
+    first = list(islice(found, _ROWS_SHOWN))
+    if not first:
         out.print(say(message("cli-no-facts", "No such fact stands.")))
         return
-    rows = [{**each.values, "version": each.version, "source": each.source} for each in shown]
+    rows = [{**each.values, "version": each.version, "source": each.source} for each in first]
     names = [name for name in rows[0] if any(row[name] is not None for row in rows)]
-    made = table(shown[0].type, [*names, message("cli-fact-origin", "stands from")])
-    for fact, row in zip(shown, rows, strict=True):
+    made = table(first[0].type, [*names, message("cli-fact-origin", "stands from")])
+    for fact, row in zip(first, rows, strict=True):
         cells = ("" if row[name] is None else printable(value_text(row[name])) for name in names)
         shipped = message("cli-fact-shipped", "ships with the regime")
         made.add_row(*cells, origin_text(fact.origin) if fact.event else say(shipped))

@@ -6,8 +6,7 @@ from typing import IO
 from msgspec import structs
 
 from gridsettle.client.base import BaseClient
-from gridsettle.export.exports import Format
-from gridsettle.model.imports import Import, Preview, StandingFact
+from gridsettle.model.imports import Import, Preview, SheetFormat, StandingFact
 from gridsettle.publishing.facts import FactQuery
 from gridsettle.publishing.receipts import Receipt, await_settlement, with_counts
 from gridsettle.publishing.sending import Sending, send_undo
@@ -73,7 +72,7 @@ class Publishing(BaseClient):
         self,
         type: str,  # noqa: A002
         file: IO[bytes],
-        file_format: Format = "csv",
+        file_format: SheetFormat = "csv",
         *,
         where: Mapping[str, object] | None = None,
         language: str = ENGLISH,

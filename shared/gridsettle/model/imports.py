@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from msgspec import Struct, field, structs
 
@@ -15,6 +15,8 @@ from gridsettle.model.periods import key_text
 from gridsettle.model.results import Refusal, Result
 
 FACTS_LISTED = 100
+
+SheetFormat: TypeAlias = Literal["csv", "xlsx"]
 
 
 class Place(Struct, frozen=True):

@@ -8,7 +8,6 @@ from tempfile import TemporaryDirectory
 from typing import IO, Any, TypeVar
 
 from gridsettle.errors import GridsettleError
-from gridsettle.export.exports import Format
 from gridsettle.files.events.templates import (
     AS_TEXT,
     LONGEST_SHEET_NAME,
@@ -23,7 +22,7 @@ from gridsettle.files.tables.row_types import RowType, row_types_of
 from gridsettle.model.events import KEPT
 from gridsettle.model.facts import FactTable
 from gridsettle.model.fields import shown
-from gridsettle.model.imports import StandingFact
+from gridsettle.model.imports import SheetFormat, StandingFact
 from gridsettle.model.messages import message
 from gridsettle.regimes.translations import Translator
 
@@ -45,7 +44,7 @@ def write_facts(
     table: FactTable,
     facts: Iterable[StandingFact],
     file: IO[bytes],
-    file_format: Format,
+    file_format: SheetFormat,
     language: str,
 ) -> int:
     row_type, translator = row_types_of(table.regime)[table.event_type], Translator(language)
