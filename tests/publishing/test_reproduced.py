@@ -69,7 +69,7 @@ def test_by_command_a_wrong_file_is_previewed_published_found_traced_and_undone(
     before = figures(desk)
     assert "Wrote 1 row" in run(f"facts {TOTALS} --where unit=W1 --output wrong.csv")
     path = desk.folder / "wrong.csv"
-    path.write_text(path.read_text("utf-8").replace(",100,", ",1000,").replace(",0,,,", ",9,,,"))
+    path.write_text(path.read_text("utf-8").replace(",100,", ",1000,").replace("0,,,a", "9,,,a"))
 
     assert "energy_mwh 100 → 1000" in run("publish wrong.csv --preview")
     assert "1 changed" in run("publish wrong.csv --wait")
