@@ -98,7 +98,7 @@ class Body:
 
     def _outcomes(self) -> Iterator[Event | Refusal]:
         if len(self.files) == 1 and self.options == ReadOptions() and _is_array(self.files[0]):
-            small = Path(self.files[0].path).stat().st_size <= _SMALL_ARRAY_BYTES
+            small = Path(str(self.files[0].path)).stat().st_size <= _SMALL_ARRAY_BYTES
             return array_items(*self.files) if small else isolated(array_items, *self.files)
         return isolated(
             read_events, *self.files, options=self.options, notify=self.note, partial=self.partial
@@ -113,14 +113,14 @@ def _is_json(file: NamedFile) -> bool:
     """Whether this is the body itself, and JSON: its events are no file's, and so no import."""
     if file.name != _BODY:
         return file.name == _JSON_BODY
-    with Path(file.path).open("rb") as stream:
+    with Path(str(file.path)).open("rb") as stream:
         return bool(re.match(rb"(\xef\xbb\xbf)?\s*(\[\s*)?\{", stream.read(4096)))
 
 
 def _is_array(file: NamedFile) -> bool:
     """Whether this is the body itself, and an array. A CSV file may start with a bracket too."""
     opening = {_JSON_BODY: rb"\[", _BODY: rb"\[\s*[{\]]"}.get(file.name)
-    with Path(file.path).open("rb") as stream:
+    with Path(str(file.path)).open("rb") as stream:
         return bool(opening and re.match(rb"(\xef\xbb\xbf)?\s*" + opening, stream.read(4096)))
 
 
