@@ -18,10 +18,13 @@ if TYPE_CHECKING:
     from gridsettle.errors import NotKeptError as NotKeptError
     from gridsettle.errors import ServerError as ServerError
     from gridsettle.errors import UnknownFigureError as UnknownFigureError
+    from gridsettle.explain.answers import Change as Change
     from gridsettle.explain.answers import Citation as Citation
     from gridsettle.explain.answers import Explanation as Explanation
     from gridsettle.explain.answers import Link as Link
+    from gridsettle.explain.answers import Movement as Movement
     from gridsettle.explain.answers import Node as Node
+    from gridsettle.explain.answers import Past as Past
     from gridsettle.export.exports import export_results as export_results
     from gridsettle.export.exports import export_statement as export_statement
     from gridsettle.export.tables import to_table as to_table
@@ -59,11 +62,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "Adjustment": "model.statements",
     "CatalogueUpdate": "regimes.catalogues",
+    "Change": "explain.answers",
     "Checklist": "model.gaps",
-    "Gap": "model.gaps",
-    "Held": "model.gaps",
-    "Obstacle": "model.gaps",
-    "Wanted": "model.gaps",
     "Citation": "explain.answers",
     "Client": "client",
     "ClosingRefusedError": "errors",
@@ -73,19 +73,22 @@ _HOMES = {
     "Explanation": "explain.answers",
     "FactChange": "model.imports",
     "FactList": "model.imports",
-    "Import": "model.imports",
-    "Place": "model.imports",
-    "Preview": "model.imports",
-    "StandingFact": "model.imports",
-    "Undone": "model.imports",
+    "Gap": "model.gaps",
     "GridsettleError": "errors",
+    "Held": "model.gaps",
     "History": "history.answers",
     "HistoryEntry": "history.answers",
+    "Import": "model.imports",
     "Link": "explain.answers",
+    "Movement": "explain.answers",
     "NamedFile": "files",
     "Node": "explain.answers",
     "NotKeptError": "errors",
+    "Obstacle": "model.gaps",
     "Origin": "history.answers",
+    "Past": "explain.answers",
+    "Place": "model.imports",
+    "Preview": "model.imports",
     "ReadOptions": "files",
     "Receipt": "client",
     "Reconciliation": "compare.answers",
@@ -93,9 +96,12 @@ _HOMES = {
     "Result": "model.results",
     "ServerError": "errors",
     "Settlement": "settlement",
+    "StandingFact": "model.imports",
     "Statement": "model.statements",
     "Translator": "regimes.translations",
+    "Undone": "model.imports",
     "UnknownFigureError": "errors",
+    "Wanted": "model.gaps",
     "WhatIf": "compare.answers",
     "export_results": "export.exports",
     "export_statement": "export.exports",

@@ -190,7 +190,8 @@ def test_an_upgrade_is_a_change_and_the_figure_of_then_is_not_passed_off(live, t
         then = run(*figure, "2024-01", "--as-of=1")
         assert (then.returncode, "The rules have changed since" in then.stdout) == (1, True)
         assert "but today's rules give" in then.stderr
-    assert run("fee", "b", "2024-01", "--as-of=2").returncode == 0
+    after = run("fee", "b", "2024-01", "--as-of=2")
+    assert (after.returncode, "The rules have changed since" in after.stdout) == (0, False)
 
 
 @pytest.mark.long

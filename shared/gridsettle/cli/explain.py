@@ -18,9 +18,7 @@ from gridsettle.cli.language import (
 )
 from gridsettle.cli.movements import print_movement, remarks_on_past
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
-from gridsettle.cli.origins import fields_line as fields_line
-from gridsettle.cli.origins import provenance as provenance
-from gridsettle.cli.origins import with_origin
+from gridsettle.cli.origins import fields_line, provenance, with_origin
 from gridsettle.cli.output import err, out, print_json, say
 from gridsettle.cli.tables import remarks
 from gridsettle.explain.answers import Citation, Explanation, Node

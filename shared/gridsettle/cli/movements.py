@@ -25,11 +25,6 @@ def remarks_on_past(past: Past) -> Iterator[str]:
         yield message(
             "cli-rules-changed", "The rules have changed since. The formulas shown are today's."
         )
-    elif past.rules_changed is None:
-        yield message(
-            "cli-rules-may-have-changed",
-            "The rules may have changed since, though no upgrade has revised this figure.",
-        )
 
 
 def print_movement(now: Result, movement: Movement, value: str | None) -> None:

@@ -4,9 +4,9 @@ from datetime import date, datetime
 
 import msgspec
 
-from gridsettle.cli.explain import fields_line, provenance
 from gridsettle.cli.language import HEADERS, translator, with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, RegimeFilter, Server
+from gridsettle.cli.origins import fields_line, provenance
 from gridsettle.cli.output import err, grouped, out, print_json, printable, say, table
 from gridsettle.cli.tables import warn
 from gridsettle.engine.listings import parameter_entries

@@ -103,9 +103,8 @@ class Past(Struct, frozen=True):
     """Of the revision that stood then, on the results stream."""
     published: datetime
     """When that revision was, in the regime's time zone."""
-    rules_changed: bool | None
-    """True if an upgrade has revised the figure since, and false if the regime has had none.
-    Null if it has had one that left the figure alone, which may have come before or after."""
+    rules_changed: bool
+    """Whether other rules have taken over since then."""
 
 
 class Movement(Struct, frozen=True):

@@ -31,6 +31,7 @@ from gridsettle.model.rulebook import Rulebook
 from gridsettle.streams.connection import Connection, server_errors
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.log import Log
+from gridsettle.streams.state import read_state
 
 When: TypeAlias = datetime | int | str
 CHANGES_LISTED = 1000
@@ -111,7 +112,7 @@ class Retrospect:
             found = self._explain(scratch)
         else:  # its rule is no more
             found = Explanation(stood.result, self._rulebook.regime.regulation, "", "", [], [], [])
-        changed = True if moment.upgrades else None if self._was_upgraded() else False
+        changed = bool(moment.upgrades) or self._upgraded_after(stood.id)
         past = Past(stood.id, time_of(stood.id, self._rulebook.regime.zone), changed)
         return structs.replace(found, as_of=past, discrepancies=faults or found.discrepancies)
 
@@ -160,9 +161,10 @@ class Retrospect:
         page: dict[str, StoredResult] = Pages(self._rulebook, rewinding.store).get(self._page)
         return page[self._period]
 
-    def _was_upgraded(self) -> bool:
+    def _upgraded_after(self, revision_id: str) -> bool:
         with server_errors():
-            return b"retired" in self._connection.hgetall(self._keys.state).values()
+            upgraded_ms = read_state(self._connection, self._keys).upgraded_ms
+        return upgraded_ms > int(revision_id.partition("-")[0])
 
 
 def _said(result: Result | None) -> object:

@@ -30,6 +30,9 @@ local function adopt()
   redis.call('HDEL', state, 'held_by', 'held_until')
   if commits then
     redis.call('HSET', state, 'due', 1) -- so that nobody takes the old results for settled
+    if edition ~= stored_edition then
+      redis.call('HSET', state, 'upgraded', string.format('%.0f', now))
+    end
   end
 end
 

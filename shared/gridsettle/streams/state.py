@@ -38,6 +38,8 @@ class State:
     """A service that runs other rules, and waits because it may not upgrade."""
     format: int = 0
     """0 until a service or an import has set it."""
+    upgraded_ms: int = 0
+    """When these rules took over from others, by the server's clock; 0 if they were the first."""
 
     def is_of_another(self, edition: str) -> bool:
         return self.edition not in (None, edition)
@@ -96,6 +98,7 @@ def read_state(connection: Connection, keys: Keys) -> State:
         edition=fields.get("edition", "") if has_had_rules else None,
         held_by=fields["held_by"] if int(fields.get("held_until", 0)) > now_ms else None,
         format=int(fields.get("format", 0)),
+        upgraded_ms=int(fields.get("upgraded", 0)),
     )
 
 
