@@ -18,8 +18,9 @@ from gridsettle.rules import (
     message,
     plural,
 )
-from gridsettle_ar_generation.facts import MonthTotals, Reading, Unit, days_of, hours_in
+from gridsettle_ar_generation.facts import MonthTotals, Reading, Unit, days_of
 from gridsettle_ar_generation.parameters import CAPACITY_TOLERANCE
+from gridsettle_ar_generation.register import Spell
 
 ABOVE_CAPACITY = Check("above-capacity", "Energy or availability well above the installed power")
 PEAK_ABOVE_MONTH = Check("peak-above-month", "More energy in the peak hours than in the month")
@@ -54,13 +55,18 @@ def is_above(hour: Reading, installed_mw: Decimal) -> bool:
 
 def doubts_of_hour(view: View, unit: Unit, hour: Reading) -> Doubts:
     when = hour.start.isoformat(timespec="minutes")
-    found = _above_capacity(view, unit, hour, when, hour.start.date(), 1, _HOURLY_POWERS)
+    found = _above_capacity(
+        view, unit, hour, when, hour.start.date(), unit.installed_mw, _HOURLY_POWERS
+    )
     return sum(found, Doubts())
 
 
-def doubts_of_totals(view: View, unit: Unit, totals: MonthTotals) -> Doubts:
+def doubts_of_totals(
+    view: View, unit: Unit, totals: MonthTotals, spells: Iterable[Spell]
+) -> Doubts:
     month = totals.month
-    found = _above_capacity(view, unit, totals, month, month.first_day, hours_in(month), ["drp_mw"])
+    most_mwh = sum((spell.entry.installed_mw * spell.hours for spell in spells), ZERO)
+    found = _above_capacity(view, unit, totals, month, month.first_day, most_mwh, ["drp_mw"])
     doubts = sum(found, Doubts())
     if totals.peak_mwh is not None and _exceeds(totals.peak_mwh, totals.energy_mwh):
         cause = message(
@@ -81,12 +87,12 @@ def _above_capacity(
     fact: Reading | MonthTotals,
     period: str,
     day: date,
-    hours: int,
+    most_mwh: Decimal,
     powers: Iterable[str],
 ) -> Iterator[Doubts]:
     for field in (*_ENERGIES, *powers):
         value = getattr(fact, field)
-        most = unit.installed_mw * hours if field in _ENERGIES else unit.installed_mw
+        most = most_mwh if field in _ENERGIES else unit.installed_mw
         if value is None or not _exceeds(value, most):
             continue
         percent = known(view.parameter(CAPACITY_TOLERANCE, day, unit.unit)) or ZERO

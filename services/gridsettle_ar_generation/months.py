@@ -126,7 +126,7 @@ def unit_month(view: View, unit: str, month: Month) -> None:
     elif totals and terms:
         earned = _from_totals(terms, totals)
         earned.own_notes = list(changes_within(view, terms, month))
-        doubts = doubts_of_totals(view, terms.unit, totals)
+        doubts = doubts_of_totals(view, terms.unit, totals, spells)
         earned.doubt(doubts, len(doubts.notes))
     else:
         if totals:

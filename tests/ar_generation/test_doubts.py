@@ -126,3 +126,17 @@ def test_the_published_months_of_the_binational_plants_raise_no_doubt():
 
     assert results
     assert not [said for each in results for said in each.missing if "confirmation" in said]
+
+
+@pytest.mark.parametrize(
+    ("change", "most"),
+    [({"in_service": False}, 4800), ({"installed_mw": "5"}, 7200), ({"installed_mw": "50"}, 28800)],
+)
+def test_totals_are_judged_by_the_power_in_service_on_each_day(change, most):
+    """20 MW for 240 hours, and what the later entry gives for 480."""
+    books = books_of(EOL1 | {"valid_from": "2023-09-11"} | change)
+
+    books.send(totals("EOL1", energy_mwh=str(most * 11 // 10)))
+    assert doubts(books) == []
+    books.send(totals("EOL1", energy_mwh=str(most * 11 // 10 + 1)))
+    assert [f"at most {most} MWh" in each.summary for each in doubts(books)] == [True]
