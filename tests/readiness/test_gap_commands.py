@@ -88,3 +88,22 @@ def test_many_alike_gaps_are_cut_short_and_hide_neither_another_sort_nor_a_doubt
     assert lines[10].startswith("... and 890 more like these, for m10, m11, m12, m13, m14 and 885")
     short = [" ".join(each) for each in short_lines([*silent, gap("field", "m0")], 3)]
     assert ("made.field" in short[2], short[3][:13]) == (True, "898 more gaps")
+
+
+def test_a_re_settlement_and_its_adjustments_mark_what_was_stated_while_provisional(made):
+    """Each hour is 1 kWh at a price of 2."""
+    made.send(retracted(reading(1))[0])
+    made.client.close("made", "2024-01", force=True)
+    made.send(reading(1, kwh="1", version=1))
+    made.send(reading(1, kwh="2", version=2))
+
+    adjusted = made.run("statements", "made", "2024-01", "--adjustments").stdout
+    second = made.run("close", "made", "2024-01").stdout
+    made.send(reading(1, kwh="3", version=3))
+    third = made.run("close", "made", "2024-01").stdout
+
+    assert re.search(r" 46\* +48 +\+2\*.* 48 +50 +\+2 ", adjusted, re.DOTALL)
+    assert re.search(r" 46\* +50 +\+4\*", second)
+    assert re.search(r" 50 +52 +\+2 ", third)
+    again = made.run("statements", "made", "2024-01", "--number", "2").stdout
+    assert re.search(r" 46\* +50 +\+4\*", again)

@@ -38,10 +38,10 @@ def print_changes(
         rows = list(group)
         kind = kind_of(rows)
         made = comparison_table(kind_title(regime, kind), texts, numbers)
-        unsure = [
-            (was.get(_identity(each)) == "provisional", each.status == "provisional")
-            for each in rows
-        ]
+        unsure = []
+        for each in rows:  # a result may move more than once
+            unsure.append((was.get(_identity(each)) == "provisional", each.status == "provisional"))
+            was[_identity(each)] = each.status
         if with_marks := any(map(any, unsure)):
             explain_mark(made)
         for result, (then, now) in zip(rows, unsure, strict=True):

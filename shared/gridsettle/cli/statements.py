@@ -16,7 +16,7 @@ from gridsettle.history.statements import numbered
 from gridsettle.model.doubts import CONFIRMED
 from gridsettle.model.gaps import Checklist, Obstacle
 from gridsettle.model.messages import Message, message, plural
-from gridsettle.model.results import notes_of
+from gridsettle.model.results import Result, notes_of
 from gridsettle.model.statements import Adjustment, Statement
 from gridsettle.regimes import registry
 
@@ -58,10 +58,11 @@ def close(
         if check:
             return _print_checklist(client.checklist(regime, period), as_json)
         statement = client.close(regime, period, force=force, source=source, id=order_id)
+        issued = client.statements(regime, period) if statement.number > 1 and not as_json else []
     if as_json:
         print_json([statement])
     else:
-        _print_statement(statement)
+        _print_statement(statement, issued)
     return 0
 
 
@@ -131,7 +132,7 @@ def statements(
         adjustments: Print the adjustments: those against --number, or else all.
     """
     with server.client() as client:
-        issued = client.statements(regime, period)
+        issued = every = client.statements(regime, period)
         if number is not None:
             issued = [numbered(issued, regime, period, number)]
         if period and not issued:
@@ -155,10 +156,10 @@ def statements(
         )
         err.print(say(none))
     elif number is not None and not adjustments:
-        _print_statement(issued[0])
+        _print_statement(issued[0], every)
     else:
         for statement in issued:
-            _print_standing(statement, since, with_tables=adjustments)
+            _print_standing(statement, every, since, with_tables=adjustments)
 
 
 def _title(statement: Statement) -> str:
@@ -187,12 +188,19 @@ def _title(statement: Statement) -> str:
     )
 
 
-def _print_statement(statement: Statement) -> None:
+def _lines_through(issued: Sequence[Statement], period: str, number: int) -> list[Result]:
+    own = (each for each in issued if each.period == period and each.number <= number)
+    return [line for each in own for line in each.lines]
+
+
+def _print_statement(statement: Statement, issued: Sequence[Statement]) -> None:
     out.print(_title(statement), style="bold", end="\n\n")
     if statement.number == 1:
         print_tables(statement.lines)
     else:
-        print_changes(statement.lines, message("cli-stated", "stated"), message("cli-now", "now"))
+        stated = _lines_through(issued, statement.period, statement.number - 1)
+        headers = message("cli-stated", "stated"), message("cli-now", "now")
+        print_changes(statement.lines, *headers, stated)
     overridden = [_cause(each) for each in statement.overridden]
     _print_list(overridden, message("cli-overridden", "Overridden by force:"))
     notes = (note for line in statement.lines for note in notes_of(line))
@@ -201,7 +209,11 @@ def _print_statement(statement: Statement) -> None:
 
 
 def _print_standing(
-    statement: Statement, adjustments: Sequence[Adjustment], *, with_tables: bool
+    statement: Statement,
+    issued: Sequence[Statement],
+    adjustments: Sequence[Adjustment],
+    *,
+    with_tables: bool,
 ) -> None:
     own = [
         each
@@ -219,4 +231,5 @@ def _print_standing(
     if with_tables:
         kinds = [*registry.rulebook(statement.regime).kinds, *sorted({each.kind for each in own})]
         own.sort(key=lambda each: kinds.index(each.kind))
-        print_changes(own, message("cli-before", "before"), message("cli-after", "after"))
+        stated = _lines_through(issued, statement.period, statement.number)
+        print_changes(own, message("cli-before", "before"), message("cli-after", "after"), stated)
