@@ -2,7 +2,7 @@
 
 from zoneinfo import ZoneInfo
 
-from gridsettle.rules import Regime
+from gridsettle.rules import MainResults, Month, Regime
 from gridsettle_pe_vad import (
     bases,
     companies,
@@ -67,5 +67,6 @@ REGIME = Regime(
     ],
     checks=[doubts.INDEX_JUMP],
     remedies=remedies.REMEDIES,
+    main_results=MainResults([kinds.TARIFF], per=Month),
     example="The regulator's own study figures, with made-up indices and prices of power.",
 )

@@ -161,6 +161,12 @@ def _exchange_rate(view: View, awaited: Awaited) -> Iterator[Need]:
     yield _closing_rate(Month(awaited.arguments.get("before") or awaited.arguments["month"]))
 
 
+@remedy("no-main-result")
+def _month_with_no_tariff(view: View, awaited: Awaited) -> Iterator[Need]:
+    if not view.rows(INDEX_VALUES, month := Month(awaited.period)):
+        yield _closing_rate(month.shift(-1))
+
+
 def _closing_rate(month: Month) -> Need:
     """It is asked of the month's last weekday."""
     last = month.last_day
@@ -205,6 +211,7 @@ REMEDIES = [
     _vad_revenue,
     _tariff,
     _exchange_rate,
+    _month_with_no_tariff,
     _monthly_values,
     _weekly_values,
 ]

@@ -189,9 +189,9 @@ def test_a_price_that_no_tariff_takes_holds_up_only_its_own_months(books):
     books.send(price("2024-03-10", 31))
 
     assert is_ready(books, "2024-02")
-    assert asked(books, "2024-03") == [
-        {"type": "pe-vad.index", "series": "tc", "date": "2024-02-29"}
-    ]
+    rate = {"type": "pe-vad.index", "series": "tc", "date": "2024-02-29"}
+    assert [each.type for each in listed(books, "2024-03")] == ["waiting", "main_result"]
+    assert asked(books, "2024-03") == [rate, rate]
 
 
 def test_sending_only_what_the_gaps_name_completes_a_month():
@@ -273,3 +273,17 @@ def test_a_fixing_with_one_hole_does_not_close_on_another_figure(seed):
     ]
 
     assert check_holes("pe-vad", events, "2023-2027", seed=seed, lawful=lawful).named == 7
+
+
+def test_a_month_with_no_exchange_rate_asks_for_it_and_is_not_closed_again_without_it(books):
+    rate = index("tc", "2024-01-31", "3.8")
+    books.send(event("close", period="2024-02"), rate | {"retract": True})
+
+    assert not is_ready(books, "2024-02")
+    assert asked(books, "2024-02") == [{"type": rate["type"], "series": "tc", "date": "2024-01-31"}]
+    books.send(rate)
+    assert listed(books, "2024-02") == []
+
+
+def test_a_month_with_nothing_but_its_series_asks_for_the_last_weekday_s_rate(books):
+    assert [each["date"] for each in asked(books, "2024-04")] == ["2024-03-29"]

@@ -153,7 +153,9 @@ class Readiness:
         given: dict[str, set[str]] = {}
         for each in standing:
             if each.kind in names:
-                given.setdefault(each.period, set()).add(each.subject)
+                day = main.per and period_of(each.period, self._type_of(each.kind))
+                whole = main.per.of(day.first_day) if main.per and day else each.period
+                given.setdefault(whole, set()).add(each.subject)
         for period in self._needing(main, standing):
             present = given.get(period, set())
             expected = self._expected(main, period)
@@ -192,7 +194,7 @@ class Readiness:
 
     def _needing(self, main: MainResults, results: list[Result]) -> list[Period]:
         """The period itself if it is of the main results' type, or those in it that have begun."""
-        of_type = main.kinds[0].period
+        of_type = main.per or main.kinds[0].period
         assert of_type is not None
         if self._period and (whole := of_type.parse(self._period)):
             return [whole]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 from gridsettle.model.facts import Fact
 from gridsettle.model.parameter_types import Parameter
 from gridsettle.model.parameters import ParameterFact
-from gridsettle.model.periods import KeyPart
+from gridsettle.model.periods import KeyPart, Period
 from gridsettle.model.results import Kind
 
 
@@ -88,3 +88,5 @@ class MainResults:
     subjects: Callable[[Any, Any], Mapping[str, str]] | None = field(default=None, kw_only=True)
     """A function of a `View` and such a period. It gives each subject that needs a result of its
     own, with a message that says what it awaits if it has none."""
+    per: type[Period] | None = field(default=None, kw_only=True)
+    """A longer type of period that needs one instead, such as a month for results by day."""
