@@ -6,6 +6,7 @@ from itertools import chain
 
 from gridsettle.engine.apply import Applier
 from gridsettle.engine.arrivals import Arrival, Undo, is_order
+from gridsettle.engine.blind_spots import BlindSpots
 from gridsettle.engine.closing import Closer
 from gridsettle.engine.dependents import Dependents
 from gridsettle.engine.fact_changes import Watch
@@ -72,6 +73,7 @@ class Engine:
         )
         self._undoer = Undoer(rulebook, pages, self._ingester, self.meta, undone_at_once)
         self._runner = Runner(rulebook, pages, timelines)
+        self._blind_spots = BlindSpots(rulebook, pages, self.meta, self._queue)
         self._reviser = Reviser(rulebook, pages, self.meta)
         self._closer = Closer(rulebook, pages, self._reviser, self.meta)
         self._applier = Applier(pages, self._queue, self._dependents, self._reviser, self.meta)
@@ -155,8 +157,11 @@ class Engine:
                 for (_, due), its_reads in zip(books, reads, strict=True):
                     self._dependents.catch_up(due, its_reads)
             outcomes = [self._runner.run(rule, book, due) for book, due in books]
+            self._blind_spots.review(rule, outcomes, changes)
             self._applier.apply(outcomes, changes)
             budget -= sum(len(outcome.outputs) + _BOOK_OVERHEAD_PARTS for outcome in outcomes)
+            if budget <= 0 or not self._queue.has_work_through(rule.name):
+                self._blind_spots.spread()
 
     def _flush(self, changes: Changes) -> Changes:
         self._queue.save(changes)

@@ -12,6 +12,7 @@ from typing import get_args
 
 import msgspec
 
+from gridsettle.engine.blind_spots import BLIND_SPOTS
 from gridsettle.engine.closing import statements_of
 from gridsettle.engine.dependents import reader_entry
 from gridsettle.engine.pages import Pages
@@ -122,7 +123,8 @@ class Upgrader:
     # Each stage does a piece of its work, and says whether there was any.
 
     def _clear(self, changes: Changes) -> bool:
-        scans = [Scan(name, limit=self._at_once * 10) for name in (QUEUE, WAITING, FAULTS, UPGRADE)]
+        indexes = (QUEUE, WAITING, FAULTS, BLIND_SPOTS, UPGRADE)
+        scans = [Scan(name, limit=self._at_once * 10) for name in indexes]
         for scan, entries in zip(scans, self._pages.store.scan(scans), strict=True):
             changes.index.update(((scan.name, entry), False) for entry in entries)
         return bool(changes.index)
