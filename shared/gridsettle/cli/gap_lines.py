@@ -12,6 +12,9 @@ _SUBJECTS_NAMED = 5
 def gap_lines(gaps: Sequence[Gap], *, whole: bool = False) -> Iterator[list[str]]:
     """The sentences of each line. Unless `whole`, a long series of alike gaps is cut short."""
     for alike in _series(gaps):
+        if alike[0].type == "more":
+            yield [_not_detailed(alike)]
+            continue
         cut = not whole and alike[0].type != "doubt" and len(alike) > 2 * _ALIKE_SHOWN
         yield from map(_sentences, alike[:_ALIKE_SHOWN] if cut else alike)
         if cut:
@@ -105,16 +108,29 @@ def _to_send(send: Wanted) -> str:
     )
 
 
+def _subjects(gaps: Sequence[Gap]) -> str:
+    subjects = list(dict.fromkeys(held.subject for gap in gaps for held in gap.holds_up[:1]))
+    named = ", ".join(subjects[:_SUBJECTS_NAMED])
+    if (others := len(subjects) - _SUBJECTS_NAMED) > 0:
+        return message("cli-and-others", "{first} and {count:,} more", first=named, count=others)
+    return named
+
+
+def _not_detailed(rest: Sequence[Gap]) -> str:
+    return message(
+        "cli-not-detailed",
+        "... and more that are not counted, for {subjects}, such as {example}: see --subject or "
+        "--template.",
+        subjects=_subjects(rest),
+        example=Message(rest[0].summary, rest[0].summary_code),
+    )
+
+
 def _more(rest: Sequence[Gap]) -> str:
-    subjects = list(dict.fromkeys(held.subject for gap in rest for held in gap.holds_up[:1]))
-    if not any(subjects):
+    if not (named := _subjects(rest)):
         return message(
             "cli-more-like-these", "... and {count:,} more like these: see --json.", count=len(rest)
         )
-    named = ", ".join(subjects[:_SUBJECTS_NAMED])
-    if len(subjects) > _SUBJECTS_NAMED:
-        others = len(subjects) - _SUBJECTS_NAMED
-        named = message("cli-and-others", "{first} and {count:,} more", first=named, count=others)
     return message(
         "cli-more-like-these-for",
         "... and {count:,} more like these, for {subjects}: see --subject or --json.",

@@ -63,6 +63,13 @@ def _print_gaps(asked: str, found: Sequence[Gap], whole: bool) -> None:
         asked=asked,
         count=len(found),
     )
+    if more := sum(gap.type == "more" for gap in found):
+        title = message(
+            "cli-gaps-over",
+            "{asked} has more than {count:,} gaps:",
+            asked=asked,
+            count=len(found) - more,
+        )
     out.print(say(title), style="bold")
     for sentences in gap_lines(found, whole=whole):
         out.print("-", *map(say, sentences), soft_wrap=True)  # so that a command can be copied

@@ -8,7 +8,7 @@ from typing import IO
 from gridsettle.client.publishing import Publishing
 from gridsettle.engine.closing import checklist
 from gridsettle.engine.confirming import confirmation
-from gridsettle.engine.gaps import gaps
+from gridsettle.engine.gaps import MOST_ALIKE, gaps
 from gridsettle.errors import EventError, ServerError
 from gridsettle.history import statements
 from gridsettle.model.gaps import Checklist, Gap
@@ -57,9 +57,14 @@ class Closing(Publishing):
     def gaps(
         self, regime: str, period: str | None = None, *, subject: str | None = None
     ) -> list[Gap]:
-        """All that stands between a period, or every period, and its closing."""
+        """All that stands between a period, or every period, and its closing.
+
+        Past 1,000 alike gaps, a result has one of the type more. Ask for its `subject` to see them.
+        """
         rulebook, behind = registry.rulebook(regime), self._is_behind(regime)
-        return self._rerun(regime, partial(gaps, rulebook, period, subject, behind=behind))
+        most = None if subject else MOST_ALIKE
+        work = partial(gaps, rulebook, period, subject, behind=behind, most_alike=most)
+        return self._rerun(regime, work)
 
     def gaps_template(
         self,

@@ -1,6 +1,7 @@
 """Listing all that stands between a period and its closing, each with what to send."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterator
 from decimal import localcontext
 from itertools import chain
@@ -11,7 +12,7 @@ from msgspec import structs
 from gridsettle.engine.needs import place_of, wanted
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.readiness import Readiness, ReadingView, check_period, unsettled
-from gridsettle.engine.records import META, Meta, is_dispute
+from gridsettle.engine.records import META, Meta, is_dispute, split_run_key
 from gridsettle.engine.store import Store
 from gridsettle.errors import ServerError
 from gridsettle.model.amounts import EXACT
@@ -19,7 +20,7 @@ from gridsettle.model.doubts import DOUBT, Confirmation
 from gridsettle.model.events import suggestion
 from gridsettle.model.facts import Fact
 from gridsettle.model.fields import shown
-from gridsettle.model.gaps import Gap, GapType, Held, Wanted
+from gridsettle.model.gaps import Gap, Held, Wanted
 from gridsettle.model.messages import code_of, message
 from gridsettle.model.parameters import ParameterFact
 from gridsettle.model.periods import period_of, subject_parts
@@ -29,6 +30,8 @@ from gridsettle.model.rulebook import Rulebook
 
 log = logging.getLogger(__name__)
 
+MOST_ALIKE = 1000
+"""So many gaps of one message take well under a second, whatever their remedy has to read."""
 _HELD_LISTED = 20
 _SUBJECTS_NAMED = 5
 
@@ -40,10 +43,12 @@ def gaps(
     store: Store,
     *,
     behind: bool = False,
+    most_alike: int | None = None,
 ) -> list[Gap]:
     """Of one period or of all. A subject also takes in those that start with it, as a/b does a.
 
-    `behind` says that there are events which the store does not reflect yet.
+    `behind` says that there are events which the store does not reflect yet. Once a message has
+    given `most_alike` gaps, each further result that awaits it is one gap of the type more.
     """
     check_period(rulebook, period)
     pages = Pages(rulebook, store)
@@ -81,16 +86,23 @@ def gaps(
     # A remedy mostly reads what the rule did, so that is fetched in two round trips.
     runs = [stored.run for _, stored in provisional if stored.run and not is_dispute(stored.run)]
     pages.load(runs)
-    pages.load(read[0] for run in runs for read in pages.get(run).reads)
+    pages.load(page for run in runs for page in _inputs(rulebook, pages, run))
     roll_ups = []
+    alike: Counter[str] = Counter()
     for result, _ in provisional:
         held = Held(result.kind, result.subject, result.period)
         for reason in missing_of(result):
             if listing.rolls_up(reason):
                 roll_ups.append((Gap(rulebook.name, "other", reason), held))
                 continue
+            code = listing.remedied(reason)
+            if code and most_alike and alike[code] >= most_alike:
+                listing.add(Gap(rulebook.name, "more", reason), held)
+                continue
+            before = len(listing)
             for gap in listing.gaps_of(reason, held):
                 listing.add(gap, held)
+            alike[code] += len(listing) - before
     if not listing.holds_any():
         for gap, held in roll_ups:
             listing.add(gap, held)
@@ -99,6 +111,12 @@ def gaps(
     if found or any(map(concerns, standing)):
         return found
     return [Gap(rulebook.name, "empty", _nothing(period or rulebook.name, subject, standing))]
+
+
+def _inputs(rulebook: Rulebook, pages: Pages, run: str) -> Iterator[str]:
+    name, book = split_run_key(run)
+    yield from (table.prefix + book for table in rulebook.drivers[rulebook.rules[name]])
+    yield from (read[0] for read in pages.get(run).reads)
 
 
 def _nothing(where: str, subject: str | None, subjects: list[str]) -> str:
@@ -126,13 +144,19 @@ class _Listing:
         self._view = ReadingView(rulebook, pages)
         self._pages = pages
         self._remedies = {code: each for each in rulebook.regime.remedies for code in each.codes}
+        self._tables = {each.event_type: each for each in rulebook.facts.values()}
+        self._places: dict[tuple[object, ...], tuple[str, str]] = {}
+        """By event type and key: where the facts that are asked for would stand."""
         self._found: dict[object, tuple[Gap, dict[Held, None]]] = {}
+
+    def __len__(self) -> int:
+        return len(self._found)
 
     def add(self, gap: Gap, held: Held | None = None) -> None:
         send = gap.send
         what = send and (send.event_type, *send.key.items(), *send.until.items(), send.fields)
         key = gap.type, what if send and gap.type != "waiting" else (gap.summary, what)
-        _, results = self._found.setdefault(key, (gap, {}))
+        _, results = self._found.setdefault((key, held) if gap.type == "more" else key, (gap, {}))
         if held:
             results[held] = None
 
@@ -140,14 +164,24 @@ class _Listing:
         return any(results for _, results in self._found.values())
 
     def finished(self) -> list[Gap]:
+        self._pages.load(page for page, _ in self._places.values())
         return [
-            structs.replace(gap, holds_up=list(held)[:_HELD_LISTED], held=gap.held or len(held))
+            structs.replace(
+                self._against_the_facts(gap),
+                holds_up=list(held)[:_HELD_LISTED],
+                held=gap.held or len(held),
+            )
             for gap, held in self._found.values()
         ]
 
-    def rolls_up(self, reason: str) -> bool:
+    def remedied(self, reason: str) -> str:
+        """The code of a message that the regime has a remedy for, or else nothing."""
         coded = code_of(reason)
-        return bool(coded and coded.code in self._remedies and not self._remedies[coded.code].find)
+        return coded.code if coded and coded.code in self._remedies else ""
+
+    def rolls_up(self, reason: str) -> bool:
+        code = self.remedied(reason)
+        return bool(code) and not self._remedies[code].find
 
     def gaps_of(self, reason: str, held: Held | None) -> list[Gap]:
         """At least one: a remedy that finds nothing, or fails, must not hide what is awaited."""
@@ -181,17 +215,9 @@ class _Listing:
         for fact, alike in needs.items():
             table = self._rulebook.facts[fact]
             for send in wanted(table, alike):
-                gap_type: GapType = "parameter" if fact is ParameterFact else "fact"
-                if send.fields and self._stands(fact, send.key):
-                    gap_type = "field"
-                else:
-                    required = (
-                        n for n, f in table.fields.items() if f.required and n not in send.key
-                    )
-                    send = structs.replace(
-                        send, fields=tuple(dict.fromkeys(chain(required, send.fields)))
-                    )
-                yield Gap(name, gap_type, reason, send)
+                if send.fields and (place := place_of(table, send.key)):
+                    self._places[send.event_type, *send.key.items()] = place
+                yield Gap(name, "parameter" if fact is ParameterFact else "fact", reason, send)
 
     def _remedy(self, code: str, arguments: Any, held: Held | None) -> Iterator[Need | str]:
         awaited = Awaited(code, arguments)
@@ -210,7 +236,15 @@ class _Listing:
             since = {"valid_from": arguments["valid_from"]} if "valid_from" in fact.key else {}
             yield need(fact, **{arguments["register"]: arguments["subject"]}, **since)
 
-    def _stands(self, fact: type[Fact], key: dict[str, str]) -> bool:
-        place = place_of(self._rulebook.facts[fact], key)
+    def _against_the_facts(self, gap: Gap) -> Gap:
+        """A fact that stands lacks only the fields named. An absent one needs the required too."""
+        if not (send := gap.send):
+            return gap
+        place = self._places.get((send.event_type, *send.key.items()))
         stored = place and self._pages.get(place[0]).get(place[1])
-        return bool(stored and stored.fact is not None)
+        if send.fields and stored and stored.fact is not None:
+            return structs.replace(gap, type="field") if gap.type in ("fact", "parameter") else gap
+        fields = self._tables[send.event_type].fields
+        required = (name for name, each in fields.items() if each.required and name not in send.key)
+        to_fill = tuple(dict.fromkeys(chain(required, send.fields)))
+        return structs.replace(gap, send=structs.replace(send, fields=to_fill))

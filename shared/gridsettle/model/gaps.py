@@ -17,6 +17,7 @@ GapType: TypeAlias = Literal[
     "other",
     "unsettled",
     "empty",
+    "more",
 ]
 
 
@@ -80,7 +81,7 @@ class Gap(Struct, frozen=True):
     doubt: a value to confirm or correct. waiting: facts that do not count yet. fault: a rule that
     fails. main_result: a result that a closing needs. other: anything else that is awaited.
     unsettled: events are stored that the list leaves out. empty: no result has this period or
-    subject."""
+    subject. more: what one result awaits, with no detail, as the list has too many alike."""
     summary: str
     """What is awaited, as the results say it."""
     send: Wanted | None = None
