@@ -153,8 +153,9 @@ class Readiness:
         given: dict[str, set[str]] = {}
         for each in standing:
             if each.kind in names:
-                day = main.per and period_of(each.period, self._type_of(each.kind))
-                whole = main.per.of(day.first_day) if main.per and day else each.period
+                whole = each.period
+                if main.per and (own := period_of(whole, self._type_of(each.kind))):
+                    whole = main.per.of(own.first_day)
                 given.setdefault(whole, set()).add(each.subject)
         for period in self._needing(main, standing):
             present = given.get(period, set())
