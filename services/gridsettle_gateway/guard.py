@@ -85,10 +85,10 @@ class Guard:
         if int(headers.get("content-length", 0)) > self._max_body_bytes:
             raise too_large(self._max_body_bytes)
         if path.startswith("/api/") and path in self._parameters:
-            scope["query_string"] = _checked_query(scope["query_string"], self._parameters[path])
+            scope["query_string"] = checked_query(scope["query_string"], self._parameters[path])
 
 
-def _checked_query(query: bytes, known: Mapping[str, bool]) -> bytes:
+def checked_query(query: bytes, known: Mapping[str, bool]) -> bytes:
     """An empty parameter is an absent one. A misspelt filter must not pass for no filter."""
     pairs = parse_qsl(query.decode(errors="replace"))
     seen = set()

@@ -11,12 +11,13 @@ from gridsettle.engine.query import Selection, current_results
 from gridsettle.engine.revisions import first_delta
 from gridsettle.engine.store import MemoryStore
 from gridsettle.engine.unmatched import unmatched
+from gridsettle.inputs import Input, checked
 from gridsettle.model.events import Event
+from gridsettle.model.frames import Frame
 from gridsettle.model.gaps import Gap
 from gridsettle.model.messages import Coded, parted
 from gridsettle.model.results import Refusal, Result
 from gridsettle.regimes import registry
-from gridsettle.regimes.inputs import Frame, Input, checked
 
 _BATCH = 40_000
 

@@ -7,9 +7,10 @@ from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
 import openpyxl
+import polars as pl
 import pytest
 
-from gridsettle import Counts, GridsettleError, Wanted, read_events, settle
+from gridsettle import Counts, GridsettleError, Wanted, read_events, settle, to_table
 from gridsettle.files.events import gap_template
 from gridsettle.model.events import KEPT
 from gridsettle.model.statements import Close
@@ -169,6 +170,18 @@ def test_personal_fields_are_neither_shown_nor_erased(observed, ending):
     assert b"SECRET" not in content
     assert "SECRET" not in repr(list(observed.client.facts(OBSERVATION["type"])))
     assert (stored(observed).name, stored(observed).email) == tuple(PERSONAL.values())
+
+
+def test_a_table_of_facts_keeps_personal_fields_and_can_be_merged(observed):
+    table = to_table(observed.client.facts(OBSERVATION["type"]))
+    part = pl.DataFrame({"type": [OBSERVATION["type"]], "id": ["O1"], "answer": ["So."]})
+
+    again = observed.settle(observed.client.publish(table))
+    merged = observed.settle(observed.client.publish(part, merge=True))
+
+    assert "SECRET" not in str(pl.DataFrame(table).rows())
+    assert (again.counts, merged.counts) == (Counts(unchanged=1), Counts(changed=1))
+    assert (stored(observed).answer, stored(observed).name) == ("So.", PERSONAL["name"])
 
 
 def test_an_edit_changes_or_erases_only_the_cells_that_were_touched(observed):

@@ -96,7 +96,7 @@ async def export(
         "Content-Disposition": f'attachment; filename="{name}.{chosen}"',
         "Content-Length": str(file.seek(0, 2)),
     }
-    return Stream(_chunks(file), media_type=MEDIA_TYPES[chosen], headers=headers)
+    return Stream(file_chunks(file), media_type=MEDIA_TYPES[chosen], headers=headers)
 
 
 def _statement(backend: Backend, filters: Filters, number: int, as_of: str | None) -> Statement:
@@ -109,7 +109,7 @@ def _statement(backend: Backend, filters: Filters, number: int, as_of: str | Non
     raise UnknownFigureError(f"that period has no statement {number}; /statements lists them")
 
 
-def _chunks(file: IO[bytes]) -> Iterator[bytes]:
+def file_chunks(file: IO[bytes]) -> Iterator[bytes]:
     with file:
         file.seek(0)
         while chunk := file.read(2**16):

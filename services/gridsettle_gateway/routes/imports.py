@@ -10,16 +10,16 @@ from litestar.params import PathParameter, QueryParameter
 from litestar.response import Stream
 from msgspec import Struct
 
-from gridsettle.cli.file_options import _pairs
+from gridsettle.cli.file_options import parse_pairs
 from gridsettle.errors import GridsettleError
 from gridsettle.model.imports import Import, Preview, SheetFormat, StandingFact, for_json
 from gridsettle.model.messages import message
 from gridsettle.publishing.facts import FactQuery
 from gridsettle.regimes.translations import ENGLISH
 from gridsettle_gateway.backend import Backend, Injected, blocking
-from gridsettle_gateway.guard import _checked_query
+from gridsettle_gateway.guard import checked_query
 from gridsettle_gateway.problems import ConcurrencyLimit
-from gridsettle_gateway.routes.exports import MEDIA_TYPES, _chunks
+from gridsettle_gateway.routes.exports import MEDIA_TYPES, file_chunks
 from gridsettle_gateway.routes.parameters import Language, Limit, described
 
 _BAD_CURSOR = message("bad-facts-cursor", "cursor: is not the `next` of a page of these facts")
@@ -69,7 +69,7 @@ async def facts(
     language: Language = ENGLISH,
 ) -> Response[FactsPage]:
     """Each with its version and origin, and with no personal field."""
-    wanted = _pairs("where=FIELD=TEXT", where or [])
+    wanted = parse_pairs("where=FIELD=TEXT", where or [])
     query = await backend.run(lambda: FactQuery(event_type, wanted))
     if file_format is None:
         return Response(await backend.run(lambda: _page(backend, query, cursor, limit)))
@@ -88,7 +88,7 @@ async def facts(
         "Content-Disposition": f'attachment; filename="{query.table.event_type}.{file_format}"',
         "Content-Length": str(file.seek(0, 2)),
     }
-    return Stream(_chunks(file), media_type=MEDIA_TYPES[file_format], headers=headers)  # type: ignore[return-value]
+    return Stream(file_chunks(file), media_type=MEDIA_TYPES[file_format], headers=headers)  # type: ignore[return-value]
 
 
 def _page(backend: Backend, query: FactQuery, cursor: str | None, limit: int) -> FactsPage:
@@ -134,7 +134,7 @@ async def undo(
 ) -> UndoAnswer:
     """Puts back each fact whose origin is still that import. A second undo changes nothing."""
     # The guard knows only fixed paths, and a misspelt `preview` must not pass for an order.
-    _checked_query(request.scope["query_string"], {"preview": False, "wait": False})
+    checked_query(request.scope["query_string"], {"preview": False, "wait": False})
     if preview:
         with exports.hold():
             return UndoAnswer(preview=await backend.run(lambda: backend.preview_undo(number)))

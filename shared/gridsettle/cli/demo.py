@@ -18,13 +18,13 @@ from gridsettle.config.address import announced, running_url
 from gridsettle.config.settings import Settings
 from gridsettle.errors import GridsettleError
 from gridsettle.files import read_events
+from gridsettle.inputs import Input
 from gridsettle.local.stack import Stack
 from gridsettle.model.events import Event
 from gridsettle.model.messages import message, plural
 from gridsettle.model.results import Result
 from gridsettle.regimes import registry
 from gridsettle.regimes.examples import change_files, example_files
-from gridsettle.regimes.inputs import Input
 
 _ROWS_A_KIND = 5
 _REVISIONS_A_KIND = 3

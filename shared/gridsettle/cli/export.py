@@ -78,7 +78,7 @@ def export(
                     )
                 )
             whose = partial(client.export_copy, regime, period, subject=filters.subject)
-            _write(file, partial(whose, statement=statement, language=language))
+            write_whole(file, partial(whose, statement=statement, language=language))
         elif statement is None:
             results = client.results(**asdict(filters), as_of=as_of)
             if as_json:
@@ -86,7 +86,7 @@ def export(
             else:
                 counted = with_progress(results, message("cli-exporting", "Exporting"))
                 write = partial(export_results, counted, file_format=chosen, language=language)
-                found = _write(file, write) > 0
+                found = write_whole(file, write) > 0
             if not found:
                 warn(client.unmatched(**asdict(filters), as_of=as_of))
         else:
@@ -94,12 +94,12 @@ def export(
             if as_json:
                 print_json([issued])
             else:
-                _write(
+                write_whole(
                     file, partial(export_statement, issued, file_format=chosen, language=language)
                 )
 
 
-def _write(file: Path | None, write: Callable[[IO[bytes]], int]) -> int:
+def write_whole(file: Path | None, write: Callable[[IO[bytes]], int]) -> int:
     if file is None:
         return write(sys.stdout.buffer)
     rows = _replace(file, write)

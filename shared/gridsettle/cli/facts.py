@@ -8,8 +8,8 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from gridsettle.cli.export import _write
-from gridsettle.cli.file_options import _pairs
+from gridsettle.cli.export import write_whole
+from gridsettle.cli.file_options import parse_pairs
 from gridsettle.cli.import_reports import origin_text, warn
 from gridsettle.cli.language import translator, with_language
 from gridsettle.cli.options import DEFAULT_SERVER, Json, Server
@@ -48,7 +48,7 @@ def facts(
     """
     if as_json and output:
         raise GridsettleError(message("cli-json-or-output", "give --json or --output, not both"))
-    wanted = _pairs("--where FIELD=TEXT", where or [])
+    wanted = parse_pairs("--where FIELD=TEXT", where or [])
     regime = fact_table(event_type).regime
     with server.client() as client:
         found = client.facts(event_type, where=wanted)
@@ -57,7 +57,7 @@ def facts(
         if output:
             chosen, language = _format_of(output), translator().language
             write = partial(client.export_facts, event_type, file_format=chosen, where=wanted)
-            _write(output, partial(write, language=language))
+            write_whole(output, partial(write, language=language))
         elif as_json:
             print_json(map(for_json, found))
         else:

@@ -82,14 +82,14 @@ class FileOptions:
             decimal=_SPELLINGS.get(self.decimal or "", self.decimal),
             date_order=self.date_order,
             hours=self.hours,
-            map=_pairs("--map COLUMN=FIELD", self.map, last=True),
-            set=_pairs("--set FIELD=VALUE", self.set),
-            scale=_pairs("--scale FIELD=FACTOR", self.scale),
-            unit=_pairs("--unit FIELD=UNIT", self.unit),
+            map=parse_pairs("--map COLUMN=FIELD", self.map, last=True),
+            set=parse_pairs("--set FIELD=VALUE", self.set),
+            scale=parse_pairs("--scale FIELD=FACTOR", self.scale),
+            unit=parse_pairs("--unit FIELD=UNIT", self.unit),
             interval=self.interval,
             zone=self.zone,
-            recode=_pairs("--recode COLUMN:TEXT=VALUE", self.recode),
-            where=_pairs("--where COLUMN=TEXT", self.where),
+            recode=parse_pairs("--recode COLUMN:TEXT=VALUE", self.recode),
+            where=parse_pairs("--where COLUMN=TEXT", self.where),
             ignore=self.ignore,
             columns=self.columns and self.columns.split(","),
             values=self.values,
@@ -107,7 +107,7 @@ def print_remark(remark: str) -> None:
     print(say(message("cli-note", "note: {remark}", remark=remark)), file=sys.stderr)
 
 
-def _pairs(usage: str, texts: list[str], *, last: bool = False) -> dict[str, str]:
+def parse_pairs(usage: str, texts: list[str], *, last: bool = False) -> dict[str, str]:
     """Split at the first `=`, or at the last where the name is the part that may hold one."""
     pairs: dict[str, str] = {}
     for text in texts:

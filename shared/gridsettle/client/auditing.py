@@ -15,8 +15,9 @@ from gridsettle.engine.revisions import MAX_CAUSES
 from gridsettle.explain.answers import Explanation, Link
 from gridsettle.history import lookup, revisions
 from gridsettle.history.answers import History
+from gridsettle.inputs import Input
+from gridsettle.model.frames import Frame
 from gridsettle.regimes import registry
-from gridsettle.regimes.inputs import Input
 
 if TYPE_CHECKING:
     from gridsettle.files import NamedFile, ReadOptions
@@ -80,7 +81,7 @@ class Auditing(BaseClient):
 
     def what_if(
         self,
-        events: Iterable[Input],
+        events: Iterable[Input] | Frame,
         *,
         kind: str | None = None,
         subject: str | None = None,

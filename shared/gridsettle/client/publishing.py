@@ -6,11 +6,12 @@ from typing import IO
 from msgspec import structs
 
 from gridsettle.client.base import BaseClient
+from gridsettle.inputs import Input
+from gridsettle.model.frames import Frame
 from gridsettle.model.imports import Import, Preview, SheetFormat, StandingFact
 from gridsettle.publishing.facts import FactQuery
 from gridsettle.publishing.receipts import Receipt, await_settlement, with_counts
 from gridsettle.publishing.sending import Sending, send_undo
-from gridsettle.regimes.inputs import Input
 from gridsettle.regimes.translations import ENGLISH
 from gridsettle.streams.connection import server_errors
 
@@ -18,7 +19,7 @@ from gridsettle.streams.connection import server_errors
 class Publishing(BaseClient):
     def publish(
         self,
-        events: Iterable[Input],
+        events: Iterable[Input] | Frame,
         *,
         keep_later: bool = False,
         merge: bool = False,
@@ -40,7 +41,7 @@ class Publishing(BaseClient):
         ).send(events)
 
     def preview(
-        self, events: Iterable[Input], *, keep_later: bool = False, merge: bool = False
+        self, events: Iterable[Input] | Frame, *, keep_later: bool = False, merge: bool = False
     ) -> Preview:
         """What `publish` would do to the facts and the summary results. Stores nothing."""
         from gridsettle.publishing.previews import preview

@@ -14,19 +14,20 @@ from gridsettle.engine.query import Selection
 from gridsettle.engine.records import StoredResult, results_key
 from gridsettle.engine.revisions import delta
 from gridsettle.engine.store import MemoryStore, Store
+from gridsettle.inputs import Input, checked
 from gridsettle.model.events import Event
+from gridsettle.model.frames import Frame
 from gridsettle.model.messages import message
 from gridsettle.model.results import Refusal, Result
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.statements import Close
 from gridsettle.regimes import registry
-from gridsettle.regimes.inputs import Input, checked
 from gridsettle.streams.snapshot import Reader
 
 _NO_CLOSING = message("closing-tried", "a closing changes no result, so it cannot be tried")
 
 
-def what_if(events: Iterable[Input], selection: Selection, read: Reader) -> WhatIf:
+def what_if(events: Iterable[Input] | Frame, selection: Selection, read: Reader) -> WhatIf:
     refused: list[Refusal] = []
     batches: dict[str, list[tuple[str, Event]]] = {}
     for number, event in enumerate(checked(events, refused.append), start=1):

@@ -15,6 +15,7 @@ from arro3.io import write_parquet
 from gridsettle.errors import GridsettleError
 from gridsettle.export.rows import ResultRows
 from gridsettle.model.amounts import plain
+from gridsettle.model.events import KEPT
 from gridsettle.model.gaps import Gap
 from gridsettle.model.imports import StandingFact
 from gridsettle.model.messages import message
@@ -77,15 +78,18 @@ def _facts(facts: Sequence[StandingFact]) -> Table:
     """Months stay text, which the reader takes back as it does every other column."""
     event_type, names = facts[0].type, list(facts[0].values)
     rulebook = registry.rulebook(event_type.partition(".")[0])
-    (fields,) = (each.fields for each in rulebook.facts.values() if each.event_type == event_type)
+    (table,) = (each for each in rulebook.facts.values() if each.event_type == event_type)
+    fields, private = table.fields, [name for name in table.fields if name in table.fact.private]
     time = DataType.timestamp("us", tz=getattr(rulebook.regime.zone, "key", "UTC"))
     stored = {"flag": DataType.bool(), "integer": _COUNT, "day": DataType.date32()}
     stored |= {"hour": time, "minute": time}
     columns = [("type", _TEXT), *((name, stored.get(fields[name].kind, _TEXT)) for name in names)]
     columns += ("version", _COUNT), ("source", _TEXT)
     columns.append(("origin_" if "origin" in names else "origin", _TEXT))
+    columns += ((name, _TEXT) for name in private)  # so that publishing it erases none
     rows = [
         [event_type, *map(_cell, (*each.values.values(), each.version, each.source, each.origin))]
+        + [KEPT] * len(private)
         for each in facts
     ]
     figures = [at for at, name in enumerate(names, start=1) if fields[name].kind == "number"]

@@ -34,6 +34,7 @@ from gridsettle.files.tables.mappings import mapping_for
 from gridsettle.files.tables.planning import unknown_fields
 from gridsettle.files.tables.row_types import RowType, all_row_types, row_type_asked_for
 from gridsettle.model.events import Event
+from gridsettle.model.frames import Frame
 from gridsettle.model.messages import message
 from gridsettle.model.origins import InputFile
 from gridsettle.model.results import Refusal
@@ -52,7 +53,7 @@ T = TypeVar("T")
 
 
 def read_events(
-    *paths: str | Path | NamedFile,
+    *paths: str | Path | NamedFile | Frame,
     options: ReadOptions | None = None,
     notify: Callable[[str], object] | None = None,
     partial: bool = False,
@@ -128,7 +129,7 @@ def _check(options: ReadOptions, row_types: Callable[[], Sequence[RowType]]) -> 
 
 
 def _each_file(
-    paths: Sequence[str | Path | NamedFile],
+    paths: Sequence[str | Path | NamedFile | Frame],
     read: Callable[[Source], Iterator[Sequence[T | Refusal]]],
     notify: Notify,
 ) -> Iterator[Sequence[T | Refusal]]:

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from msgspec import structs
 
 from gridsettle.engine.arrivals import Imported, Opening
+from gridsettle.inputs import Input, checked, unpacked
 from gridsettle.model.events import Event
+from gridsettle.model.frames import Frame
 from gridsettle.model.messages import message
 from gridsettle.model.origins import InputFile
 from gridsettle.model.results import Refusal
 from gridsettle.model.statements import Close
-from gridsettle.regimes.inputs import Input, checked
 
 _NO_FILE = message(
     "needs-a-file", "comes from no file, so it can neither be merged nor keep later changes"
@@ -18,7 +19,11 @@ _NO_FILE = message(
 
 
 def taken(
-    events: Iterable[Input], refuse: Callable[[Refusal], object], *, keep_later: bool, merge: bool
+    events: Iterable[Input] | Frame,
+    refuse: Callable[[Refusal], object],
+    *,
+    keep_later: bool,
+    merge: bool,
 ) -> Iterator[Event]:
     """The events that can be published with these options. The others go to `refuse`."""
     if not (keep_later or merge):
@@ -27,9 +32,9 @@ def taken(
 
 
 def _of_files(
-    events: Iterable[Input], refuse: Callable[[Refusal], object], merge: bool
+    events: Iterable[Input] | Frame, refuse: Callable[[Refusal], object], merge: bool
 ) -> Iterator[Event]:
-    for position, item in enumerate(events, start=1):
+    for position, item in enumerate(unpacked(events, partial=merge), start=1):
         if isinstance(item, Refusal):
             refuse(item)
         elif not (isinstance(item, Event) and item.origin):

@@ -14,7 +14,9 @@ from gridsettle.engine.records import META, StoredImport, import_key
 from gridsettle.engine.revisions import closed_period, entry_order
 from gridsettle.engine.senders import waiting_among
 from gridsettle.engine.store import MemoryStore, Store
+from gridsettle.inputs import Input
 from gridsettle.model.events import Event
+from gridsettle.model.frames import Frame
 from gridsettle.model.imports import FactList, Import, Preview, Undone
 from gridsettle.model.messages import message
 from gridsettle.model.origins import InputFile
@@ -23,14 +25,18 @@ from gridsettle.model.results import Refusal
 from gridsettle.model.statements import Close
 from gridsettle.publishing.marking import Marker, taken
 from gridsettle.regimes import registry
-from gridsettle.regimes.inputs import Input
 from gridsettle.streams.snapshot import Reader
 
 _NO_CLOSING = message("closing-previewed", "a closing is not previewed: see `close --check`")
 
 
 def preview(
-    events: Iterable[Input], last_number: int, read: Reader, *, keep_later: bool, merge: bool
+    events: Iterable[Input] | Frame,
+    last_number: int,
+    read: Reader,
+    *,
+    keep_later: bool,
+    merge: bool,
 ) -> Preview:
     refused: list[Refusal] = []
     markers: dict[InputFile, Marker] = {}

@@ -11,7 +11,9 @@ from redis.exceptions import NoPermissionError
 
 from gridsettle.engine.records import META
 from gridsettle.errors import ServerError
+from gridsettle.inputs import Input
 from gridsettle.model.events import KEPT, Event
+from gridsettle.model.frames import Frame
 from gridsettle.model.imports import Place
 from gridsettle.model.messages import message
 from gridsettle.model.origins import InputFile, Origin
@@ -20,7 +22,6 @@ from gridsettle.model.statements import Close
 from gridsettle.publishing.marking import Marker, taken
 from gridsettle.publishing.receipts import Receipt
 from gridsettle.publishing.register import Ended, Opened, Reached, Register
-from gridsettle.regimes.inputs import Input
 from gridsettle.streams.connection import Connection, script, server_errors
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.marks import marked_event, marked_undo
@@ -72,7 +73,7 @@ class Sending:
         self._importable: dict[str, bool] = {}
         self._warnings: list[str] = []
 
-    def send(self, events: Iterable[Input]) -> Receipt:
+    def send(self, events: Iterable[Input] | Frame) -> Receipt:
         refuse = self._refused.append
         try:
             with server_errors(self._url):

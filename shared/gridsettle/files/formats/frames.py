@@ -13,8 +13,8 @@ from arro3.io import write_parquet
 
 from gridsettle.errors import GridsettleError
 from gridsettle.model.fields import shown
+from gridsettle.model.frames import Frame
 from gridsettle.model.messages import message
-from gridsettle.regimes.inputs import Frame
 
 _ROWS_HASHED = 10_000
 _SAFE_MIXES = ({"int", "float"}, {"int", "Decimal"})

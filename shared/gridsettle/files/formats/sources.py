@@ -14,9 +14,9 @@ from pathlib import Path, PurePath
 from typing import IO, Any, TypeAlias, cast
 
 from gridsettle.model.causes import in_place, system_cause
+from gridsettle.model.frames import Frame, is_frame
 from gridsettle.model.messages import cause_of, message
 from gridsettle.model.results import Refusal
-from gridsettle.regimes.inputs import Frame, is_frame
 
 MAX_GZIP_BYTES = 8 * 2**30
 _SUFFIXES = {".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson"}
