@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from gridsettle.model.fields import UNSEEN_SPACES
 
@@ -29,6 +29,15 @@ class Percentage(Decimal):
 
     def __str__(self) -> str:
         return f"{self:f}%"
+
+
+class Quantity(Decimal):
+    """A workbook's number whose format shows a unit after it, as 0.00 "kWh" does."""
+
+    unit: str
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Quantity, (str(self),), vars(self)
 
 
 class Memo(dict[K, V]):

@@ -20,6 +20,8 @@ from gridsettle.files.formats.stored import (
     error_cell,
     moment_cell,
     percentage_cell,
+    quantity_cell,
+    shown_unit,
 )
 from gridsettle.files.formats.workbook_xml import Attributes, Walker
 
@@ -146,8 +148,16 @@ class _Content(Walker):
             value = _typed(kind, stored)
         except (ValueError, OverflowError):
             return ERROR
+        if isinstance(value, float) and (unit := shown_unit(shown)) and _shows(shown, value):
+            value = quantity_cell(value, unit)
         # A spreadsheet that works a result out also stores how it shows it.
         return UNCALCULATED if is_formula and value == 0 and not self._paragraphs else value
+
+
+def _shows(shown: str, number: float) -> bool:
+    """Whether these are its digits, with either decimal mark, rather than its thousands."""
+    digits = (re.sub(f"[^0-9{mark}]", "", shown).split(mark)[0] for mark in ".,")
+    return any(abs(float(whole or 0) - abs(number)) <= 1 for whole in digits)
 
 
 def _typed(kind: str, stored: str) -> Value:

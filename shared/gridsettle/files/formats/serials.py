@@ -6,7 +6,14 @@ from datetime import date, datetime, time, timedelta
 from typing import TypeAlias
 
 from gridsettle.files.formats.sheets import Value
-from gridsettle.files.formats.stored import ERROR, clock_cell, moment_cell, percentage_cell
+from gridsettle.files.formats.stored import (
+    ERROR,
+    clock_cell,
+    moment_cell,
+    percentage_cell,
+    quantity_cell,
+    shown_unit,
+)
 
 Meaning: TypeAlias = Callable[[float], Value]
 
@@ -28,6 +35,10 @@ def meaning(number: int, code: str | None, *, from_1904: bool) -> Meaning:
         return _length_of_time
     if re.search("[dmyhs]", signs):
         return lambda serial: _moment(serial, from_1904)
+    shown = re.sub(r'["\\]|[_*].', "", (code or "").partition(";")[0])
+    # A comma after the digits shows thousands, so the unit is not that of what is stored.
+    if (unit := shown_unit(shown)) and not re.search("[0#],(?![0#])", signs):
+        return lambda number: quantity_cell(number, unit)
     return float
 
 

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import TypeAlias
 
-from gridsettle.files.formats.cells import Cell
+from gridsettle.files.formats.cells import Cell, Quantity
 from gridsettle.files.formats.grids import Block
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.formats.stored import number_cell
@@ -85,6 +85,7 @@ class Sheet:
         self._waiting_cells = self._waiting_characters = self._height = self._end = 0
         self._columns: set[int] = set()
         self._merges: list[tuple[int, int, int]] = []
+        self._units: dict[int, str] = {}
         self._stray: tuple[int, int] | None = None
 
     @property
@@ -100,6 +101,8 @@ class Sheet:
         if self._waiting_cells > _BLOCK_CELLS or self._waiting_characters > _BLOCK_CHARACTERS:
             self._packed.append(zlib.compress(pickle.dumps(self._rows), 1))
             self._rows, self._waiting_cells, self._waiting_characters = [], 0, 0
+        if Quantity in map(type, values.values()):
+            self._keep_to_one_unit(values)
         width = len(self._columns)
         self._columns.update(values)
         texts = [each for each in values.values() if type(each) is str]
@@ -113,6 +116,12 @@ class Sheet:
         self._waiting_cells += len(values)
         self._waiting_characters += characters
         self._height, self._end = self._height + times, row + times
+
+    def _keep_to_one_unit(self, values: Values) -> None:
+        """A column is read in the unit of its first cells. One in another is left as it shows."""
+        for at, each in values.items():
+            if isinstance(each, Quantity) and self._units.setdefault(at, each.unit) != each.unit:
+                values[at] = f"{each:f} {each.unit}"
 
     def merge(self, top: int, column: int, bottom: int) -> None:
         if bottom > top:

@@ -1,12 +1,15 @@
 """Cells from the binary numbers and times that workbooks and Parquet files store."""
 
+import re
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 
-from gridsettle.files.formats.cells import Cell, Percentage, is_spreadsheet_error
+from gridsettle.files.formats.cells import Cell, Percentage, Quantity, is_spreadsheet_error
 
 ERROR = "#ERROR!"
 """Stands in for a value out of all range. Like any spreadsheet's error, no field takes it."""
+
+_UNIT = re.compile(r"(?<![a-z/])([kmgt]?(?:w|var|va)h?)[\s)\]]*$", re.IGNORECASE)
 
 
 def number_cell(value: float) -> Cell:
@@ -31,6 +34,20 @@ def clock_cell(seconds: float) -> str:
 def percentage_cell(fraction: float) -> Cell:
     number = number_cell(fraction)
     return Percentage(number.scaleb(2)) if isinstance(number, Decimal) else number
+
+
+def shown_unit(text: str) -> str | None:
+    """The unit of energy or power at the end of how a number is shown."""
+    found = _UNIT.search(text[-16:])
+    return found[1] if found else None
+
+
+def quantity_cell(value: float, unit: str) -> Cell:
+    if not isinstance(number := number_cell(value), Decimal):
+        return number
+    quantity = Quantity(number)
+    quantity.unit = unit
+    return quantity
 
 
 def error_cell(shown: str) -> str:

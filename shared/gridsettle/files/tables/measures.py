@@ -4,7 +4,15 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from gridsettle.files.formats.cells import BadCell, Cell, folded, is_absent, is_blank, tidy
+from gridsettle.files.formats.cells import (
+    BadCell,
+    Cell,
+    Quantity,
+    folded,
+    is_absent,
+    is_blank,
+    tidy,
+)
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.tables.headers import Header
 from gridsettle.files.tables.labels import bare, stated_unit, unit_alone, units_in_title
@@ -104,6 +112,7 @@ def find_stated_unit(measure: Measure, header: Header, option: Unit | None) -> N
         if not (is_own and header.line < 0):
             said.append(stated_unit(header.cells[at]))
         said += [_in_subheading(cell, header) for cell in header.under(at)]
+        said += [stated_unit(each.unit) for each in header.column(at) if type(each) is Quantity]
         said += [unit_alone(row[at]) for row in header.above[-1:] if at < len(row)]
     units = list(dict.fromkeys(filter(None, said)))
     if not units and not option:
