@@ -10,6 +10,7 @@ from litestar.exceptions import HTTPException
 from pydantic import SecretStr
 
 from gridsettle.model.fields import shown
+from gridsettle.model.messages import message
 from gridsettle_gateway.settings import GatewaySettings
 
 PROBES = ("/healthz", "/readyz")
@@ -46,6 +47,13 @@ class Access:
             writes = not safe and path not in _READING_POSTS
             self._check_token(headers.get("authorization", ""), writes)
 
+    def may_write(self, headers: Headers) -> bool:
+        try:
+            self._check_token(headers.get("authorization", ""), writes=True)
+        except HTTPException:
+            return False
+        return True
+
     def _check_host(self, host: str) -> None:
         """A hostile page can point its own name at this machine, but cannot be an address."""
         parts = _HOST.fullmatch(host)
@@ -65,7 +73,10 @@ class Access:
         if writer or (reader and not writes):
             return
         if reader:
-            raise _refusal(403, "this token only reads: publishing needs the write token")
+            only_reads = message(
+                "token-only-reads", "this token only reads: publishing needs the write token"
+            )
+            raise _refusal(403, only_reads)
         needed = "write" if writes else "read"
         raise HTTPException(
             status_code=401,

@@ -29,7 +29,9 @@ _EXPORTS_AT_ONCE = 4
 
 def build_app(backend: Backend, feeds: Feeds, settings: GatewaySettings, host: str) -> ASGIApp:
     metrics = Metrics(lambda: feeds.slots.used)
+    access = Access(settings, host)
     shared = {
+        "access": access,
         "backend": backend,
         "feeds": feeds,
         "metrics": metrics,
@@ -55,7 +57,6 @@ def build_app(backend: Backend, feeds: Feeds, settings: GatewaySettings, host: s
     app = Litestar(**common, openapi_config=None)
     files = [*operations.documents(document, backend.namespace), *dashboard.routes()]
     app.register(Router("/", route_handlers=files))
-    access = Access(settings, host)
     return Guard(app, access, metrics, query_parameters(document), settings.max_body_bytes)
 
 

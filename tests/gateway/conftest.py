@@ -2,7 +2,8 @@ from contextlib import closing
 
 import pytest
 
-from tests.gateway.serving import Gateway, settle_examples
+from tests.gateway.browser import LOCALES, Analyst, watch
+from tests.gateway.serving import TOKENS, Gateway, settle_examples
 from tests.support.live import Live, installed
 
 QUIET_BROWSER = [
@@ -56,7 +57,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a page, and fails the test if a script throws, or the policy has to block anything."""
+    """Opens a page, and fails the test if a script throws, logs an error, or is blocked."""
     contexts, faults = [], []
 
     def visit(gateway, place="", *, width=1280, locale="en-GB"):
@@ -64,10 +65,7 @@ def visit(browser):
         context.set_default_timeout(60_000)
         contexts.append(context)
         page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("console", lambda line: "Policy" in line.text and faults.append(line.text))
-        own = (f"{gateway.url}/", f"blob:{gateway.url}/")
-        page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
+        watch(page, gateway, faults)
         page.goto(f"{gateway.url}/#/{place}")
         return page
 
@@ -75,3 +73,21 @@ def visit(browser):
     for context in contexts:
         context.close()
     assert not faults
+
+
+@pytest.fixture
+def analyst(live, visit):
+    """Opens a period's step in an empty installation, in which that regime's service runs."""
+    served, gateways = set(), []
+
+    def analyst(regime, period, step="", *, language="en", width=1280, token=None, env=None):
+        if regime not in served:
+            served.add(regime)
+            live.serve(regime, env=env)
+        if not gateways:
+            gateways.append(Gateway(live, (env or {}) | (TOKENS if token else {})))
+        place = f"regimes/{regime}/period/{period}/{step}"
+        page = visit(gateways[0], place, width=width, locale=LOCALES[language])
+        return Analyst(page, gateways[0], token)
+
+    return analyst

@@ -17,7 +17,9 @@ from tests.support.outside import RELEASED
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
 UNIT_PAGE = f"regimes/{REGIME}"
-TABS = ("", "/parameters", "/statements", "/alerts", "/rejects")
+STEP = "/period/2023-09/"
+DATA_PAGE = f"{UNIT_PAGE}{STEP}data"
+TABS = ("", "/parameters", "/alerts", "/rejects", f"{STEP}data", f"{STEP}gaps", f"{STEP}close")
 CSV = b"unit;start;energy_mwh\nU1;2023-09-01T05:00;1.234,5\nU1;2023-09-01T06:00;lots\n"
 
 
@@ -92,7 +94,7 @@ def test_arrow_keys_move_through_a_chart(demo, visit):
 
 def test_an_uploaded_file_shows_what_was_taken_and_refused(settling, visit):
     settling.live.settle([unit()])
-    page = visit(settling, "upload")
+    page = visit(settling, DATA_PAGE)
     page.get_by_label("Action").select_option("check")
 
     choose_file(page, "lecturas.csv", CSV)
@@ -114,7 +116,7 @@ def test_a_file_is_published_only_when_dropped_on_the_upload_page(bare, visit):
         document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
     }"""
 
-    for place, name in (("", "U1"), ("upload", "U2")):
+    for place, name in (("", "U1"), (DATA_PAGE, "U2")):
         go(page, place)
         page.evaluate(drop, json.dumps(unit(name)))
 
@@ -258,7 +260,7 @@ def test_an_outage_is_announced_over_the_last_figures_and_then_ends(tmp_path, vi
 
 def test_it_asks_for_a_token_and_for_the_write_token_only_to_publish(live, visit):
     gateway = Gateway(live, TOKENS)
-    page = visit(gateway, "upload")
+    page = visit(gateway, DATA_PAGE)
 
     def enter(label, token):
         page.get_by_label(label, exact=True).fill(token)
@@ -267,9 +269,11 @@ def test_it_asks_for_a_token_and_for_the_write_token_only_to_publish(live, visit
     enter("Read or write token", "not-the-token")
     expect(page.get_by_role("alert")).to_contain_text("not accepted")
     enter("Read or write token", READ)
-    choose_file(page, "unit.json", json.dumps(unit()).encode())
-    expect(page.get_by_role("alert")).to_contain_text("this token only reads")
+    expect(page.get_by_label("Action").locator("option")).to_have_text(["What-if"])
+    page.get_by_text("You can only read.").click()
     enter("Write token", WRITE)
+    expect(page.get_by_label("Action")).to_have_value("publish")
+    choose_file(page, "unit.json", json.dumps(unit()).encode())
 
     expect(page.locator(".tally")).to_have_text("Taken1Refused0")
 
@@ -306,6 +310,6 @@ def test_a_provisional_figure_is_marked_by_a_word_and_a_forced_statement_says_wh
     assert page.locator(".headline .figure > span").first.evaluate(before) == '"prov."'
     go(page, UNIT_PAGE)
     assert figure(page, "energy").locator("span").evaluate(before) == '"prov."'
-    go(page, f"{UNIT_PAGE}/statements")
+    page.goto(f"{settling.url}/#/{UNIT_PAGE}/statements")
     overridden = page.get_by_role("table", name="Overridden by forcing")
     expect(overridden).to_contain_text("719 of 720 hourly readings")

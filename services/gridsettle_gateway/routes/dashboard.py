@@ -1,12 +1,16 @@
-"""The dashboard's files. They are read once, so no request ever names a path on disk."""
+"""The dashboard's files, and what its user may do."""
 
 import hashlib
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from litestar import Response, route
+from litestar import Request, Response, get, route
 from litestar.handlers import HTTPRouteHandler
 from litestar.params import HeaderParameter
+from msgspec import Struct
+
+from gridsettle_gateway.access import Access
+from gridsettle_gateway.backend import Injected
 
 _FOLDER = Path(__file__).parent.parent / "static"
 # Not from `mimetypes`, which on some machines calls a script plain text.
@@ -18,7 +22,21 @@ _MEDIA_TYPES = {
 }
 
 
+class Rights(Struct, frozen=True):
+    """What the sender of a request may do, besides reading."""
+
+    may_write: bool
+    """True with the write token, or if the gateway has none."""
+
+
+@get("/access", summary="Whether this token may write")
+async def rights(request: Request[Any, Any, Any], access: Injected[Access]) -> Rights:
+    """For a page that leaves out what would be refused. It needs no server."""
+    return Rights(access.may_write(request.headers))
+
+
 def routes() -> list[HTTPRouteHandler]:
+    """The files are read once, so no request ever names a path on disk."""
     files = [file for file in _FOLDER.rglob("*") if file.suffix in _MEDIA_TYPES]
     return [
         _file("/" if file.name == "index.html" else f"/static/{_within(file)}", file)
@@ -43,3 +61,6 @@ def _file(path: str, file: Path) -> HTTPRouteHandler:
         return Response(body, media_type=_MEDIA_TYPES[file.suffix], headers=headers)
 
     return send
+
+
+ROUTES = [rights]

@@ -15,6 +15,7 @@ from gridsettle.model.periods import Period
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes import registry
 from gridsettle.regimes.dashboards import Dashboard, load_dashboard
+from gridsettle.regimes.statement_files import load_statement_file
 from gridsettle.streams.alerts import Alert, open_alerts
 from gridsettle.streams.entries import Rejected
 from gridsettle.streams.status import RegimeStatus
@@ -41,6 +42,9 @@ class KindInfo(Struct, frozen=True):
     values: dict[str, ValueInfo]
     minutes: int | None
     """How long its periods are, if it declares them to be hours or shorter."""
+    party: int | None
+    """Which part of a subject, from 1, names whose copy of a statement a line is in. 0 if it is
+    nobody's, and null if the whole subject does."""
 
 
 class RegimeInfo(Struct, frozen=True):
@@ -112,6 +116,7 @@ async def regimes(backend: Injected[Backend]) -> Regimes:
 
 def _info(rulebook: Rulebook) -> RegimeInfo:
     regime = rulebook.regime
+    parties = _parties(rulebook)
     kinds = [
         KindInfo(
             kind.name,
@@ -120,6 +125,7 @@ def _info(rulebook: Rulebook) -> RegimeInfo:
             kind.summary,
             {name: ValueInfo(value.label, value.unit) for name, value in kind.values.items()},
             _minutes(kind.period),
+            parties.get(kind.name),
         )
         for kind in regime.kinds
     ]
@@ -141,6 +147,14 @@ def _info(rulebook: Rulebook) -> RegimeInfo:
 def _minutes(period: type[Period] | None) -> int | None:
     example = period.parse("2000-01-01T00:00+00:00") if period else None
     return (example.end(UTC) - example.start(UTC)) // timedelta(minutes=1) if example else None
+
+
+def _parties(rulebook: Rulebook) -> dict[str, int | None]:
+    try:
+        declared = load_statement_file(rulebook)
+    except GridsettleError:  # asking for a copy says why
+        return {}
+    return {name: declared.section(name).party for name in rulebook.kinds}
 
 
 def _dashboard(rulebook: Rulebook) -> tuple[Dashboard, str | None]:

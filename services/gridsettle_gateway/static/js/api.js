@@ -22,9 +22,17 @@ export class ApiError extends Error {
 // For this tab only, and sent in a header: never in an address or a cookie.
 export const token = {
   get: () => sessionStorage.getItem("token"),
-  set: (text) =>
-    text ? sessionStorage.setItem("token", text) : sessionStorage.removeItem("token"),
+  set(text) {
+    if (text) sessionStorage.setItem("token", text);
+    else sessionStorage.removeItem("token");
+    forget();
+  },
+  mayWrite: false,
 };
+
+export async function loadAccess() {
+  token.mayWrite = (await get("access")).may_write;
+}
 
 export async function request(path, parameters = {}, { headers, ...options } = {}) {
   const authorization = token.get() ? { Authorization: `Bearer ${token.get()}` } : {};
@@ -80,17 +88,23 @@ export async function allResults(filters) {
   return pages.flatMap((page) => page.results);
 }
 
+/** A name for an order, by which a repeat of it is known. `randomUUID` would need HTTPS. */
+export const newId = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+
 export const post = (path, parameters, body) =>
   json(path, parameters, {
     method: "POST",
     body: body instanceof FormData ? body : JSON.stringify(body),
   });
 
-export async function download(parameters) {
-  const response = await request("export", parameters);
+/** Saves a route's file. A plain link could not send the token. */
+export async function download(path, parameters, options) {
+  const response = await request(path, parameters, options);
   const link = document.createElement("a");
   link.download = /filename="(.*)"/.exec(response.headers.get("Content-Disposition"))[1];
-  link.href = URL.createObjectURL(await response.blob());
+  link.href = URL.createObjectURL(
+    await response.blob().catch((error) => Promise.reject(new ApiError(0, error.message))),
+  );
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), PATIENCE_MS);
 }

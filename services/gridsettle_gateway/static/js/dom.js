@@ -13,6 +13,7 @@ function build(element, content) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) handlers[name.slice(2)] = value;
     else if (name === "value" && tagIsControl(element)) element.value = element.wanted = value;
+    else if (name === "checked") element.checked = element.ticked = Boolean(value);
     else if (name === "class") element.setAttribute(name, [value].flat().filter(Boolean).join(" "));
     else if (value != null && value !== false)
       element.setAttribute(name, value === true ? "" : value);
@@ -21,7 +22,8 @@ function build(element, content) {
   return element;
 }
 
-const tagIsControl = (element) => element.matches("select, input:not([type=radio])");
+const tagIsControl = (element) =>
+  element.matches("select, textarea, input:not([type=radio], [type=checkbox])");
 
 function nodes(content) {
   return [content]
@@ -39,18 +41,28 @@ function dispatch(event) {
   this.handlers[event.type]?.(event);
 }
 
-/** Make `parent` hold `content`. Nodes that can stay do, with their focus, selection and scroll. */
+/**
+ * Make `parent` hold `content`. Nodes that can stay do, with their focus, selection and scroll.
+ * They are matched in order, but one with an `id` stays whatever comes or goes beside it.
+ */
 export function show(parent, content) {
   const fresh = nodes(content);
   const standing = [...parent.childNodes];
-  fresh.forEach((node, index) => {
-    const old = standing[index];
-    if (!old) parent.append(node);
-    else if (old.nodeName !== node.nodeName || old.id !== node.id) old.replaceWith(node);
+  const awaited = new Set(fresh.map((node) => node.id).filter(Boolean));
+  for (const node of fresh) {
+    const namesake = node.id ? standing.findIndex((each) => each.id === node.id) : 0;
+    for (const passed of standing.splice(0, namesake)) passed.remove();
+    awaited.delete(node.id);
+    if (!standing.length || awaited.has(standing[0].id)) {
+      parent.insertBefore(node, standing[0] ?? null);
+      continue;
+    }
+    const old = standing.shift();
+    if (old.nodeName !== node.nodeName || old.id !== node.id) old.replaceWith(node);
     else if (node instanceof Element) update(old, node);
     else if (old.data !== node.data) old.data = node.data;
-  });
-  for (const old of standing.slice(fresh.length)) old.remove();
+  }
+  for (const old of standing) old.remove();
 }
 
 function update(old, fresh) {
@@ -58,14 +70,16 @@ function update(old, fresh) {
   if (figure && figure === old.dataset.figure && fresh.dataset.value !== old.dataset.value)
     flash(old);
   for (const { name } of [...old.attributes]) {
-    if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+    // Whether a <details> or a <dialog> is open is not the drawing's to undo.
+    if (!fresh.hasAttribute(name) && name !== "open") old.removeAttribute(name);
   }
   for (const { name, value } of fresh.attributes) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   }
   listen(old, fresh.handlers);
   show(old, [...fresh.childNodes]);
-  const typing = old === document.activeElement && old.matches("input");
+  const typing = old === document.activeElement && old.matches("input, textarea");
+  if (fresh.ticked !== undefined) old.checked = fresh.ticked;
   if (fresh.wanted !== undefined && !typing && old.value !== fresh.wanted) old.value = fresh.wanted;
 }
 

@@ -63,7 +63,8 @@ export async function poll() {
   drawnNews = news;
 }
 
-const progress = (status) => status && `${status.events} ${status.restating} ${status.rejected}`;
+const progress = (status) =>
+  status && [status.events, status.lag, status.restating, status.rejected].join();
 
 /** EventSource cannot send a token, so the stream is read directly. */
 async function follow(signal) {

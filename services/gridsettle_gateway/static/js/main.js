@@ -1,6 +1,6 @@
 // The entry point: one drawing of the page and one of the open figure, whenever anything changes.
 
-import { ApiError } from "./api.js";
+import { ApiError, loadAccess } from "./api.js";
 import { loadCatalogue, regimeNamed } from "./catalogue.js";
 import { h, show } from "./dom.js";
 import { drawFigure } from "./figure/drawer.js";
@@ -9,7 +9,9 @@ import { keepUp, live } from "./live.js";
 import { overviewPage } from "./pages/overview.js";
 import { regimePage } from "./pages/regime.js";
 import { signInPage } from "./pages/sign-in.js";
-import { acceptDrops, uploadPage } from "./pages/upload.js";
+import { uploadPage } from "./pages/upload.js";
+import { syncDialogs } from "./parts/dialog.js";
+import { acceptDrops } from "./parts/file-drop.js";
 import { empty, failure } from "./parts/notices.js";
 import { watchTips } from "./parts/tips.js";
 import { route } from "./route.js";
@@ -21,11 +23,11 @@ let shownPath = null;
 async function content({ path, asked }) {
   await loadLanguage();
   if (live.state === "locked") return signInPage();
-  await loadCatalogue();
+  await Promise.all([loadCatalogue(), loadAccess()]);
   if (!path.length) return overviewPage();
   if (path[0] === "upload") return uploadPage();
   const regime = path[0] === "regimes" && regimeNamed(path[1]);
-  return regime ? regimePage(regime, path[2], asked) : empty(t("There is no such page."));
+  return regime ? regimePage(regime, path.slice(2), asked) : empty(t("There is no such page."));
 }
 
 async function drawPage() {
@@ -36,7 +38,12 @@ async function drawPage() {
     return failure(error);
   });
   if (route().path.join("/") !== path) return;
+  const focused = document.activeElement;
   show(page, h("div", { id: `at/${path}` }, made));
+  syncDialogs(page);
+  // What had the focus may be gone, as a button is once its work is done.
+  if (!focused.isConnected && document.activeElement === document.body)
+    (page.querySelector("[data-landing]") ?? page).focus({ preventScroll: true });
   document.title = [page.querySelector("h1")?.textContent, "gridsettle"]
     .filter(Boolean)
     .join(" · ");
@@ -46,7 +53,9 @@ async function drawPage() {
   current?.parentNode.scrollTo({ left: current.offsetLeft - 40 }); // on a phone the pages are a row
   if (shownPath !== null) {
     scrollTo(0, 0);
-    (page.querySelector("[aria-current]") ?? page).focus({ preventScroll: true });
+    ([...page.querySelectorAll("nav [aria-current]")].at(-1) ?? page).focus({
+      preventScroll: true,
+    });
   }
   shownPath = path;
 }

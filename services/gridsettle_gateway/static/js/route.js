@@ -20,6 +20,13 @@ export function queryText(parameters) {
 
 export const address = (path, asked = {}) => `#/${path.join("/")}${queryText(asked)}`;
 
+/** With no period it leads to the latest, and with no step to the one that is due. */
+export const periodAddress = (regime, period, step, asked) =>
+  address(["regimes", regime, "period", period, period && step].filter(Boolean), {
+    ...asked,
+    step: period ? null : step,
+  });
+
 /** The address of this page with some of its choices changed. */
 export function here(changes) {
   const { path, asked } = route();

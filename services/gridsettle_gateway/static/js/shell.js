@@ -35,9 +35,10 @@ export function sidebar() {
       "nav",
       { "aria-label": t("Pages") },
       link([], t("Overview")),
-      link(["upload"], t("Upload")),
       h("p", { class: "eyebrow" }, regimes.length > 0 && t("Regimes")),
-      regimes.map(({ name }) => link(["regimes", name], h("span", regimeTitle(name)), dot(name))),
+      regimes.map(({ name }) =>
+        link(["regimes", name, "period"], h("span", regimeTitle(name)), dot(name)),
+      ),
     ),
     h("p", { class: ["connection", live.state] }, h("i"), connectionText()),
     h("div", { class: "preferences" }, preferences()),
@@ -45,7 +46,7 @@ export function sidebar() {
 }
 
 function link(path, ...content) {
-  const current = route().path.slice(0, 2).join("/") === path.join("/");
+  const current = route().path.slice(0, 2).join("/") === path.slice(0, 2).join("/");
   return h("a", { href: address(path), "aria-current": current && "page" }, content);
 }
 

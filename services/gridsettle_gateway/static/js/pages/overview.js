@@ -17,7 +17,7 @@ import { changeColumns, figure, remarks } from "../parts/figures.js";
 import { health, vitals } from "../parts/health.js";
 import { badge, card, empty, noResults } from "../parts/notices.js";
 import { table } from "../parts/table.js";
-import { address } from "../route.js";
+import { address, periodAddress } from "../route.js";
 import { alertsCard } from "./alerts.js";
 
 const SUBJECTS_SHOWN = 4;
@@ -55,10 +55,14 @@ async function summary(regime) {
     { class: "card summary" },
     h(
       "header",
-      h("h2", h("a", { href: address(["regimes", regime.name]) }, regimeTitle(regime.name))),
+      h("h2", h("a", { href: periodAddress(regime.name) }, regimeTitle(regime.name))),
       badge(tone, text),
     ),
-    h("div", { class: "headlines" }, found.length ? figures(regime, found) : noResults()),
+    h(
+      "div",
+      { class: "headlines" },
+      found.length ? figures(regime, found) : noResults(regime.name),
+    ),
     vitals(regime.name),
   );
 }

@@ -1,6 +1,6 @@
 // A regime's parameters, and trying a new value before publishing it.
 
-import { get } from "../api.js";
+import { get, token } from "../api.js";
 import { h } from "../dom.js";
 import { origin } from "../figure/origin.js";
 import * as format from "../format.js";
@@ -9,6 +9,7 @@ import { input } from "../parts/controls.js";
 import { badge, card, empty, english } from "../parts/notices.js";
 import { outcome, remarks, send, trial } from "../parts/outcomes.js";
 import { table } from "../parts/table.js";
+import { readOnlyNotice } from "../parts/token-form.js";
 import { redraw } from "../route.js";
 
 const states = new Map();
@@ -144,7 +145,9 @@ function tried(regime, { tried: { event }, trying, publishing }) {
   );
   return outcome(trying, (answer) => [
     trial(id, answer),
-    !answer.refused.length && !answer.ignored && h("div", { class: "buttons" }, publish),
+    !answer.refused.length &&
+      !answer.ignored &&
+      (token.mayWrite ? h("div", { class: "buttons" }, publish) : readOnlyNotice()),
   ]);
 }
 

@@ -7,28 +7,27 @@ import { count } from "../format.js";
 import { t } from "../language.js";
 import { live } from "../live.js";
 import { health, vitals } from "../parts/health.js";
-import { badge, english, failure, said } from "../parts/notices.js";
+import { badge, english, failure, refusal, said } from "../parts/notices.js";
 import { address } from "../route.js";
 import { alertsTab } from "./alerts.js";
 import { parametersTab } from "./parameters.js";
+import { periodTab, statementsTab } from "./period.js";
 import { rejectsTab } from "./rejects.js";
 import { resultsCard } from "./results.js";
-import { statementsTab } from "./statements.js";
 
 const REASONS_SHOWN = 5;
 
-export async function regimePage(regime, wanted, asked) {
+export async function regimePage(regime, [wanted = "", ...rest], asked) {
   const tabs = [
+    ["period", t("Settle a period"), periodTab],
     ["", t("Figures"), figuresTab],
     ["parameters", t("Parameters"), parametersTab],
-    ["statements", t("Statements"), statementsTab],
     ["alerts", t("Alerts"), alertsTab],
     ["rejects", t("Rejected"), rejectsTab],
   ];
-  const [current, , draw] = tabs.find(([name]) => name === wanted) ?? tabs[0];
-  const content = await draw(regime, asked).catch((error) =>
-    error.status === undefined ? Promise.reject(error) : failure(error),
-  );
+  const [current, , tab] = tabs.find(([name]) => name === wanted) ?? tabs[1];
+  const draw = wanted === "statements" ? statementsTab : tab;
+  const content = await draw(regime, asked, rest).catch(refusal);
   const { tone, text } = health(regime.name);
   const link = ([name, title]) =>
     h(
@@ -51,16 +50,13 @@ export async function regimePage(regime, wanted, asked) {
       vitals(regime.name),
     ),
     h("nav", { class: "tabs", "aria-label": regimeTitle(regime.name) }, tabs.map(link)),
-    h("div", { class: "stack" }, troubles(regime.name)),
+    h("div", { class: "stack" }, current !== "period" && troubles(regime.name)),
     h("div", { class: "stack" }, content),
   ];
 }
 
 async function figuresTab(regime, asked) {
-  const [drawn, table] = await Promise.all([
-    chartCards(regime, asked),
-    resultsCard(regime, asked),
-  ]);
+  const [drawn, table] = await Promise.all([chartCards(regime, asked), resultsCard(regime, asked)]);
   return [
     regime.dashboard_error && failure({ message: regime.dashboard_error }),
     drawn && [
@@ -88,7 +84,11 @@ function troubles(regime) {
         t("and {count} more", { count: count(items.length - REASONS_SHOWN) }),
     );
   return [
-    list("critical", t("A rule is failing"), faults.map((fault) => english(fault))),
+    list(
+      "critical",
+      t("A rule is failing"),
+      faults.map((fault) => english(fault)),
+    ),
     list(
       "warning",
       t("Some facts do not count yet. They wait for:"),

@@ -28,7 +28,7 @@ export async function resultsCard(info, asked) {
   const of = { regime, kind };
   const { subjects, periods } = await facets(of);
   const title = t("Results");
-  if (!periods.length) return card({ title, tools: kinds }, noResults());
+  if (!periods.length) return card({ title, tools: kinds }, noResults(regime));
 
   const [subject, whose] = choice(asked, "subject", t("Subject"), ["", ...subjects], {
     text: (each) => format.subject(each) || t("All"),

@@ -1,10 +1,9 @@
 // Form controls, each with its label.
 
-import { download } from "../api.js";
 import { h } from "../dom.js";
-import { language, t } from "../language.js";
+import { t } from "../language.js";
 import { choose, redraw } from "../route.js";
-import { failure } from "./notices.js";
+import { downloadButton } from "./actions.js";
 
 export const field = (label, control) => h("label", { class: "field" }, h("span", label), control);
 
@@ -36,33 +35,15 @@ export function input(label, state, name, attributes = {}) {
   );
 }
 
-const failedExports = new Map();
-
 export function exportButtons(parameters) {
-  const key = JSON.stringify(parameters);
-  const save = async (format, copy) => {
-    failedExports.delete(key);
-    await download({ ...parameters, format, copy, language }).catch((error) =>
-      failedExports.set(key, error),
-    );
-    redraw();
-  };
-  const button = (format, text, copy) =>
-    h(
-      "button",
+  const button = (format, text) =>
+    downloadButton(
+      text,
+      "export",
+      { ...parameters, format },
       {
-        class: "button",
         "aria-label": t("Export as {format}", { format: text }),
-        onclick: () => save(format, copy),
       },
-      `↓ ${text}`,
     );
-  return h(
-    "div",
-    { class: "buttons" },
-    button("csv", "CSV"),
-    button("xlsx", "Excel"),
-    parameters.statement && button("xlsx", t("Printable copy"), true),
-    failedExports.has(key) && failure(failedExports.get(key)),
-  );
+  return h("div", { class: "buttons" }, button("csv", "CSV"), button("xlsx", "Excel"));
 }

@@ -30,22 +30,21 @@ export const digits = (result, name) =>
     format.decimal(result.values[name]),
   );
 
-export const identity = (result) =>
-  `${format.subject(result.subject)} · ${periodText(result)}`;
+export const identity = (result) => `${format.subject(result.subject)} · ${periodText(result)}`;
 
-export function figure(result, name, { unit = false } = {}) {
+export function figure(result, name, { unit = false, linked = true } = {}) {
   const value = result.values[name];
   if (value === undefined) return h("span", { class: "quiet" }, "–");
   const attributes = {
     class: ["figure", result.status, value === null && "absent"],
-    href: figureAddress(result, name),
+    href: linked && figureAddress(result, name),
     "data-figure": [result.regime, result.kind, result.subject, result.period, name].join("|"),
     "data-value": value,
     "data-tip": awaited(result),
     "aria-description": awaited(result),
   };
   return h(
-    "a",
+    linked ? "a" : "span",
     attributes,
     digits(result, name),
     unit && value !== null && h("small", " ", unitOf(result, name)),

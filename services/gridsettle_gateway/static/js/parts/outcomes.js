@@ -5,30 +5,17 @@ import { h } from "../dom.js";
 import { count } from "../format.js";
 import { message, t } from "../language.js";
 import { poll } from "../live.js";
-import { redraw } from "../route.js";
+import { perform } from "./actions.js";
 import { changeColumns } from "./figures.js";
 import { empty, failure, said } from "./notices.js";
 import { table } from "./table.js";
 import { tokenForm } from "./token-form.js";
 
 /** Posts, and keeps in `state` whether it is `busy`, then its `answer` or its `error`. */
-export async function send(state, path, parameters, body) {
+export function send(state, path, parameters, body) {
   if (state.busy) return;
-  Object.assign(state, {
-    busy: true,
-    answer: null,
-    error: null,
-    again: () => send(state, path, parameters, body),
-  });
-  redraw();
-  try {
-    state.answer = await post(path, parameters, body);
-  } catch (error) {
-    state.error = error;
-  }
-  state.busy = false;
-  redraw();
-  poll();
+  state.again = () => send(state, path, parameters, body);
+  perform(state, () => post(path, parameters, body)).then(poll);
 }
 
 export function outcome(state, view) {
