@@ -90,12 +90,11 @@ def test_forcing_needs_a_reason_which_outlives_news_and_reaches_the_copy(analyst
 
     expect(user.verdict).to_contain_text("Closed by force")
     assert [each.source for each in statements(user)] == ["<b>meter lost"]
-    assert {"<b>meter lost", "U1", "U2"} <= set(
-        cells(user.download(user.button("Download the statement")))
-    )
+    whole = str(cells(user.download(user.button("Download the statement"))))
+    assert all(each in whole for each in ("<b>meter lost", "U1", "U2"))
     with user.page.expect_navigation():
         user.page.get_by_label("Copy for").select_option("A2")
-    own = cells(user.download(user.button("Download the statement")))
+    own = str(cells(user.download(user.button("Download the statement"))))
     assert "U2" in own
     assert "U1" not in own
 

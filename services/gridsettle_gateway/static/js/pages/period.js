@@ -40,6 +40,7 @@ export async function periodTab(regime, { step: wanted, ...asked }, [period, nam
     head(
       h("p", { class: "verdict", role: "status" }, badge(tone, word), " ", sentence),
       mainFigures(context),
+      standing.stage === "empty" && elsewhere(regime.name, known, period),
     ),
     h(
       "nav",
@@ -53,6 +54,14 @@ export async function periodTab(regime, { step: wanted, ...asked }, [period, nam
       await step.draw(context).catch(refusal),
     ),
   ];
+}
+
+/** Files go to the periods that their rows name, which need not be the one that is open. */
+function elsewhere(regime, known, period) {
+  const latest = usualPeriod(known);
+  if (latest === period || !known.periods.includes(latest)) return null;
+  const text = t("Go to {period}, which has results", { period: format.period(latest) });
+  return h("p", h("a", { href: periodAddress(regime, latest) }, text));
 }
 
 /** What every step is given. */

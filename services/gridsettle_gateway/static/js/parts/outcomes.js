@@ -35,14 +35,11 @@ export function outcome(state, view) {
   return [failure(error), needsToken && tokenForm(t("Write token"), state.again)];
 }
 
-export const tally = (...items) =>
-  h(
-    "dl",
-    { class: "tally", role: "status" },
-    items.map(([label, number, tone]) =>
-      h("div", { class: number > 0 && tone }, h("dt", label), h("dd", count(number))),
-    ),
-  );
+export function tally(...items) {
+  const item = ([label, number, tone]) =>
+    h("div", { class: number > 0 && tone }, h("dt", label), h("dd", count(number)));
+  return h("div", { role: "status" }, h("dl", { class: "tally" }, items.map(item)));
+}
 
 export function remarks(id, { refused, notes, note_codes: codes }) {
   const columns = [

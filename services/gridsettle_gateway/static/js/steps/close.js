@@ -50,7 +50,7 @@ function checklistCard(context, order) {
 }
 
 /** With no results, a check that finds nothing has proved nothing, and is left out. */
-function checks({ regime, checklist, statements, link }) {
+function checks({ regime, stage, checklist, statements, link }) {
   const fill = (type) => [link("gaps", { type }), t("Fill the gaps")];
   const alerts = [address(["regimes", regime.name, "alerts"]), t("See the alerts")];
   const all = [
@@ -68,7 +68,7 @@ function checks({ regime, checklist, statements, link }) {
   if (checklist.lines || statements.length) return all;
   const remedy = [link("data"), t("Bring data")];
   const nothing = { passes: false, text: t("There are no results to state"), found: [], remedy };
-  return [nothing, ...all.filter(({ passes }) => !passes)];
+  return [nothing, ...all.filter(({ passes }) => !passes && stage !== "empty")];
 }
 
 const checkItem = ({ passes, text, found, remedy: [href, remedy] }) =>
