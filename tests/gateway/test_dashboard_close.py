@@ -134,6 +134,7 @@ def test_what_is_not_a_period_is_said_beside_the_picker(bare, visit):
 
     expect(user.page.get_by_role("alert")).to_contain_text("is not a period")
     user.press(user.button("Change period"))
+    expect(user.dialog.get_by_role("textbox")).to_be_focused()
     user.page.keyboard.press("Escape")
     expect(user.button("Change period")).to_be_focused()
 

@@ -22,7 +22,11 @@ export function dialog(state, { id, title }, ...content) {
     class: "ask",
     "aria-labelledby": state.open && `${id}-title`,
     "data-open": Boolean(state.open),
-    oncancel: (event) => state.busy && event.preventDefault(),
+    oncancel: (event) => {
+      if (event.target !== event.currentTarget) return; // a file chooser's, from within
+      if (state.busy) event.preventDefault();
+      else closeDialog(state);
+    },
     onclose: (event) => !event.target.open && closeDialog(state),
   };
   return h("dialog", attributes, state.open && [h("h2", { id: `${id}-title` }, title), content]);
