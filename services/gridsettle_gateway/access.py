@@ -4,6 +4,7 @@ import hashlib
 import hmac
 import re
 from ipaddress import ip_address
+from urllib.parse import parse_qs
 
 from litestar.datastructures import Headers
 from litestar.exceptions import HTTPException
@@ -16,6 +17,7 @@ from gridsettle_gateway.settings import GatewaySettings
 PROBES = ("/healthz", "/readyz")
 _OPEN = ("/", "/openapi.json", "/asyncapi.json", "/api/v1/translations", *PROBES)
 _READING_POSTS = ("/api/v1/what-if",)
+_PREVIEWING_POSTS = re.compile(r"/api/v1/(events|imports/[0-9]+/undo)")
 _HOST = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:.]+)\]|(?P<name>[a-z0-9_.-]+))(?::[0-9]{1,5})?")
 
 
@@ -31,7 +33,7 @@ class Access:
         self._read = _digest_of(settings.read_token)
         self._write = _digest_of(settings.write_token)
 
-    def check(self, method: str, path: str, headers: Headers) -> None:
+    def check(self, method: str, path: str, headers: Headers, query: bytes = b"") -> None:
         """Raises the `HTTPException` to answer with."""
         if path in PROBES:
             return
@@ -44,7 +46,7 @@ class Access:
         if not safe and headers.get("sec-fetch-site", "none") not in ("same-origin", "none"):
             raise _refusal(403, "a page of another site may not use this gateway")
         if not is_open(path):
-            writes = not safe and path not in _READING_POSTS
+            writes = not safe and path not in _READING_POSTS and not _is_preview(path, query)
             self._check_token(headers.get("authorization", ""), writes)
 
     def may_write(self, headers: Headers) -> bool:
@@ -83,6 +85,11 @@ class Access:
             detail=f"send the {needed} token in the header Authorization: Bearer TOKEN",
             headers={"WWW-Authenticate": "Bearer"},
         )
+
+
+def _is_preview(path: str, query: bytes) -> bool:
+    asked = parse_qs(query.decode(errors="replace"), keep_blank_values=True).get("preview")
+    return asked == ["true"] and bool(_PREVIEWING_POSTS.fullmatch(path))
 
 
 def _refusal(status: int, detail: str) -> HTTPException:

@@ -81,7 +81,7 @@ class Guard:
 
     def _admit(self, scope: HTTPScope, path: str) -> None:
         headers = Headers(scope["headers"])
-        self._access.check(scope["method"], path, headers)
+        self._access.check(scope["method"], path, headers, scope["query_string"])
         if int(headers.get("content-length", 0)) > self._max_body_bytes:
             raise too_large(self._max_body_bytes)
         if path.startswith("/api/") and path in self._parameters:

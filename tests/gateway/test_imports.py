@@ -118,6 +118,10 @@ def test_only_the_write_token_undoes_and_a_misspelt_preview_is_no_order(gateway)
 
     assert gateway.http.get("imports", headers=bearer(READ)).status_code == 200
     assert gateway.http.post(path, headers=bearer(READ)).status_code == 403
+    assert gateway.http.post(f"{path}?preview=true", headers=bearer(READ)).status_code == 200
+    for query, status in (("preview=true", 200), ("preview=true&preview=false", 403), ("", 403)):
+        tried = gateway.http.post(f"events?{query}", json=[unit()], headers=bearer(READ))
+        assert tried.status_code == status
     for query in ("previw=true", "preview=true&preview=false", "preview=perhaps"):
         assert gateway.http.post(f"{path}?{query}").status_code == 400
     assert len(gateway.stored(REGIME)) == orders

@@ -128,7 +128,8 @@ class Replay:
         merges = {
             event_id: item
             for event_id, item in events
-            if isinstance(item, Imported) and item.event and item.event.partial
+            if isinstance(item, Imported) and item.event
+            if item.event.partial or item.event.keeps
         }
         for event_id in self._were_counted(list(merges), point):
             merges[event_id].was_counted = True
