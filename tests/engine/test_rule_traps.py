@@ -5,7 +5,19 @@ from decimal import Decimal, getcontext
 
 import pytest
 
-from gridsettle.rules import ONE, ZERO, Fact, Kind, Ledger, Missing, Month, Tally, missing
+from gridsettle.rules import (
+    ONE,
+    ZERO,
+    Fact,
+    Kind,
+    Ledger,
+    Missing,
+    Month,
+    Tally,
+    View,
+    missing,
+    rule,
+)
 from tests.support.memory import Books
 from tests.support.slips import (
     DAY,
@@ -112,6 +124,28 @@ def test_an_instant_names_one_book_in_any_zone():
     events = reading(TWO_AM, 2), reading(TWO_AGAIN, 3), case("a")
 
     assert in_any_order([for_days(body), reader], *events) == ([("a", "3")], [])
+
+
+def test_a_rule_gets_the_time_of_its_key_as_it_was_written():
+    def body(view):
+        for hour in view.each(Reading):
+            view.add(SUMS, (hour.start.astimezone(UTC),), {"x": hour.x})
+
+    @rule(SUMS)
+    def hours(view: View, start: datetime) -> None:
+        """Article 5: the hour's number."""
+        give(view, Decimal(start.hour))
+
+    assert in_any_order([for_days(body), hours], reading(ONE_AM, 2)) == ([("a", "23")], [])
+
+
+def test_a_tally_may_go_by_a_field_that_is_absent():
+    def body(view, name, x):
+        view.add(SUMS, (None,), {"x": x})
+
+    reader = afterwards(lambda view, _: view.totals(SUMS, None).sum("x"))
+
+    assert in_any_order([for_cases(body), reader], case("a", 4)) == ([("a", "4")], [])
 
 
 def test_a_dict_that_is_added_twice_counts_as_it_was_each_time():

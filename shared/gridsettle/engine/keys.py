@@ -56,13 +56,16 @@ class Keys:
 
     def _text(self, table: Table, position: int, part: KeyPart | None) -> str:
         if isinstance(part, Period) and form_of_text(part) == "time":
-            part = part.start(self._zone)
+            part = part.start(self._zone).astimezone(self._zone)
         if isinstance(part, datetime):
             if part.utcoffset() is None:
                 raise TypeError(f"the key of {table.name} holds {part}, which has no time zone")
-            return part.astimezone(self._zone).isoformat(timespec="minutes")
+            # A rule that runs for a ledger or a tally is handed the time as it was written.
+            if isinstance(table, FactTable) or table not in self._shapes:
+                part = part.astimezone(self._zone)
+            return part.isoformat(timespec="minutes")
         if not isinstance(table, FactTable):
-            return part_text(table.name, part)
+            return _own_text(table, part)
         if part is None:
             return ""
         text, field = part_text(table.name, part), table.book_fields[position]
@@ -79,9 +82,14 @@ def part_text(owner: str, part: object) -> str:
     return text
 
 
+def _own_text(table: Table, part: KeyPart | None) -> str:
+    """A ledger or a tally may go by an optional field."""
+    return "None" if part is None else part_text(table.name, part)
+
+
 def row_key(table: Table, row: tuple[KeyPart, ...]) -> str:
     parts = (row,) if isinstance(row, str) else row
-    return SEPARATOR.join([part_text(table.name, part) for part in parts])
+    return SEPARATOR.join([_own_text(table, part) for part in parts])
 
 
 def wrong_shape(table: Table, shape: str, book: Sequence[object]) -> TypeError:
