@@ -38,6 +38,7 @@ def test_a_missing_hour_is_found_and_entered_and_a_doubt_confirmed(analyst):
     listed = page.locator("#gap-list li")
     expect(listed).to_have_count(2)
     expect(page.get_by_role("rowheader")).to_have_text(["U1", "<b>A"])
+    expect(listed.first.get_by_role("heading")).to_contain_text("Lectura · U1 · 17 de sept")
     user.check("gaps-full")
 
     user.tab_to(page.get_by_role("gridcell").first)
@@ -60,7 +61,7 @@ def test_a_missing_hour_is_found_and_entered_and_a_doubt_confirmed(analyst):
     user.check("gaps-ambiguous")
     user.press(user.button("1,234 (con decimales)"))
     retype(user, "Potencia disponible", "-1.234,5")
-    expect(user.dialog).to_contain_text("Se lee como −1\u202f234,5 MW")  # noqa: RUF001
+    expect(user.dialog).to_contain_text("Se lee como −1\u202f234,5 MW")
     keys.press("Enter")
     available = field(user, "Potencia disponible")
     expect(available).to_have_accessible_description(re.compile("fuera de"))

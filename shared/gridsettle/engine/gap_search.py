@@ -46,7 +46,7 @@ def search_gaps(
     found = [each for each in found if gap_type in (None, each.type)]
     pages = Pages(rulebook, store)
     page = [
-        FoundGap(**structs.asdict(each), doubted=doubted_facts(rulebook, pages, each))
+        FoundGap(**structs.asdict(each), doubted=tuple(doubted_facts(rulebook, pages, each)))
         for each in found[rows]
     ]
     return GapsPage(page, len(found), dict(types))

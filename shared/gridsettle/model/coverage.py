@@ -59,7 +59,7 @@ class FactKey(Struct, frozen=True):
 class FoundGap(Gap, frozen=True):
     """One thing to send, confirm or correct."""
 
-    doubted: list[FactKey] = []
+    doubted: tuple[FactKey, ...] = ()
     """For a doubt: the facts that stand with the key and a value that its message names."""
 
 

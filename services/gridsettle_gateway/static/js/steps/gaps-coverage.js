@@ -51,7 +51,10 @@ export async function coverageCard(context) {
     pageBar(state, t("Find a subject")),
     h(
       "p",
-      { class: "callout warning", hidden: !context.gaps.some(({ holds_up: held }) => !held.length) },
+      {
+        class: "callout warning",
+        hidden: !context.gaps.some(({ holds_up: held }) => !held.length),
+      },
       t("Some gaps belong to no row of this picture. The list has them."),
     ),
     zoom(period, asked.within, answer.divisible),

@@ -35,7 +35,8 @@ export function valueOf(field, { text, means }) {
 export function shownValue(field, value) {
   if (field.kind === "flag") return value === "true" ? t("Yes") : t("No");
   if (field.kind === "number") return `${unmistakable(value)} ${field.unit}`.trim();
-  if (field.kind in EXAMPLES) return `${format.period(value)} ${value.slice(16)}`.trim();
+  const offset = value.slice(16);
+  if (field.kind in EXAMPLES) return format.period(value) + (offset && ` (UTC${offset})`);
   return field.kind === "choice" ? field.choices[value] : value;
 }
 
@@ -97,7 +98,11 @@ function understood(field, entry, set) {
   if (!entry.edited || !found.length) return null;
   const [only, other] = found;
   if (!other)
-    return h("p", { class: "understood" }, t("Read as {value}", { value: shownValue(field, only) }));
+    return h(
+      "p",
+      { class: "understood" },
+      t("Read as {value}", { value: shownValue(field, only) }),
+    );
   const option = (means) => {
     const value = unmistakable(means);
     const text = means.includes(".")

@@ -12,7 +12,10 @@ import { redraw } from "../route.js";
 import { controlOf, entryOf, fieldView, shownValue, valueOf } from "./gaps-fields.js";
 
 /** With no `type`, the user chooses one. `wanted` are the fields that a gap asks for. */
-export async function openForm({ state: own }, { type, key = {}, wanted = [], count: run = 1 } = {}) {
+export async function openForm(
+  { state: own },
+  { type, key = {}, wanted = [], count: run = 1 } = {},
+) {
   if (own.form?.busy) return;
   const { forms } = own.forms;
   const state = (own.form = { type: type ?? forms[0].type, wanted, run, entries: {} });
@@ -36,7 +39,8 @@ export function formDialog(context) {
   const { draft, busy } = state;
   const onsubmit = (event) => {
     event.preventDefault();
-    if (state.open) perform(state, () => (draft ? save(context, state, form) : lookUp(state, form)));
+    if (state.open)
+      perform(state, () => (draft ? save(context, state, form) : lookUp(state, form)));
   };
   return dialog(
     state,
@@ -47,15 +51,19 @@ export function formDialog(context) {
       draft ? valueFields(state, form) : keyFields(state, form, forms, parameters),
       h(
         "div",
-        { id: "fact/faults" },
+        { id: "fact/foot", class: "foot" },
         state.fault && h("p", { class: "callout critical", role: "alert" }, state.fault),
         actionFailure(state),
-      ),
-      h(
-        "div",
-        { id: "fact/buttons", class: "buttons" },
-        button(t("Cancel"), () => closeDialog(state), { disabled: busy }),
-        button(draft ? t("Publish") : t("Continue"), null, { type: "submit", primary: true, busy }),
+        h(
+          "div",
+          { id: "fact/buttons", class: "buttons" },
+          button(t("Cancel"), () => closeDialog(state), { disabled: busy }),
+          button(draft ? t("Publish") : t("Continue"), null, {
+            type: "submit",
+            primary: true,
+            busy,
+          }),
+        ),
       ),
     ),
   );
@@ -206,7 +214,9 @@ async function save({ state: own, refresh }, state, form) {
   const values = typedValues(state, fields);
   if (!values) return;
   const draft = await draftOf(form.type, state.key);
-  const overtaken = t("This fact has changed since the form was opened. Check it, and publish again.");
+  const overtaken = t(
+    "This fact has changed since the form was opened. Check it, and publish again.",
+  );
   if (draft.event !== state.draft.event) {
     start(state, form, draft);
     state.fault = overtaken;

@@ -10,6 +10,7 @@ import { askDialog, openDialog } from "../parts/dialog.js";
 import { gapType, gapView } from "../parts/gaps.js";
 import { card, empty, refusal, said } from "../parts/notices.js";
 import { choose, redraw } from "../route.js";
+import { shownValue } from "./gaps-fields.js";
 import { openForm } from "./gaps-form.js";
 import { loadPage, pageBar } from "./gaps-pages.js";
 
@@ -77,13 +78,34 @@ export async function listCard(context, forms) {
             h(
               "li",
               { id: `gap/${encodeURIComponent(JSON.stringify(gap.send ?? gap.summary))}` },
-              gapView(gap),
+              view(forms, gap),
               h("div", { class: "buttons" }, remedies(context, forms, gap)),
             ),
           ),
         )
       : empty(t("No gap fits these filters.")),
   );
+}
+
+/** Headed by its fact in words. A doubt's id means nothing to whoever has buttons for it. */
+function view({ forms }, gap) {
+  const { send, doubt, doubted } = gap;
+  const about = doubt
+    ? doubted.length === 1 && doubted[0]
+    : send && { type: send.event_type, key: send.key };
+  const form = about && forms.find(({ type }) => type === about.type);
+  const part = (field) =>
+    [about.key[field.name], send.until[field.name]]
+      .filter(Boolean)
+      .map((value) => shownValue(field, value).replace(/ \(UTC.*\)$/, ""))
+      .join(" → ");
+  const cause = doubt && gap.summary_code.arguments.cause;
+  return [
+    form && h("h3", [form.label, ...form.fields.map(part)].filter(Boolean).join(" · ")),
+    gapView(
+      cause ? { ...gap, send: null, summary: cause.text ?? cause, summary_code: cause } : gap,
+    ),
+  ];
 }
 
 function remedies(context, { forms }, gap) {
@@ -95,9 +117,8 @@ function remedies(context, { forms }, gap) {
   if (doubt) {
     const ask = () => openDialog((context.state.confirming = { gap, reason: "", source: "" }));
     const correct = ({ type, key }) =>
-      button(
-        doubted.length > 1 ? `${t("Correct…")} (${formOf(type).label})` : t("Correct…"),
-        () => openForm(context, { type, key }),
+      button(doubted.length > 1 ? `${t("Correct…")} (${formOf(type).label})` : t("Correct…"), () =>
+        openForm(context, { type, key }),
       );
     return [doubted.map(correct), button(t("Confirm…"), ask)];
   }
@@ -133,6 +154,10 @@ export function confirmDialog({ regime, state: own, refresh }) {
       autofocus: true,
     }),
     input(t("Who says so (optional)"), state, "source", { maxlength: 200 }),
-    h("p", { class: "note" }, t("The value will be paid as it is. The reason goes on the statement.")),
+    h(
+      "p",
+      { class: "note" },
+      t("The value will be paid as it is. The reason goes on the statement."),
+    ),
   );
 }
