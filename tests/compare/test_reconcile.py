@@ -3,7 +3,7 @@ from datetime import date
 import openpyxl
 import pytest
 
-from gridsettle import GridsettleError
+from gridsettle import GridsettleError, ReadOptions
 from tests.support.data import json_lines
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import Live
@@ -141,3 +141,57 @@ def test_a_file_with_nothing_to_compare_does_not_pass(market, statement):
 def test_a_bad_tolerance_is_refused(market, statement, tolerance):
     with pytest.raises(GridsettleError, match="tolerance: "):
         market.client.reconcile(statement(*AGREEING), tolerance=tolerance)
+
+
+SEPTEMBER = {"regime": REGIME, "kind": "unit-month", "period": "2023-09"}
+
+
+def operators(market, file, *, limit=None, **options):
+    return market.client.reconcile(file, options=ReadOptions(set=SEPTEMBER, **options), limit=limit)
+
+
+def fields(found):
+    return {each.header: each.field for each in found.columns}
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Sujeto;Energía;Energía operada (ARS);Canon", "SOGGETTO;ENERGIA;Operated energy;Canon"],
+)
+def test_labels_in_any_language_are_headers_and_other_columns_are_named(market, statement, header):
+    found = operators(
+        market, statement("U1;115.100,50;40.100,00;9", "U2;115.100,00;;9", header=header)
+    )
+
+    assert list(fields(found).values()) == ["subject", "energy", "operated", None]
+    assert brief(found)[0] == ("differs", "U1", "energy", "115100.50", "115100.00", "-0.50")
+    assert (found.by_value, found.periods) == ({"energy": 2, "operated": 1}, ["2023-09"])
+
+
+def test_a_label_with_another_unit_is_not_taken_for_the_value(market, statement):
+    found = operators(market, statement("U1;100", header="Sujeto;Energía (MWh)"))
+
+    assert (found.compared, fields(found)["Energía (MWh)"]) == (0, None)
+    assert found.refused
+
+
+def test_unknown_headers_are_listed_and_not_mistaken_for_the_row_of_totals(market, statement):
+    file = statement("Grupo;Central;Monto", "U1;Sur;115100", "Total;;115100", header="Septiembre;;")
+
+    unknown = operators(market, file)
+    mapped = operators(market, file, map={"Grupo": "subject", "Monto": "energy"})
+
+    assert fields(unknown) == {"Grupo": None, "Central": None, "Monto": None}
+    assert unknown.columns[0].examples == ["U1", "Total"]
+    assert (unknown.compared, len(unknown.refused)) == (0, 1)
+    assert (mapped.compared, mapped.refused) == (1, [])
+    assert {each.type for each in mapped.differences} == {"only_in_results"}
+
+
+def test_a_limit_refuses_too_many_values_or_results_and_never_compares_a_part(market, statement):
+    header = "subject,energy,operated"
+    assert operators(market, statement("U1,1,1", "U2,1,1", header=header), limit=4).compared == 4
+    with pytest.raises(GridsettleError, match="takes 4 values"):
+        operators(market, statement("U1,1,1", "U2,1,1", "U3,1,", header=header), limit=4)
+    with pytest.raises(GridsettleError, match="takes 3 values"):  # the market has four units
+        operators(market, statement("U1,1,1", header=header), limit=3)

@@ -1,11 +1,12 @@
 """How `Client` defends a figure: its explanation, its history, and comparisons."""
 
+import operator
 from collections.abc import Callable, Collection, Iterable
 from datetime import datetime
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gridsettle.client.base import BaseClient
 from gridsettle.compare.answers import Reconciliation, WhatIf
@@ -100,11 +101,21 @@ class Auditing(BaseClient):
         tolerance: Decimal | str | int = 0,
         options: "ReadOptions | None" = None,
         notify: Callable[[str], object] | None = None,
+        limit: int | None = None,
+        isolate: Callable[..., Iterable[Any]] = operator.call,
     ) -> Reconciliation:
         """Compare a table of regime, kind, subject, period and values with the current results.
 
         A difference of up to `tolerance` is none. The file is read as `read_events` reads one.
-        """
-        from gridsettle.compare.reconcile import reconcile, statement_rows
+        With the regime in `options.set`, its labels serve as headers, in any language.
 
-        return reconcile(statement_rows(file, options, notify), tolerance, self._read)
+        For files from others: `limit` refuses more values or results than that, and
+        `isolate(read, file, **keywords)` calls the file's reader, as in another process.
+        """
+        from gridsettle.compare.reconcile import reconcile
+        from gridsettle.compare.statement_rows import statement_rows
+        from gridsettle.files import ReadOptions
+
+        tell = notify or (lambda remark: None)
+        rows = isolate(statement_rows, file, options=options or ReadOptions(), notify=tell)
+        return reconcile(rows, tolerance, self._read, limit)

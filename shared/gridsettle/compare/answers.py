@@ -40,6 +40,20 @@ class Difference(Struct, frozen=True, omit_defaults=True):
     """Whether the current result is provisional, so that `actual` may be only a part."""
 
 
+class StatementColumn(Struct, frozen=True):
+    """A column of an operator's statement, and what it was taken for."""
+
+    sheet: str
+    """Empty unless the file is a workbook."""
+    number: int
+    """Its place, from 1."""
+    header: str
+    field: str | None
+    """Such as `subject`, or the name of a value. Null if the column is not read."""
+    examples: list[str]
+    """Its first cells, as they are written."""
+
+
 class Reconciliation(Struct, frozen=True):
     """An operator's statement against the current results."""
 
@@ -51,3 +65,9 @@ class Reconciliation(Struct, frozen=True):
     """The rows that could not be read, and so were not compared."""
     provisional: int = 0
     """How many of the values compared are provisional, whether they differ or not."""
+    by_value: dict[str, int] = {}
+    """How many were compared of each value. A value that is not here was not compared."""
+    periods: list[str] = []
+    """Those of the file's rows."""
+    columns: list[StatementColumn] = []
+    """All of the file's, even if it was refused."""

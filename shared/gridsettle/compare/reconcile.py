@@ -1,18 +1,19 @@
 """Comparing an operator's own statement with the current results."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
-from pathlib import Path
 from typing import TypeAlias
 
-from gridsettle.compare.answers import Difference, Reconciliation
+from gridsettle.compare.answers import Difference, Reconciliation, StatementColumn
+from gridsettle.compare.statement_rows import ALSO_EXPORTED, IDENTITY
 from gridsettle.engine.query import Selection, current_results
 from gridsettle.engine.store import Store
 from gridsettle.errors import GridsettleError
 from gridsettle.export.cells import from_text
-from gridsettle.files import NamedFile, ReadOptions, Row, read_rows
+from gridsettle.files import Row
 from gridsettle.history.lookup import period_text
 from gridsettle.model.amounts import EXACT, ZERO
 from gridsettle.model.fields import in_field, parse_number, shown
@@ -25,9 +26,8 @@ from gridsettle.streams.snapshot import Reader
 
 _Identity: TypeAlias = tuple[str, str, str]
 
-_IDENTITY = {"regime": "name", "kind": "name", "subject": "text", "period": "period"}
 _ORDER = ("differs", "only_in_file", "only_in_results")
-_ALSO_EXPORTED = ("revision", "status", "missing", "notes")
+_NO_VALUES = {*IDENTITY, *ALSO_EXPORTED}
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,24 +39,22 @@ class _Line:
     values: dict[str, str]
 
 
-def statement_rows(
-    file: str | Path | NamedFile,
-    options: ReadOptions | None,
-    notify: Callable[[str], object] | None,
-) -> Iterator[Row | Refusal]:
-    kinds = (k for name in registry.regime_names() for k in registry.rulebook(name).kinds.values())
-    values = {name: "number" for kind in kinds for name in kind.values}
-    columns = dict.fromkeys(_ALSO_EXPORTED, "text") | values | _IDENTITY
-    return read_rows(file, columns, required=list(_IDENTITY), options=options, notify=notify)
-
-
 def reconcile(
-    rows: Iterable[Row | Refusal], tolerance: Decimal | str | int, read: Reader
+    rows: Iterable[StatementColumn | Row | Refusal],
+    tolerance: Decimal | str | int,
+    read: Reader,
+    limit: int | None = None,
 ) -> Reconciliation:
-    allowed = _tolerance(tolerance)
+    allowed, size = _tolerance(tolerance), 0
+    columns: list[StatementColumn] = []
     refused: list[Refusal] = []
     by_regime: dict[str, list[_Line]] = {}
     for row in rows:
+        size += max(1, len(row.cells.keys() - _NO_VALUES)) if isinstance(row, Row) else 1
+        if isinstance(row, StatementColumn):
+            columns.append(row)
+            continue
+        _check_size(size - len(columns), limit)
         if isinstance(row, Refusal):
             refused.append(row)
             continue
@@ -67,19 +65,42 @@ def reconcile(
         else:
             by_regime.setdefault(row.cells["regime"], []).append(line)
 
-    compared = provisional = 0
+    by_value, provisional = Counter[str](), 0
+    periods: set[str] = set()
     differences: list[Difference] = []
     for regime, lines in sorted(by_regime.items()):
         rulebook = registry.rulebook(regime)
-        ours = read(regime, partial(_results_for, rulebook, lines))
+        ours = read(regime, partial(_results_for, rulebook, lines, limit))
         theirs = _merged(_restored(lines, ours), refused.append)
-        for identity in theirs.keys() & ours.keys():
-            compared += (count := len(theirs[identity].values))
-            provisional += count if ours[identity].status == "provisional" else 0
+        for identity, line in theirs.items():
+            periods.add(line.period)
+            if identity in ours:
+                by_value.update(line.values.keys())
+                provisional += len(line.values) if ours[identity].status == "provisional" else 0
         differences += _differences(rulebook, theirs, ours, allowed)
-    if not (compared or differences or refused):
+    if not (by_value or differences or refused):
         raise GridsettleError(message("nothing-to-compare", "the file has no value to compare"))
-    return Reconciliation(compared, sorted(differences, key=_rank), refused, provisional)
+    return Reconciliation(
+        by_value.total(),
+        sorted(differences, key=_rank),
+        refused,
+        provisional,
+        dict(by_value),
+        sorted(periods),
+        columns,
+    )
+
+
+def _check_size(size: int, limit: int | None) -> None:
+    if limit is not None and size > limit:
+        raise GridsettleError(
+            message(
+                "too-much-to-compare",
+                "a comparison here takes {most:,} values, against as many results: "
+                "split the file by period, or use `gridsettle reconcile`",
+                most=limit,
+            )
+        )
 
 
 def _tolerance(given: Decimal | str | int) -> Decimal:
@@ -95,14 +116,14 @@ def _tolerance(given: Decimal | str | int) -> Decimal:
 
 
 def _line(row: Row) -> _Line:
-    regime, name, subject, period = (row.cells[column] for column in _IDENTITY)
+    regime, name, subject, period = (row.cells[column] for column in IDENTITY)
     registry.regimes_with(regime, name)
     rulebook = registry.rulebook(regime)
     known = rulebook.kinds[name].values
     values = {
         column: text
         for column, text in row.cells.items()
-        if column not in _IDENTITY and (column in known or column not in _ALSO_EXPORTED)
+        if column not in IDENTITY and (column in known or column not in ALSO_EXPORTED)
     }
     if strangers := [column for column in values if column not in known]:
         raise GridsettleError(
@@ -128,17 +149,24 @@ def _line(row: Row) -> _Line:
     return _Line(row.where, name, subject, period_text(rulebook, period), values)
 
 
-def _results_for(rulebook: Rulebook, lines: list[_Line], store: Store) -> dict[_Identity, Result]:
+def _results_for(
+    rulebook: Rulebook, lines: list[_Line], limit: int | None, store: Store
+) -> dict[_Identity, Result]:
     """Every result of the file's kinds and periods, and of the months that its days may mean."""
     periods = {line.period for line in lines}
     periods |= {month for line in lines if (month := _month_meant(line.period))}
-    return {
-        (result.kind, result.subject, result.period): result
+    results = (
+        result
         for kind in dict.fromkeys(line.kind for line in lines)
         for day_or_longer in sorted({group_of(period) for period in periods})
         for result in current_results(rulebook, store, Selection(kind, None, day_or_longer))
-        if result.period in periods
-    }
+    )
+    found = {}
+    for count, result in enumerate(results, 1):
+        _check_size(count, limit)
+        if result.period in periods:
+            found[result.kind, result.subject, result.period] = result
+    return found
 
 
 def _month_meant(period: str) -> str | None:
