@@ -16,7 +16,7 @@ from gridsettle_gateway.settings import GatewaySettings
 
 PROBES = ("/healthz", "/readyz")
 _OPEN = ("/", "/openapi.json", "/asyncapi.json", "/api/v1/translations", *PROBES)
-_READING_POSTS = ("/api/v1/what-if",)
+_READING_POSTS = ("/api/v1/what-if", "/api/v1/reconcile")
 _PREVIEWING_POSTS = re.compile(r"/api/v1/(events|imports/[0-9]+/undo)")
 _HOST = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:.]+)\]|(?P<name>[a-z0-9_.-]+))(?::[0-9]{1,5})?")
 

@@ -11,6 +11,7 @@ import { empty, failure, said } from "../parts/notices.js";
 import { NO_FIGURE, askedFigure, choose, route } from "../route.js";
 import { explanation } from "./explanation.js";
 import { history } from "./history.js";
+import { movement } from "./movement.js";
 
 const dialog = document.getElementById("figure");
 dialog.addEventListener("cancel", (event) => {
@@ -54,6 +55,7 @@ async function figureContent(asked) {
   const tabs = [
     ["", t("Explanation"), explanation],
     ["history", t("History"), history],
+    ["moved", t("Since the statement"), movement],
   ];
   const [current, , draw] = tabs.find(([each]) => each === tab) ?? tabs[0];
   const button = ([each, title]) =>
@@ -77,7 +79,7 @@ async function figureContent(asked) {
       result && standing(result, name),
     ),
     h("nav", { class: "tabs" }, tabs.map(button)),
-    h("div", { id: `figure-${current}` }, await draw(asked, name).catch(failure)),
+    h("div", { id: `figure-${current}` }, await draw(asked, name, result).catch(failure)),
   ];
 }
 

@@ -4,16 +4,22 @@ import { get } from "../api.js";
 import { valueLabel } from "../catalogue.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
-import { messages, t } from "../language.js";
+import { label, messages, t } from "../language.js";
 import { identity } from "../parts/figures.js";
 import { badge, empty, english } from "../parts/notices.js";
 import { figureAddress, redraw } from "../route.js";
-import { origin } from "./origin.js";
+import { origin, place } from "./origin.js";
 
 const OPEN_DEPTH = 2;
 const CHILDREN_AT_ONCE = 50;
 
 let state = {};
+
+/** The regime's own words, which its catalogue has by their English text. */
+function worded(text, regime) {
+  const found = label(text, regime);
+  return found === text ? english(text) : found;
+}
 
 export async function explanation(asked, value) {
   const key = JSON.stringify([asked, value]);
@@ -21,19 +27,20 @@ export async function explanation(asked, value) {
   const answer = await get("explain", { ...asked, value, open: state.unfolded });
   if (!answer.values.length)
     return empty(t("This result was withdrawn: the facts behind it are gone."));
+  const { regime } = asked;
   const roots = answer.values.map((node) => ({
     ...node,
-    label: node.type === "value" ? valueLabel(asked, value) : node.label,
+    title: node.type === "value" ? valueLabel(asked, value) : null,
   }));
-  const whole = { regime: asked.regime, roots: [...roots, ...answer.read] };
+  const whole = { regime, roots: [...roots, ...answer.read] };
   return [
     answer.discrepancies.map((text) => h("p", { class: "callout critical" }, english(text))),
     h(
       "p",
       { class: "law" },
-      h("strong", `${answer.regulation}, ${answer.article}:`),
+      h("strong", worded(answer.regulation, regime), ", ", label(answer.article, regime), ":"),
       " ",
-      english(answer.text),
+      worded(answer.text, regime),
     ),
     tree(whole, "values", roots, 0),
     answer.read.length > 0 && [
@@ -76,8 +83,13 @@ function branch(whole, node, depth) {
     redraw();
   };
   const line = [
-    h("span", { class: "label" }, english(node.label), kind(shown)),
-    h("span", { class: "amount" }, amount(shown)),
+    h(
+      "span",
+      { class: "label" },
+      node.title ?? worded(node.label, whole.regime),
+      kind(shown, whole.regime),
+    ),
+    h("span", { class: "amount" }, amount(shown, whole.regime)),
   ];
   const opens = children.length > 0 || folded > 0;
   return h(
@@ -98,16 +110,16 @@ function find(nodes, path) {
   return null;
 }
 
-function kind({ type, article }) {
+function kind({ type, article }, regime) {
   const inputs = { fact: t("Fact"), parameter: t("Parameter") };
   return [
     inputs[type] && [" ", badge("plain", inputs[type])],
-    article && [" ", badge("info", article)],
+    article && [" ", badge("info", label(article, regime))],
   ];
 }
 
-function amount({ value, unit, awaits }) {
-  if (value != null) return [digits(value), unit && h("small", " ", unit)];
+function amount({ value, unit, awaits }, regime) {
+  if (value != null) return [digits(value), unit && h("small", " ", label(unit, regime))];
   return awaits?.length > 0 && h("span", { class: "figure absent" }, t("missing"));
 }
 
@@ -128,7 +140,7 @@ function working(regime, node) {
     parameter &&
     `${format.period(parameter.valid_from)} – ${parameter.valid_to ? format.period(parameter.valid_to) : ""}`;
   return [
-    text && h("p", english(text)),
+    text && h("p", worded(text, regime)),
     formula && h("p", h("code", format.inFormula(formula))),
     operands &&
       operands !== formula &&
@@ -142,10 +154,16 @@ function working(regime, node) {
     parameter &&
       h(
         "p",
-        [parameter.citation, parameter.subject, span, parameter.event && t("Set by an event")]
+        [
+          label(parameter.citation, regime),
+          parameter.subject,
+          span,
+          parameter.event && t("Set by an event"),
+        ]
           .filter(Boolean)
           .join(" · "),
       ),
+    place(parameter?.origin),
     result &&
       h(
         "p",
