@@ -10,7 +10,7 @@ from litestar.exceptions import HTTPException, ValidationException
 from msgspec import Struct
 
 from gridsettle.errors import GridsettleError, NotKeptError, ServerError, UnknownFigureError
-from gridsettle.model.messages import Coded, cause_of, keep_code
+from gridsettle.model.messages import Coded, Message, cause_of, keep_code, message
 from gridsettle.streams.archive_files import ArchiveError
 
 log = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ def as_response(request: Request[Any, Any, Any], error: Exception) -> Response[P
         case HTTPException():
             return problem(error.status_code, error.detail, error.headers)
     log.error("%s %r failed", request.method, request.url.path, exc_info=error)
-    return problem(500, "the gateway failed; its log has the cause")
+    return problem(500, message("gateway-failed", "the gateway failed; its log has the cause"))
 
 
 class ConcurrencyLimit:
@@ -61,7 +61,9 @@ class ConcurrencyLimit:
 
     def check(self) -> None:
         if self.used >= self._most:
-            detail = f"the limit of {self._most} {self._what} at once is reached: try again"
+            busy = message("too-many-at-once", "the gateway is busy: try again shortly")
+            english = f"the limit of {self._most} {self._what} at once is reached: try again"
+            detail = Message(english, busy.coded)
             raise HTTPException(status_code=429, detail=detail)
 
     @contextmanager

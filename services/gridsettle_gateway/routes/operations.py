@@ -9,6 +9,7 @@ from msgspec import Struct
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from gridsettle.errors import ServerError
+from gridsettle.model.messages import message
 from gridsettle.regimes import registry
 from gridsettle.schema import asyncapi
 from gridsettle.schema.structs import Schema
@@ -40,7 +41,9 @@ async def readyz(backend: Injected[Backend]) -> Health:
             await backend.run(lambda: [read_state(backend.connection, each) for each in keys])
     except (ServerError, TimeoutError):
         # Anybody may ask, so the server's address is left out.
-        raise ServerError("the server cannot be read; /api/v1/status gives the cause") from None
+        raise ServerError(
+            message("server-unread", "the server cannot be read; /api/v1/status gives the cause")
+        ) from None
     return Health("ready")
 
 

@@ -28,6 +28,18 @@ AsOf: TypeAlias = Annotated[
     str | None, described("What was known at this time, end of day or stream id.")
 ]
 Limit: TypeAlias = Annotated[int, QueryParameter(description="At most so many.", ge=1, le=5000)]
+Sort: TypeAlias = Annotated[
+    str | None,
+    described(
+        "subject, period, status, a value's name, headline, or delta.NAME. A - before it reverses "
+        "the order. Missing values come last."
+    ),
+]
+Search: TypeAlias = Annotated[
+    str | None,
+    QueryParameter(description="Only the subjects that hold all these words.", max_length=200),
+]
+OfStatus: TypeAlias = Annotated[str | None, described("Only complete, provisional or withdrawn.")]
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,14 @@
 """What `Client` reads: results, parameters and the services' status."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime
 
 from gridsettle.client.base import BaseClient
 from gridsettle.engine.listings import parameter_entries
-from gridsettle.engine.query import Selection, current_results, stored_results
+from gridsettle.engine.query import Selection, stored_results
 from gridsettle.engine.records import decode_result
+from gridsettle.engine.sorting import Arrangement
 from gridsettle.engine.unmatched import unmatched
 from gridsettle.explain.parameter_steps import StandingStep, standing_steps
 from gridsettle.history import revisions
@@ -29,23 +30,43 @@ class Reading(BaseClient):
         subject: str | None = None,
         period: str | None = None,
         as_of: datetime | str | None = None,
+        sort: str | None = None,
+        search: str | None = None,
+        status: str | None = None,
     ) -> Iterator[Result]:
         """Current results, less the withdrawn. With a kind, a period takes in those within it.
 
         `as_of` gives what was known at a time (local to each regime unless it has an offset), at
         the end of a day, or at a stream id. Raises `NotKeptError` if that is no longer kept.
+
+        `search` keeps the subjects that hold all its words, and `status` the results that have it.
+        `sort` is "subject", "period", "status", a value's name or "headline", or "delta." and one
+        of the last two. A "-" before it reverses the order, and missing values come last either
+        way. A sort holds all the results in memory.
         """
-        selection = Selection(kind, subject, period)
-        for name in registry.regimes_with(regime, kind):
-            rulebook, store = registry.rulebook(name), self._store(name)
-            if as_of is None:
-                yield from current_results(rulebook, store, selection)
-            else:
-                yield from revisions.results_as_of(
-                    stored_results(rulebook, store, selection),
-                    self._log(self._keys(name).results),
-                    revisions.last_id_at(as_of, rulebook.regime.zone),
-                )
+        selection, wanted = Selection(kind, subject, period), Arrangement(sort, search, status)
+        kinds = {n: registry.rulebook(n).kinds for n in registry.regimes_with(regime, kind)}
+        wanted.check(k for of in kinds.values() for k in of.values() if kind in (None, k.name))
+        is_sought = wanted.subject_test() if search else None
+        found = wanted.found(
+            result for name in kinds for result in self._results(name, selection, as_of, is_sought)
+        )
+        yield from wanted.in_order(found, lambda r: kinds[r.regime].get(r.kind)) if sort else found
+
+    def _results(
+        self,
+        regime: str,
+        selection: Selection,
+        as_of: datetime | str | None,
+        is_sought: Callable[[str], bool] | None,
+    ) -> Iterator[Result]:
+        rulebook = registry.rulebook(regime)
+        stored = stored_results(rulebook, self._store(regime), selection, None, is_sought)
+        if as_of is None:
+            results = (each.result for each in stored)
+            return (result for result in results if result.status != "withdrawn")
+        last_id = revisions.last_id_at(as_of, rulebook.regime.zone)
+        return revisions.results_as_of(stored, self._log(self._keys(regime).results), last_id)
 
     def unmatched(
         self,

@@ -1,6 +1,6 @@
 """Reading current results from a store."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from gridsettle.engine.pages import Pages
@@ -50,8 +50,12 @@ def stored_results(
     store: Store,
     selection: Selection,
     after: tuple[str, str, str] | None = None,
+    is_sought: Callable[[str], bool] | None = None,
 ) -> Iterator[StoredResult]:
-    """The latest revisions, withdrawn or not: by kind, in an order fixed by the selection."""
+    """The latest revisions, withdrawn or not: by kind, in an order fixed by the selection.
+
+    Nothing is read of a subject that `is_sought` turns down.
+    """
     pages = Pages(rulebook, store, cache_bytes=0)
     kinds = list(rulebook.kinds)
     if selection.kind and selection.kind not in kinds:  # one that earlier rules gave
@@ -60,7 +64,8 @@ def stored_results(
         if selection.kind not in (None, kind):
             continue
         resume = after[1:] if after and after[0] == kind else None
-        for chunk in _pages_of(store, kind, selection, resume):
+        for listed in _pages_of(store, kind, selection, resume):
+            chunk = [each for each in listed if is_sought(each[0])] if is_sought else listed
             keys = [results_key(kind, subject, group) for subject, group in chunk]
             pages.load(keys)
             for key, (subject, group) in zip(keys, chunk, strict=True):
