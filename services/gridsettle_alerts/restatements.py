@@ -11,7 +11,7 @@ from gridsettle.model.amounts import EXACT, HUNDRED, plain
 from gridsettle.model.messages import Message, message
 from gridsettle.model.results import Result
 from gridsettle.model.rulebook import Rulebook
-from gridsettle_alerts.figures import named
+from gridsettle_alerts.figures import named, value_name, with_unit
 from gridsettle_alerts.findings import Finding, Revised
 from gridsettle_alerts.rules import Restatement
 
@@ -111,7 +111,8 @@ class Restatements:
 
     def _summary(self, change: Change) -> Message:
         result, count = change.largest, change.count
-        said = {"result": named(result), "event": change.cause, "move": self._move_text(result)}
+        name = named(result, self._rulebook)
+        said = {"result": name, "event": change.cause, "move": self._move_text(result)}
         if result.status == "withdrawn" and count > 1:
             return message(
                 "alert-largest-withdrawn",
@@ -137,18 +138,20 @@ class Restatements:
     def _move_text(self, result: Result) -> Message:
         move = self._move(result)
         value = self._rulebook.kinds[result.kind].values[move.name]
-        delta = f"{'+' if move.delta > 0 else ''}{result.delta[move.name]} {value.unit}".rstrip()
+        name = value_name(result.kind, move.name, self._rulebook)
+        signed = f"{'+' if move.delta > 0 else ''}{result.delta[move.name]}"
+        delta = with_unit(signed, value.unit, self._rulebook)
         if not move.before:
             return message(
                 "alert-move-from-zero",
                 "{value} moved by {delta} (from nothing)",
-                value=move.name,
+                value=name,
                 delta=delta,
             )
         return message(
             "alert-move",
             "{value} moved by {delta} ({percent}% of {before})",
-            value=move.name,
+            value=name,
             delta=delta,
             percent=plain(move.percent, 2),
             before=plain(move.before, value.places),

@@ -16,7 +16,10 @@ def test_a_summary_keeps_its_code_on_the_server_and_when_it_resolves(live, watch
     watching.turn()
 
     said = [Translator("es").text(each.summary, each.summary_code) for each in watching.stream()]
-    assert said == 2 * ["profitability rich 2023-2027: irr_percent es 19.78 %, por encima de 16."]
+    assert said == 2 * [
+        "Verificación de rentabilidad rich 2023-2027: "
+        "Tasa interna de retorno es 19.78 %, por encima de 16."
+    ]
 
 
 def test_an_alert_stored_with_no_code_opens_and_is_written_as_it_was():

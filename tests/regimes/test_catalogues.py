@@ -69,6 +69,20 @@ def test_parts_are_merged_translations_kept_and_the_obsolete_dropped(package):
     assert done.path.read_bytes() == written
 
 
+def test_steps_rules_and_citations_need_translations_too(package):
+    step = '@step\ndef _daily_fee():\n    """{}: a fee\n    a day."""'
+    package.says(
+        step.format("Annex 9"), step.format("§3"), imports="from gridsettle.rules import step"
+    )
+    rulebook = registry.rulebook(REGIME)
+
+    empty = set(update_catalogue(REGIME, "es", write=False).empty)
+
+    assert {"daily fee", "Annex 9", "a fee a day.", rulebook.regime.rules[0].about.text} < empty
+    assert "Resolución SE 750/2023, annex II §2" in empty
+    assert "§3" not in empty
+
+
 def test_a_new_language_gets_its_own_forms_of_the_plural(package):
     package.says(DAYS)
     path = update_catalogue(REGIME, "pl").path

@@ -3,18 +3,23 @@
 import ast
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import astuple
 from importlib.resources import files
 from pathlib import Path
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import NamedTuple, cast
 
 from gridsettle.errors import GridsettleError
+from gridsettle.model.rulebook import Rulebook
+from gridsettle.model.steps import Step
 from gridsettle.regimes import dashboards, registry
 from gridsettle.regimes.statement_files import load_statement_file
 from gridsettle.regimes.translations import CORE, folder_of
 
 _TEXTS_OF_CALL = {"message": 1, "plural": 2}
 _WORD = re.compile(r"\b[a-z]{3,}\b")
+_NAME_OR_WORD = re.compile("[A-Za-z][a-z]{2}")
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _DASHBOARD_CALL = re.compile(rf"(?<![\w$])t\(\s*({_STRING}(?:\s*\+\s*{_STRING})*)\s*[,)]")
 
@@ -41,7 +46,7 @@ def source_folders(regime: str) -> list[Path]:
 def phrases_of(regime: str) -> list[Phrase]:
     """Labels by text, then messages by code. Raises for calls that no catalogue could serve."""
     folders = source_folders(regime)
-    labels = set(_dashboard_labels(folders) if regime == CORE else _regime_labels(regime))
+    labels = set(_core_labels(folders) if regime == CORE else _regime_labels(regime, folders))
     messages: dict[str, tuple[Phrase, str]] = {}
     problems = []
     for where, phrase in _calls(folders):
@@ -63,7 +68,12 @@ def phrases_of(regime: str) -> list[Phrase]:
     ]
 
 
-def _regime_labels(name: str) -> list[str]:
+def _core_labels(folders: Sequence[Path]) -> list[str]:
+    steps = (text for each in _steps(folders) for text in astuple(each))
+    return [*_dashboard_labels(folders), *steps]
+
+
+def _regime_labels(name: str, folders: Iterable[Path]) -> list[str]:
     rulebook = registry.rulebook(name)
     values = [value for kind in rulebook.kinds.values() for value in kind.values.values()]
     units = [value.unit for value in values]
@@ -76,7 +86,35 @@ def _regime_labels(name: str) -> list[str]:
         *filter(_WORD.search, units),
         *dashboards.labels(name),
         *load_statement_file(rulebook).labels(),
+        *_legal_labels(rulebook, list(_steps(folders))),
     ]
+
+
+def _legal_labels(rulebook: Rulebook, steps: list[Step]) -> list[str]:
+    """What explanations and lists of parameters show. A bare §3.1 reads alike in any language."""
+    told = [*steps, *(rule.about for rule in rulebook.regime.rules)]
+    definitions = rulebook.catalogue.definitions.values()
+    references = [
+        rulebook.regime.regulation,
+        *(each.article for each in told),
+        *(entry.citation for each in definitions for entry in each.shipped),
+        *(citation for page in rulebook.shipped.values() for _, citation in page.values()),
+    ]
+    return [
+        *(each.name for each in steps),
+        *(each.text for each in told),
+        *(each.description for each in definitions),
+        *filter(_NAME_OR_WORD.search, references),
+    ]
+
+
+def _steps(folders: Iterable[Path]) -> Iterator[Step]:
+    for _, nodes in _modules(folders):
+        names = _imported_as("step", nodes)
+        for node in nodes:
+            if isinstance(node, ast.FunctionDef) and names & set(map(_dotted, node.decorator_list)):
+                function = SimpleNamespace(__name__=node.name, __doc__=ast.get_docstring(node))
+                yield Step.of(cast(Callable[..., object], function))
 
 
 def _files(folders: Iterable[Path], pattern: str) -> list[Path]:
@@ -89,14 +127,22 @@ def _dashboard_labels(folders: Iterable[Path]) -> Iterator[str]:
             yield "".join(map(json.loads, re.findall(_STRING, literal)))
 
 
-def _calls(folders: Iterable[Path]) -> Iterator[tuple[str, Phrase | None]]:
-    """Where each message is made, and its phrase if that is written out."""
+def _modules(folders: Iterable[Path]) -> Iterator[tuple[Path, list[ast.AST]]]:
     for path in _files(folders, "*.py"):
         try:
-            nodes = list(ast.walk(ast.parse(path.read_bytes())))
+            yield path, list(ast.walk(ast.parse(path.read_bytes())))
         except SyntaxError as error:
             raise GridsettleError(f"{path}:{error.lineno}: {error.msg}") from None
-        makers = _makers(nodes)
+
+
+def _calls(folders: Iterable[Path]) -> Iterator[tuple[str, Phrase | None]]:
+    """Where each message is made, and its phrase if that is written out."""
+    for path, nodes in _modules(folders):
+        makers = {
+            local: count
+            for name, count in _TEXTS_OF_CALL.items()
+            for local in _imported_as(name, nodes)
+        }
         for node in nodes:
             if isinstance(node, ast.Call) and (count := makers.get(_dotted(node.func))):
                 literals = [
@@ -109,17 +155,15 @@ def _calls(folders: Iterable[Path]) -> Iterator[tuple[str, Phrase | None]]:
                 yield f"{path}:{node.lineno}", phrase
 
 
-def _makers(nodes: Iterable[ast.AST]) -> dict[str, int]:
-    """What a module's imports call `message` and `plural`, with how many texts each takes."""
-    found = {}
+def _imported_as(name: str, nodes: Iterable[ast.AST]) -> set[str]:
+    """What a module's imports call a function of `gridsettle.rules`."""
+    found = set()
     for node in nodes:
         for alias in node.names if isinstance(node, ast.Import | ast.ImportFrom) else ():
-            local = alias.asname or alias.name
-            for name, count in _TEXTS_OF_CALL.items():
-                if alias.name in (name, "*"):
-                    found[alias.asname or name] = count
-                elif alias.name in ("gridsettle.rules", "rules"):
-                    found[f"{local}.{name}"] = count
+            if alias.name in (name, "*"):
+                found.add(alias.asname or name)
+            elif alias.name in ("gridsettle.rules", "rules"):
+                found.add(f"{alias.asname or alias.name}.{name}")
     return found
 
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gridsettle.errors import GridsettleError
 from gridsettle.model.fields import shown
-from gridsettle.model.messages import Argument, Coded, code_of
+from gridsettle.model.messages import Argument, Coded, Message, code_of
 from gridsettle.model.results import Result, missing_of, notes_of
 from gridsettle.regimes import registry
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 ENGLISH = "en"
 CORE = ""
 """In the place of a regime's name, for gridsettle's own catalogues."""
+_LABEL = "label"
 
 
 class Translations(NamedTuple):
@@ -34,6 +35,11 @@ class Translations(NamedTuple):
     labels: dict[str, str]
     """By English text."""
     plural_form: Callable[[int], int]
+
+
+def as_label(english: str, label: str, regime: str = CORE) -> Message:
+    """A name for a message's argument, such as a kind's. Other languages show its label."""
+    return Message(english, Coded(_LABEL, {"label": label, "regime": regime}))
 
 
 def folder_of(regime: str) -> Path:
@@ -95,9 +101,12 @@ class Translator:
         coded = coded or code_of(english)
         if coded is None or self.language == ENGLISH:
             return str(english)
-        regime = coded.code.rpartition(".")[0]
+        is_label = coded.code == _LABEL
+        regime = str(coded.arguments.get("regime")) if is_label else coded.code.rpartition(".")[0]
         if regime and regime not in registry.regime_names():
             return str(english)
+        if is_label:
+            return self.label(str(coded.arguments.get("label", english)), regime)
         catalogue = translations(regime, self.language)
         arguments = {name: self._argument(value) for name, value in coded.arguments.items()}
         try:
