@@ -23,6 +23,7 @@ def readings(day, minutes):
     times = (start + timedelta(minutes=n) for n in range(0, 26 * 60, minutes))
     periods = (each.astimezone(ROME).isoformat(timespec="minutes") for each in times)
     fixed = {"regime": "ar-generation", "kind": "unit-hour", "subject": "U1", "status": "complete"}
+    fixed |= {"missing": [], "notes": []}
     return [
         fixed | {"period": period, "values": {"energy": "1", "total": "1"}}
         for period in sorted(periods)

@@ -3,6 +3,8 @@
 import { json } from "./api.js";
 
 const ENGLISH = "en";
+/** The code of an argument that names a kind, a value or a unit. */
+const LABEL = "label";
 const USUAL_LOCALES = { en: "en-GB", es: "es-AR", it: "it-IT" };
 const PATIENCE_MS = 8000;
 
@@ -55,6 +57,8 @@ export const t = (english, fills = {}) => filled(label(english), fills) ?? fille
 /** A message in the chosen language, or null if it can only be shown as its English text. */
 export function translation(coded) {
   if (!coded?.code) return null;
+  if (coded.code === LABEL)
+    return language === ENGLISH ? null : label(coded.arguments.label, coded.arguments.regime);
   const regime = coded.code.split(".").slice(0, -1).join(".");
   const catalogue = regime ? entry(catalogues.regimes, regime) : catalogues.core;
   const forms = entry(catalogue?.messages, coded.code);

@@ -2,6 +2,7 @@
 
 import { allResults, get } from "../api.js";
 import { kindOf, kindTitle, leadKind, valueLabel } from "../catalogue.js";
+import { h } from "../dom.js";
 import * as format from "../format.js";
 import { label, t } from "../language.js";
 import { missingLine, noteLines } from "../parts/figures.js";
@@ -56,8 +57,18 @@ async function chartCard(chart, page) {
   return card(
     { title, about: about.filter(Boolean).join(" · "), wide },
     found.length ? await DRAWINGS[chart.type]({ ...chart, title }, found, page) : empty(nothing),
-    noteLines(...found).slice(0, MOST_NOTES),
+    notes(found),
   );
+}
+
+function notes(results) {
+  const all = noteLines(...results);
+  const rest = all.slice(MOST_NOTES);
+  const more = t("and {count} more", { count: format.count(rest.length) });
+  return [
+    all.slice(0, MOST_NOTES),
+    rest.length > 0 && h("details", h("summary", { class: "note" }, more), rest),
+  ];
 }
 
 /** By a chart's type: what stands in its card, given its results. There is at least one. */

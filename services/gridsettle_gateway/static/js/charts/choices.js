@@ -1,6 +1,6 @@
 // What the reader chooses above a regime's charts. Charts that ask the same thing share a control.
 
-import { results } from "../api.js";
+import { get, results } from "../api.js";
 import { facets, kindTitle, sampleOf } from "../catalogue.js";
 import * as format from "../format.js";
 import { label, t } from "../language.js";
@@ -11,6 +11,7 @@ import { COLOURS } from "./frame.js";
 /** How much of a period's text names the year, month or day that it lies within. */
 const LENGTHS = { year: 4, month: 7, day: 10 };
 const OF_ONE_RESULT = ["bars", "waterfall", "ramp"];
+const MOST_TRIED = 31;
 const EVERYONE = "all";
 
 const distinct = (items) => [...new Set(items)];
@@ -87,6 +88,7 @@ async function withPeriod(charts, ask) {
   for (const [span, group] of Map.groupBy(charts.filter(spanOf), spanOf)) {
     const all = group.flatMap(({ periods }) => periods.map((each) => each.slice(0, LENGTHS[span])));
     const within = ask(["in", span], titles[span], distinct(all).sort().reverse(), {
+      usual: await latestDrawn(group, all),
       text: format.period,
     });
     for (const chart of group) chart.within = within;
@@ -99,10 +101,24 @@ async function withPeriod(charts, ask) {
   return charts;
 }
 
+/** The latest of a kind's periods may be another subject's, and would leave these charts empty. */
+async function latestDrawn(charts, periods) {
+  const latest = distinct(periods).sort().reverse();
+  const named = charts.filter(({ subjects }) => String(subjects) !== EVERYONE);
+  if (latest.length < 2 || !named.length) return latest[0];
+  for (const period of latest.slice(0, MOST_TRIED)) {
+    const asked = named.flatMap(({ regime, kind, subjects }) =>
+      subjects.map((subject) => get("results", { regime, kind, subject, period, limit: 1 })),
+    );
+    if ((await Promise.all(asked)).some((page) => page.results.length)) return period;
+  }
+  return latest[0];
+}
+
 /** Hours open on their whole month. Shorter periods are too many, and open on the latest day. */
 async function narrowToDay(charts, month, ask) {
   const days = charts.flatMap(({ periods }) => periods.filter((day) => day.startsWith(month)));
-  const latest = days.sort().at(-1);
+  const latest = await latestDrawn(charts, days);
   const lengths = await Promise.all(
     charts.map(async ({ regime, kind, subjects: [subject] }) => {
       const found = latest ? await results({ regime, kind, subject, period: latest }) : [];

@@ -5,7 +5,7 @@ import { unitOf, valueLabel } from "../catalogue.js";
 import { h, svg } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
-import { awaited, identity } from "../parts/figures.js";
+import { caveats, identity } from "../parts/figures.js";
 import { isTime } from "../periods.js";
 import { figureAddress } from "../route.js";
 
@@ -103,7 +103,7 @@ export function mark(result, name, names, ...shapes) {
     (each) =>
       `${valueLabel(result, each)}: ${format.withUnit(result.values[each], unitOf(result, each))}`,
   );
-  const tip = [identity(result), ...lines, awaited(result)].filter(Boolean).join("\n");
+  const tip = [identity(result), ...lines, caveats(result)].filter(Boolean).join("\n");
   return svg(
     "a",
     {

@@ -53,6 +53,7 @@ export function ramp(chart, result, startText, endText) {
     svg("text", { class: side, x: percent(x.at(at)), y: height, dx: side === "up" ? -5 : 5 }, name),
   ];
   const [cx, cy] = [percent(x.at(value)), percent(value <= threshold ? 1 : 1 - share(value))];
+  const partial = result.status === "provisional" ? `${t("prov.")} ` : "";
   const point = mark(
     result,
     chart.total,
@@ -69,7 +70,7 @@ export function ramp(chart, result, startText, endText) {
       provisional: result.status === "provisional",
       legend: [
         [t("Ramp"), colour(0)],
-        [`${symbol("value")} ${format.withUnit(texts[0], unit)}`, colour(1)],
+        [`${symbol("value")} ${partial}${format.withUnit(texts[0], unit)}`, colour(1)],
       ],
     },
     [

@@ -128,8 +128,8 @@ async function restatements() {
   const regime = ({ result }) => regimeTitle(result.regime);
   const columns = [
     ...changeColumns((row) => row.result, t("Restated to")),
-    { title: t("Regime"), cell: regime, text: regime, class: "quiet prose spare" },
-    { title: t("When"), cell: when, class: "quiet" },
+    { title: t("Regime"), cell: regime, text: regime, order: regime, class: "quiet prose spare" },
+    { title: t("When"), cell: when, order: ({ id }) => Number(format.timeOfEntry(id)), class: "quiet" },
   ];
   const title = t("Latest restatements");
   return card(

@@ -10,6 +10,7 @@ import { badge, card, empty, english } from "../parts/notices.js";
 import { outcome, remarks, send, trial } from "../parts/outcomes.js";
 import { table } from "../parts/table.js";
 import { readOnlyNotice } from "../parts/token-form.js";
+import { cited } from "../parts/wording.js";
 import { redraw } from "../route.js";
 
 const states = new Map();
@@ -46,13 +47,13 @@ function stepsCard(regime, steps) {
     cell: (step) => format.period(step.key.valid_from),
     text: (step) => step.key.valid_from,
   };
-  const cited = {
+  const source = {
     title: t("Legal citation"),
-    cell: origin,
+    cell: (step) => origin(step.event ? step : { ...step, source: cited(step.source, regime.name) }),
     text: (step) => [step.source, ...Object.values(step.fields)].join(" "),
     class: "prose",
   };
-  const columns = [from, cited];
+  const columns = [from, source];
   return card({ title }, table(`${regime.name}/steps`, { label: title, columns, rows: steps }));
 }
 
@@ -170,6 +171,7 @@ function columns(regime, { form }) {
   };
   const described = (entry) => regime.parameters[entry.name]?.label ?? "";
   const about = (entry) => label(described(entry), regime.name);
+  const citation = (entry) => (entry.event ? entry.citation : cited(entry.citation, regime.name));
   const span = (entry) =>
     `${format.period(entry.valid_from)} – ${entry.valid_to ? format.period(entry.valid_to) : ""}`;
   return [
@@ -181,18 +183,26 @@ function columns(regime, { form }) {
         h("small", about(entry) === described(entry) ? english(about(entry)) : about(entry)),
       ],
       text: (entry) => `${entry.name} ${entry.subject ?? ""} ${about(entry)}`,
+      order: (entry) => entry.name,
       class: "prose",
     },
     {
       title: t("Value"),
       cell: (entry) => [format.decimal(entry.value), h("small", label(entry.unit, regime.name))],
+      order: (entry) => Number(entry.value),
       class: "number",
     },
-    { title: t("In force"), cell: span, text: (entry) => `${entry.valid_from} ${span(entry)}` },
+    {
+      title: t("In force"),
+      cell: span,
+      text: (entry) => `${entry.valid_from} ${span(entry)}`,
+      order: (entry) => entry.valid_from,
+    },
     {
       title: t("Legal citation"),
-      cell: (entry) => [entry.event && badge("info", t("Set by an event")), " ", entry.citation],
-      text: (entry) => entry.citation,
+      cell: (entry) => [entry.event && badge("info", t("Set by an event")), " ", citation(entry)],
+      text: citation,
+      order: citation,
       class: "prose quiet",
     },
     {

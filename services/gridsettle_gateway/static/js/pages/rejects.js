@@ -20,11 +20,13 @@ export async function rejectsTab({ name: regime }) {
       title: t("When"),
       cell: ({ id }) => [moment(timeOfEntry(id)), h("small", id)],
       text: ({ id }) => id,
+      order: ({ id }) => Number(timeOfEntry(id)),
     },
     {
       title: t("Why it was refused"),
       cell: (row) => said(row.reason, row.reason_code),
       text: (row) => message(row.reason, row.reason_code),
+      order: (row) => message(row.reason, row.reason_code),
       class: "prose",
     },
     { title: t("Entry"), cell: (row) => h("code", start(row)), text: start, class: "prose" },

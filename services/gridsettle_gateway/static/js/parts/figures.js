@@ -12,10 +12,14 @@ import { badge, said } from "./notices.js";
 export const awaitedText = (...results) =>
   [...new Set(results.flatMap((each) => messages(each.missing, each.missing_codes)))].join("; ");
 
-export const awaited = (result) =>
+const awaited = (result) =>
   result.status === "provisional"
     ? `${t("Provisional")}. ${t("Missing")}: ${awaitedText(result)}`
     : null;
+
+/** All that qualifies a result's figures, a line each: that they are partial, and its notes. */
+export const caveats = (result) =>
+  [awaited(result), ...messages(result.notes, result.note_codes)].filter(Boolean).join("\n") || null;
 
 /** The attribute from which the style sheet writes a word before a provisional number. */
 export const provisionalMark = (result) => ({
@@ -32,16 +36,17 @@ export const digits = (result, name) =>
 
 export const identity = (result) => `${format.subject(result.subject)} · ${periodText(result)}`;
 
-export function figure(result, name, { unit = false, linked = true } = {}) {
+export function figure(result, name, { unit = false, linked = true, noted = true } = {}) {
   const value = result.values[name];
   if (value === undefined) return h("span", { class: "quiet" }, "–");
+  const starred = noted && result.notes.length > 0;
   const attributes = {
-    class: ["figure", result.status, value === null && "absent"],
+    class: ["figure", result.status, value === null && "absent", starred && "noted"],
     href: linked && figureAddress(result, name),
     "data-figure": [result.regime, result.kind, result.subject, result.period, name].join("|"),
     "data-value": value,
-    "data-tip": awaited(result),
-    "aria-description": awaited(result),
+    "data-tip": caveats(result),
+    "aria-description": caveats(result),
   };
   return h(
     linked ? "a" : "span",
@@ -66,12 +71,17 @@ export function missingLine(...results) {
   return h("p", { class: "missing" }, t("Missing"), ": ", awaitedText(...unsure));
 }
 
-/** The notes of some results, each once. */
+/** The notes of some results, each once. One that is not on them all says whose it is. */
 export function noteLines(...results) {
-  const codes = new Map(
-    results.flatMap((each) => each.notes.map((note, n) => [note, each.note_codes?.[n]])),
+  const all = results.flatMap((result) =>
+    result.notes.map((note, n) => ({ result, note, coded: result.note_codes?.[n] })),
   );
-  return [...codes].map(([note, coded]) => h("p", { class: "note" }, said(note, coded)));
+  return [...Map.groupBy(all, ({ note }) => note).values()].map((same) => {
+    const [{ result, note, coded }] = same;
+    const others = same.length > 1 && t("and {count} more", { count: format.count(same.length - 1) });
+    const whose = [identity(result), others].filter(Boolean).join(" ");
+    return h("p", { class: "note" }, same.length < results.length && `${whose}: `, said(note, coded));
+  });
 }
 
 /** What stands under figures: what they await, and their notes. */
@@ -101,6 +111,14 @@ export function changeColumns(resultOf, valueTitle, { linked = true } = {}) {
     const result = resultOf(row);
     return `${identity(result)} ${result.period} ${kindTitle(result)} ${result.regime}`;
   };
+  // A row that shows another value, in what may be another unit, comes last among the changes.
+  const byHeadline = (field) => ({
+    sort: field === "delta" ? "delta.headline" : "headline",
+    order: (row) => {
+      const text = resultOf(row)[field][kindOf(resultOf(row))?.headline];
+      return text == null ? null : Number(text);
+    },
+  });
   const plain = (result, name) =>
     h(
       "span",
@@ -115,7 +133,7 @@ export function changeColumns(resultOf, valueTitle, { linked = true } = {}) {
         : status(result);
     return linked
       ? figure(result, name, { unit: true })
-      : [plain(result, name), missingLine(result)];
+      : plain(result, name);
   };
   return [
     column(
@@ -123,11 +141,11 @@ export function changeColumns(resultOf, valueTitle, { linked = true } = {}) {
       (result, name) => [
         identity(result),
         h("small", `${kindTitle(result)} · ${valueLabel(result, name)}`),
-        noteLines(result),
+        remarks(result),
       ],
-      { text, class: "prose" },
+      { text, class: "prose", sort: "subject", order: (row) => resultOf(row).subject },
     ),
-    column(t("Change"), delta, { class: "number" }),
-    column(valueTitle, value, { class: "number" }),
+    column(t("Change"), delta, { class: "number", ...byHeadline("delta") }),
+    column(valueTitle, value, { class: "number", ...byHeadline("values") }),
   ];
 }

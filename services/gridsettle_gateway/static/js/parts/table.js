@@ -1,42 +1,87 @@
-// A table that is paged and searchable once it is long.
+// A table that can be sorted, and is paged and searchable once it is long.
 
+import { get } from "../api.js";
 import { h } from "../dom.js";
 import { count } from "../format.js";
 import { t } from "../language.js";
 import { redraw } from "../route.js";
-import { empty } from "./notices.js";
+import { empty, failure } from "./notices.js";
 
+const LONGEST_SEARCH = 200;
 const states = new Map();
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-/** A column has a `title` and a `cell(row)`; `text(row)` makes it searchable. */
-export function table(id, { label, columns, rows, perPage = 15 }) {
-  if (!states.has(id)) states.set(id, { search: "", page: 0 });
-  const state = states.get(id);
-  const found = matching(rows, columns, state.search);
+function stateOf(id) {
+  if (!states.has(id)) states.set(id, { search: "", status: "", sort: null, page: 0, cursors: [] });
+  return states.get(id);
+}
+
+function change(state, changes) {
+  Object.assign(state, { page: 0 }, changes);
+  redraw();
+}
+
+/**
+ * A table of `rows` that are all at hand. A column has a `title` and a `cell(row)`. `text(row)`
+ * makes it searchable, and `order(row)`, a text or a number or null, makes it sortable.
+ */
+export function table(id, { label, columns: given, rows, perPage = 15 }) {
+  const state = stateOf(id);
+  const columns = given.map((column, n) => ({ ...column, sort: column.order && String(n) }));
+  const found = inOrder(matching(rows, columns, state.search), columns, state.sort);
   const pages = Math.ceil(found.length / perPage);
   state.page = Math.max(0, Math.min(state.page, pages - 1));
   const first = state.page * perPage;
   const shown = found.slice(first, first + perPage);
-  const range = t("{first}–{last} of {all}", {
-    first: count(first + 1),
-    last: count(first + shown.length),
-    all: count(found.length),
-  });
-  const long = rows.length > perPage || state.search !== "";
-  return h(
-    "div",
-    { class: "table" },
-    h(
-      "div",
-      { class: "table-bar", hidden: !long },
-      search(state),
-      h("span", { class: "quiet", role: "status" }, shown.length > 0 && range),
-      pager(state, pages),
-    ),
-    shown.length ? grid(label, columns, shown) : empty(t("Nothing matches.")),
+  return framed(
+    rows.length > perPage || state.search !== "",
+    [
+      search(state, t("Search")),
+      range(first, shown.length, found.length),
+      pager(state, state.page + 1 < pages),
+    ],
+    grid(label, columns, shown, state, state.sort),
   );
 }
+
+/**
+ * A table of the results that a `route` gives for some `filters`, which the gateway sorts, searches
+ * and pages. `columns(rows)` gives the columns, whose `sort` is the route's name for them. `sort`
+ * is the order at first. With `tooLong` the rows are only paged. Gives null if there are none.
+ */
+export async function serverTable(id, options) {
+  const { label, route, filters, perPage = 15, tooLong = false } = options;
+  const state = stateOf(id);
+  const sort = state.sort ?? options.sort;
+  const asked = { ...filters, ...(!tooLong && { sort, search: state.search, status: state.status }) };
+  const key = JSON.stringify(asked);
+  if (state.key !== key) Object.assign(state, { key, page: 0, cursors: [] });
+  const { page, cursors } = state;
+  const answer = await get(route, { ...asked, limit: perPage, cursor: cursors[page] }).catch(
+    (error) => (error.status === 400 ? { error } : Promise.reject(error)),
+  );
+  const rows = answer[route] ?? [];
+  const narrowed = Boolean(asked.search || asked.status);
+  if (!rows.length && page > 0) {
+    state.page = 0; // the rows that were here have gone
+    return serverTable(id, options);
+  }
+  if (!rows.length && !narrowed && !answer.error) return null;
+  cursors[page + 1] = answer.next;
+  const columns = options.columns(rows).map((each) => (tooLong ? { ...each, sort: null } : each));
+  return framed(
+    narrowed || page > 0 || answer.next,
+    [
+      !tooLong && [search(state, t("Search subjects")), statusChoice(state)],
+      range(page * perPage, rows.length, answer.total),
+      pager(state, Boolean(answer.next), page),
+    ],
+    answer.error ? failure(answer.error) : grid(label, columns, rows, state, sort),
+  );
+}
+
+const framed = (long, tools, content) =>
+  h("div", { class: "table" }, h("div", { class: "table-bar", hidden: !long }, tools), content);
 
 function matching(rows, columns, search) {
   const words = folded(search).split(/\s+/).filter(Boolean);
@@ -47,46 +92,90 @@ function matching(rows, columns, search) {
   });
 }
 
-function search(state) {
-  const oninput = (event) => {
-    Object.assign(state, { search: event.target.value, page: 0 });
-    redraw();
-  };
-  return h("input", {
-    type: "search",
-    value: state.search,
-    placeholder: t("Search"),
-    "aria-label": t("Search"),
-    oninput,
+/** As on the server, what is missing comes last either way. */
+function inOrder(rows, columns, sort) {
+  const order = sort && columns[Math.abs(sort)]?.order;
+  if (!order) return rows;
+  const way = sort.startsWith("-") ? -1 : 1;
+  const keyed = rows.map((row) => {
+    const key = order(row);
+    return [typeof key === "string" ? folded(key) : key, row];
   });
+  const compare = ([a], [b]) =>
+    a == null || b == null ? (a == null) - (b == null) : way * ((a > b) - (a < b));
+  return keyed.sort(compare).map(([, row]) => row);
 }
 
-function pager(state, pages) {
-  const button = (step, sign, label) => {
-    const onclick = () => {
-      state.page += step;
-      redraw();
-    };
-    // Not `disabled`, which would drop the keyboard's focus on reaching the last page.
-    const atEnd = state.page + step < 0 || state.page + step >= pages;
-    return h(
-      "button",
-      { class: "button", "aria-label": label, "aria-disabled": String(atEnd), onclick },
-      sign,
-    );
-  };
+const search = (state, label) =>
+  h("input", {
+    type: "search",
+    value: state.search,
+    maxlength: LONGEST_SEARCH,
+    placeholder: label,
+    "aria-label": label,
+    oninput: (event) => change(state, { search: event.target.value }),
+  });
+
+function statusChoice(state) {
+  const texts = { "": t("Any status"), complete: t("Complete"), provisional: t("Provisional") };
+  const onchange = (event) => change(state, { status: event.target.value });
   return h(
-    "div",
-    { class: "buttons" },
-    button(-1, "‹", t("Previous page")),
-    button(1, "›", t("Next page")),
+    "select",
+    { value: state.status, "aria-label": t("Status"), onchange },
+    Object.entries(texts).map(([value, text]) => h("option", { value }, text)),
   );
 }
 
-function grid(label, columns, rows) {
+function range(before, shown, all) {
+  const [first, last] = [count(before + 1), count(before + shown)];
+  const text =
+    all == null
+      ? `${first}–${last}`
+      : t("{first}–{last} of {all}", { first, last, all: count(all) });
+  return h("span", { class: "quiet", role: "status" }, shown > 0 && text);
+}
+
+function pager(state, hasMore, page = state.page) {
+  // Not `disabled`, which would drop the keyboard's focus on reaching the last page.
+  const button = (step, sign, label, possible) =>
+    h(
+      "button",
+      {
+        class: "button",
+        "aria-label": label,
+        "aria-disabled": String(!possible),
+        onclick: () => possible && change(state, { page: page + step }),
+      },
+      sign,
+    );
+  return h(
+    "div",
+    { class: "buttons" },
+    button(-1, "‹", t("Previous page"), page > 0),
+    button(1, "›", t("Next page"), hasMore),
+  );
+}
+
+/** A column of numbers starts with the largest. */
+function header(column, state, sort) {
+  const attributes = { scope: "col", class: column.class };
+  if (!column.sort) return h("th", attributes, column.title);
+  const [up, down] = [column.sort, `-${column.sort}`];
+  const way = { [up]: "ascending", [down]: "descending" }[sort];
+  const first = column.class?.includes("number") ? down : up;
+  const onclick = () => change(state, { sort: way ? (sort === up ? down : up) : first });
+  return h(
+    "th",
+    { ...attributes, "aria-sort": way },
+    h("button", { class: "sorter", type: "button", onclick }, h("span", column.title)),
+  );
+}
+
+function grid(label, columns, rows, state, sort) {
+  if (!rows.length) return empty(t("Nothing matches."));
   const head = h(
     "tr",
-    columns.map((column) => h("th", { scope: "col", class: column.class }, column.title)),
+    columns.map((column) => header(column, state, sort)),
   );
   const body = rows.map((row) =>
     h(
