@@ -47,4 +47,4 @@ def test_a_shipped_citation_is_translated_and_a_users_is_not(settling, visit):
     page.get_by_role("searchbox").fill("price.operated.thermal")
 
     expect(page.get_by_text("Resolución SE 750/2023, allegato II §5.2")).to_be_visible()
-    expect(page.get_by_role("cell", name="Indexation")).to_be_visible()
+    expect(page.get_by_role("cell", name="un evento Indexation")).to_be_visible()

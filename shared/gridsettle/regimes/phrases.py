@@ -14,6 +14,7 @@ from gridsettle.errors import GridsettleError
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.model.steps import Step
 from gridsettle.regimes import dashboards, registry
+from gridsettle.regimes.forms import form_labels
 from gridsettle.regimes.statement_files import load_statement_file
 from gridsettle.regimes.translations import CORE, folder_of
 
@@ -86,6 +87,7 @@ def _regime_labels(name: str, folders: Iterable[Path]) -> list[str]:
         *filter(_WORD.search, units),
         *dashboards.labels(name),
         *load_statement_file(rulebook).labels(),
+        *form_labels(rulebook),
         *_legal_labels(rulebook, list(_steps(folders))),
     ]
 
