@@ -27,15 +27,17 @@ export function valuesOnOffer(context) {
   const kinds = regime.kinds.filter(
     ({ name }) => name === state.kind || hasColumn(context, "kind"),
   );
-  return new Map(
-    kinds.flatMap(({ name: kind, values }) =>
-      Object.keys(values).map((name) => {
-        const of = { regime: regime.name, kind };
-        const unit = unitOf(of, name);
-        return [name, valueLabel(of, name) + (unit && ` (${unit})`)];
-      }),
-    ),
-  );
+  const labels = new Map();
+  for (const { name: kind, values } of kinds) {
+    for (const name of Object.keys(values)) {
+      const of = { regime: regime.name, kind };
+      const unit = unitOf(of, name);
+      const label = valueLabel(of, name) + (unit && ` (${unit})`);
+      labels.set(name, new Set(labels.get(name)).add(label));
+    }
+  }
+  // Kinds may share a name, such as amount, and mean different things by it.
+  return new Map([...labels].map(([name, all]) => [name, [...all].join(" / ")]));
 }
 
 const fieldOf = ({ field }, values) => (IDENTITY.includes(field) || values.has(field) ? field : "");
