@@ -77,8 +77,8 @@ function trouble(error) {
 }
 
 function moved({ result, since: { before, delta, count, changes }, discrepancies }, name) {
-  const unit = h("small", " ", unitOf(result, name));
-  const amount = (of) => [digits(of, name), of.values[name] != null && unit.cloneNode(true)];
+  const unit = () => h("small", " ", unitOf(result, name));
+  const amount = (of) => [digits(of, name), of.values[name] != null && unit()];
   const stood = (of) => (of && of.status !== "withdrawn" ? amount(of) : t("No result"));
   const pair = (title, content) => h("div", h("dt", title), h("dd", content));
   const unsure = provisionalMark([result, before].find((each) => each?.status === "provisional"));
@@ -97,7 +97,7 @@ function moved({ result, since: { before, delta, count, changes }, discrepancies
       pair(t("Now"), stood(result)),
       pair(
         t("Change"),
-        delta[name] ? [h("strong", unsure, format.signed(delta[name])), unit] : t("No change"),
+        delta[name] ? [h("strong", unsure, format.signed(delta[name])), unit()] : t("No change"),
       ),
     ),
     h(
