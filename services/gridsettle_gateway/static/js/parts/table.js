@@ -56,7 +56,9 @@ export async function serverTable(id, options) {
   const asked = { ...filters, ...(!tooLong && { sort, search: state.search, status: state.status }) };
   const key = JSON.stringify(asked);
   if (state.key !== key) Object.assign(state, { key, page: 0, cursors: [] });
-  const { page, cursors } = state;
+  const { cursors } = state;
+  // Next may be pressed again before its page has come, and only that page has the cursor.
+  const page = Math.min(state.page, Math.max(0, cursors.length - 1));
   const answer = await get(route, { ...asked, limit: perPage, cursor: cursors[page] }).catch(
     (error) => (error.status === 400 ? { error } : Promise.reject(error)),
   );
@@ -67,14 +69,17 @@ export async function serverTable(id, options) {
     return serverTable(id, options);
   }
   if (!rows.length && !narrowed && !answer.error) return null;
-  cursors[page + 1] = answer.next;
+  cursors.length = page + 1;
+  if (answer.next) cursors.push(answer.next);
+  if (state.page > page && answer.next) return serverTable(id, options);
+  state.page = Math.min(state.page, page);
   const columns = options.columns(rows).map((each) => (tooLong ? { ...each, sort: null } : each));
   return framed(
     narrowed || page > 0 || answer.next,
     [
       !tooLong && [search(state, t("Search subjects")), statusChoice(state)],
       range(page * perPage, rows.length, answer.total),
-      pager(state, Boolean(answer.next), page),
+      pager(state, Boolean(answer.next)),
     ],
     answer.error ? failure(answer.error) : grid(label, columns, rows, state, sort),
   );
@@ -135,7 +140,7 @@ function range(before, shown, all) {
   return h("span", { class: "quiet", role: "status" }, shown > 0 && text);
 }
 
-function pager(state, hasMore, page = state.page) {
+function pager(state, hasMore) {
   // Not `disabled`, which would drop the keyboard's focus on reaching the last page.
   const button = (step, sign, label, possible) =>
     h(
@@ -144,14 +149,14 @@ function pager(state, hasMore, page = state.page) {
         class: "button",
         "aria-label": label,
         "aria-disabled": String(!possible),
-        onclick: () => possible && change(state, { page: page + step }),
+        onclick: () => possible && change(state, { page: Math.max(0, state.page + step) }),
       },
       sign,
     );
   return h(
     "div",
     { class: "buttons" },
-    button(-1, "‹", t("Previous page"), page > 0),
+    button(-1, "‹", t("Previous page"), state.page > 0),
     button(1, "›", t("Next page"), hasMore),
   );
 }
