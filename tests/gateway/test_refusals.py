@@ -14,7 +14,6 @@ UNCODED = (
     "a page of another site",
     "a what-if here takes",
     "copy: is a workbook",
-    "cursor: is not the `next` of a page of adjustments",
     "send the ",
     "statement: needs a regime",
     "that period has no statement",

@@ -92,6 +92,22 @@ def test_more_rows_than_can_be_read_are_refused_until_narrowed(fleet, monkeypatc
         assert routes._arranged(backend, narrowed, wanted, None, 10, None).next is None
 
 
+def test_adjustments_sort_by_their_change(settling):
+    settle = settling.live.settle
+    settle([unit("U1"), totals("U1")])
+    settling.live.client.close(REGIME, "2023-09")
+    for version, energy_mwh in enumerate(["101", "111", "109"], 1):
+        settle([totals("U1", energy_mwh=energy_mwh, version=version)])
+    asked = {"regime": REGIME, "search": "u1", "sort": "-delta.energy", "limit": 2}
+
+    first = settling.get("adjustments", **asked)
+    rest = settling.get("adjustments", **asked, cursor=first["next"])
+
+    # 10, 1 and -2 MWh, at annex II's 1,151
+    moves = [each["delta"]["energy"] for each in first["adjustments"] + rest["adjustments"]]
+    assert (moves, rest["total"]) == (["11510.00", "1151.00", "-2302.00"], 3)
+
+
 def row(subject, period="2023-09", revision=1, total="1"):
     values = {"total": total}
     return Result(

@@ -11,6 +11,7 @@ from litestar.exceptions import TooManyRequestsException
 from litestar.params import QueryParameter
 from msgspec import Struct
 
+from gridsettle.engine.sorting import Arrangement
 from gridsettle.errors import GridsettleError
 from gridsettle.explain.answers import Explanation
 from gridsettle.files import ReadOptions
@@ -18,15 +19,20 @@ from gridsettle.history.answers import History
 from gridsettle.model.messages import Coded, message
 from gridsettle.model.results import Result
 from gridsettle.model.statements import Adjustment, Statement
+from gridsettle.regimes import registry
 from gridsettle_gateway.backend import Backend, Injected, blocking
 from gridsettle_gateway.bodies import Bodies, Body, Refused
 from gridsettle_gateway.routes.parameters import (
     Filters,
     Kind,
     Limit,
+    OfStatus,
     Regime,
+    Search,
+    Sort,
     described,
 )
+from gridsettle_gateway.tables import Allowance, page_of, wrong_cursor
 
 Subject: TypeAlias = Annotated[str, described("The result's subject.")]
 Period: TypeAlias = Annotated[str, described("The result's period.")]
@@ -65,12 +71,14 @@ class Statements(Struct, frozen=True):
     statements: list[Statement]
 
 
-class AdjustmentsPage(Struct, frozen=True):
+class AdjustmentsPage(Struct, frozen=True, omit_defaults=True):
     """Some of the changes since periods were closed, the oldest first."""
 
     adjustments: list[Adjustment]
     next: str | None
     """Pass it as `cursor`, with the same filters, for the rest. Null on the last page."""
+    total: int | None = None
+    """How many there are on all pages. Only with `sort`, `search` or `status`."""
 
 
 @get("/explain", summary="Why a figure is what it is")
@@ -175,12 +183,19 @@ def adjustments(
     statement: Number = None,
     cursor: Annotated[str | None, described("The `next` of the page before.")] = None,
     limit: Limit = 1000,
+    sort: Sort = None,
+    search: Search = None,
+    status: OfStatus = None,
 ) -> AdjustmentsPage:
     """A statement plus its adjustments equals the current figure."""
-    if cursor and not re.fullmatch("[0-9]{1,12}", cursor):
-        raise GridsettleError("cursor: is not the `next` of a page of adjustments")
-    start = int(cursor or 0)  # they are only ever added at the end, so a count is a stable place
     found = backend.adjustments(regime, period, statement=statement)
+    if wanted := Arrangement(sort, search, status):
+        wanted.check(registry.rulebook(regime).kinds.values())
+        rows = Allowance().counted(found)
+        return AdjustmentsPage(*page_of(rows, wanted, cursor, limit, latest=False))
+    if cursor and not re.fullmatch("[0-9]{1,12}", cursor):
+        raise wrong_cursor()
+    start = int(cursor or 0)  # they are only ever added at the end, so a count is a stable place
     page = list(islice(found, start, start + limit + 1))
     return AdjustmentsPage(page[:limit], str(start + limit) if len(page) > limit else None)
 

@@ -7,6 +7,7 @@ import * as format from "../format.js";
 import { label, messages, t } from "../language.js";
 import { identity } from "../parts/figures.js";
 import { badge, empty, english } from "../parts/notices.js";
+import * as wording from "../parts/wording.js";
 import { figureAddress, redraw } from "../route.js";
 import { origin, place } from "./origin.js";
 
@@ -16,8 +17,8 @@ const CHILDREN_AT_ONCE = 50;
 let state = {};
 
 /** The regime's own words, which its catalogue has by their English text. */
-function worded(text, regime) {
-  const found = label(text, regime);
+function worded(text, regime, lookUp = wording.cited) {
+  const found = lookUp(text, regime);
   return found === text ? english(text) : found;
 }
 
@@ -86,7 +87,7 @@ function branch(whole, node, depth) {
     h(
       "span",
       { class: "label" },
-      node.title ?? worded(node.label, whole.regime),
+      node.title ?? worded(node.label, whole.regime, wording.worded),
       kind(shown, whole.regime),
     ),
     h("span", { class: "amount" }, amount(shown, whole.regime)),
@@ -141,11 +142,11 @@ function working(regime, node) {
     `${format.period(parameter.valid_from)} – ${parameter.valid_to ? format.period(parameter.valid_to) : ""}`;
   return [
     text && h("p", worded(text, regime)),
-    formula && h("p", h("code", format.inFormula(formula))),
+    formula && h("p", h("code", wording.worded(format.inFormula(formula), regime))),
     operands &&
       operands !== formula &&
       !/^-?[\d,.]+$/.test(operands) &&
-      h("p", h("code", `= ${format.inFormula(operands)}`)),
+      h("p", h("code", `= ${wording.worded(format.inFormula(operands), regime)}`)),
     unrounded &&
       bare(unrounded) !== bare(value ?? "") &&
       h("p", t("Before rounding"), ": ", digits(unrounded)),

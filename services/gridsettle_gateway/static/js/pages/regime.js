@@ -4,7 +4,7 @@ import { regimeTitle } from "../catalogue.js";
 import { chartCards } from "../charts/cards.js";
 import { h } from "../dom.js";
 import { count } from "../format.js";
-import { t } from "../language.js";
+import { label, t } from "../language.js";
 import { live } from "../live.js";
 import { health, vitals } from "../parts/health.js";
 import { badge, english, failure, refusal, said } from "../parts/notices.js";
@@ -45,7 +45,7 @@ export async function regimePage(regime, [wanted = "", ...rest], asked) {
       h(
         "div",
         h("h1", regimeTitle(regime.name)),
-        h("p", { class: "quiet" }, badge(tone, text), " ", regime.regulation),
+        h("p", { class: "quiet" }, badge(tone, text), " ", label(regime.regulation, regime.name)),
       ),
       vitals(regime.name),
     ),
