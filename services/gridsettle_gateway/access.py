@@ -82,7 +82,11 @@ class Access:
         needed = "write" if writes else "read"
         raise HTTPException(
             status_code=401,
-            detail=f"send the {needed} token in the header Authorization: Bearer TOKEN",
+            detail=message(
+                "send-a-token",
+                "send the {needed} token in the header Authorization: Bearer TOKEN",
+                needed=needed,
+            ),
             headers={"WWW-Authenticate": "Bearer"},
         )
 

@@ -13,6 +13,7 @@ from litestar.utils import normalize_path
 
 from gridsettle.model.events import suggestion
 from gridsettle.model.fields import shown
+from gridsettle.model.messages import message
 from gridsettle_gateway.access import Access
 from gridsettle_gateway.metrics import Metrics
 from gridsettle_gateway.problems import Problem
@@ -34,7 +35,11 @@ _HEADERS = {
 def too_large(limit_bytes: int) -> HTTPException:
     return HTTPException(
         status_code=413,
-        detail=f"the body is over the limit of {limit_bytes:,} bytes: send it in parts, or gzipped",
+        detail=message(
+            "body-too-large",
+            "the body is over the limit of {limit:,} bytes: send it in parts, or gzipped",
+            limit=limit_bytes,
+        ),
     )
 
 

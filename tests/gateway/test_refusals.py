@@ -12,12 +12,8 @@ UNCODED = (
     "Extra data after the array",
     "a page at ",
     "a page of another site",
-    "a what-if here takes",
     "copy: is a workbook",
-    "send the ",
     "statement: needs a regime",
-    "that period has no statement",
-    "the body is over the limit",
     "the position is not one",
     "this gateway is not known as",
 )

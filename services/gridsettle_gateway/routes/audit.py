@@ -154,7 +154,11 @@ def _tried(backend: Backend, body: Body, filters: Filters, limit: int) -> Trial:
     events = list(islice(body.events(), _MAX_TRIED + 1))
     if len(events) > _MAX_TRIED:
         raise GridsettleError(
-            f"a what-if here takes {_MAX_TRIED:,} events: use `gridsettle what-if` for more"
+            message(
+                "what-if-too-large",
+                "a what-if here takes {most:,} events: use `gridsettle what-if` for more",
+                most=_MAX_TRIED,
+            )
         )
     only = filters.selection
     answer = backend.what_if(events, kind=only.kind, subject=only.subject, period=only.period)

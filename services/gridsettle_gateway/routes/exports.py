@@ -11,6 +11,7 @@ from litestar.response import Stream
 
 from gridsettle.errors import GridsettleError, UnknownFigureError
 from gridsettle.export.exports import Format, export_results, export_statement
+from gridsettle.model.messages import message
 from gridsettle.model.statements import Statement
 from gridsettle.regimes.translations import ENGLISH
 from gridsettle_gateway.backend import Backend, Injected
@@ -106,7 +107,13 @@ def _statement(backend: Backend, filters: Filters, number: int, as_of: str | Non
     for each in backend.statements(filters.regimes[0], only.period):
         if each.number == number:
             return each
-    raise UnknownFigureError(f"that period has no statement {number}; /statements lists them")
+    raise UnknownFigureError(
+        message(
+            "no-statement-to-export",
+            "that period has no statement {number}; /statements lists them",
+            number=number,
+        )
+    )
 
 
 def file_chunks(file: IO[bytes]) -> Iterator[bytes]:

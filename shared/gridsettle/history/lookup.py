@@ -6,6 +6,7 @@ from gridsettle.engine.pages import Pages
 from gridsettle.engine.records import StoredResult, results_key
 from gridsettle.errors import GridsettleError, UnknownFigureError
 from gridsettle.model.fields import shown
+from gridsettle.model.messages import message
 from gridsettle.model.periods import key_text
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes import registry
@@ -41,8 +42,15 @@ def latest(rulebook: Rulebook, pages: Pages, kind: str, subject: str, period: st
     if period not in page:
         rulebook_with(rulebook.name, kind)
         raise UnknownFigureError(
-            f"{rulebook.name} has no {kind} of {shown(subject)} for {shown(period)}; "
-            f"`gridsettle results --regime {rulebook.name} --kind {kind}` lists those it has"
+            message(
+                "no-such-figure",
+                "{regime} has no {kind} of {subject} for {period}; `gridsettle results "
+                "--regime {regime} --kind {kind}` lists those it has",
+                regime=rulebook.name,
+                kind=kind,
+                subject=shown(subject),
+                period=shown(period),
+            )
         )
     return page[period]
 

@@ -17,6 +17,7 @@ from gridsettle.errors import EventError, GridsettleError, NotKeptError
 from gridsettle.history.answers import History, HistoryEntry, Origin
 from gridsettle.history.origins import origin, undo_origin
 from gridsettle.model.fields import shown
+from gridsettle.model.messages import message
 from gridsettle.model.results import Result
 from gridsettle.model.rulebook import Rulebook
 from gridsettle.regimes import registry
@@ -184,8 +185,13 @@ def results_as_of(
             for (position, entry_id), fields in zip(list(walking.items()), found, strict=True):
                 if fields is None:
                     raise NotKeptError(
-                        f"revision {entry_id} of {' '.join(_identity(stood[position]))} is no "
-                        "longer kept, so what was known then cannot be told"
+                        message(
+                            "revision-not-kept",
+                            "revision {id} of {figure} is no longer kept, so what was known then "
+                            "cannot be told",
+                            id=entry_id,
+                            figure=" ".join(_identity(stood[position])),
+                        )
                     )
                 entry = Trail.of(entry_id, fields)
                 if entry_order(entry_id) <= last_id:

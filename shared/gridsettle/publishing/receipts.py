@@ -13,6 +13,7 @@ from gridsettle.engine.revisions import entry_order
 from gridsettle.engine.senders import waiting_among
 from gridsettle.errors import ServerError
 from gridsettle.model.imports import Import
+from gridsettle.model.messages import message
 from gridsettle.model.outcomes import Counts
 from gridsettle.model.results import Refusal
 from gridsettle.regimes import registry
@@ -73,11 +74,22 @@ def await_settlement(
         served = served if unserved else now
         if now - served > _PATIENCE_SECONDS:
             raise ServerError(
-                f"the events are stored, but no service is settling {unserved[0]}: "
-                f"start one with `gridsettle serve {unserved[0]}`"
+                message(
+                    "stored-but-no-service",
+                    "the events are stored, but no service is settling {regime}: start one "
+                    "with `gridsettle serve {regime}`",
+                    regime=unserved[0],
+                )
             )
         if timeout is not None and now - started > timeout:
-            raise ServerError(f"{', '.join(waiting)}: stored, but not settled in {timeout} s")
+            raise ServerError(
+                message(
+                    "stored-but-not-settled",
+                    "{regimes}: stored, but not settled in {seconds} s",
+                    regimes=", ".join(waiting),
+                    seconds=str(timeout),
+                )
+            )
         if progress:
             statuses = (
                 regime_status(connection, keys, registry.rulebook(name))

@@ -5,6 +5,7 @@ from typing import Protocol, TypeVar
 
 from gridsettle.engine.store import Scan, Store
 from gridsettle.errors import ServerError
+from gridsettle.model.messages import message
 from gridsettle.streams.connection import Connection, server_errors
 from gridsettle.streams.keys import Keys
 from gridsettle.streams.state import read_state
@@ -96,6 +97,10 @@ def consistently(connection: Connection, keys: Keys, work: Callable[[Store], T])
                 return answer
         snapshot.refresh()
     raise ServerError(
-        f"the figures of {keys.regime} that this needs kept changing: "
-        "try again when `gridsettle status` shows no lag"
+        message(
+            "kept-changing",
+            "the figures of {regime} that this needs kept changing: try again when "
+            "`gridsettle status` shows no lag",
+            regime=keys.regime,
+        )
     )
