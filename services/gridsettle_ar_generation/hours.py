@@ -67,7 +67,11 @@ def _settle_hour(view: View, terms: Terms, hour: Reading, fuel: Burned, month: M
         "pumping": pumping,
         "reactive": reactive,
     }
-    for_month = {**lines, "energy_mwh": hour.energy_mwh, "operated_mwh": operated_mwh}
+    for_month: dict[str, Amount | int] = {
+        **lines,
+        "energy_mwh": hour.energy_mwh,
+        "operated_mwh": operated_mwh,
+    }
     pesos = energy + operated + peak + pumping + reactive
     if isinstance(pesos, Missing):
         for_month |= marks(pesos.reasons, hour.start, month)

@@ -7,7 +7,6 @@ column for each thing awaited and each block of hours, and a whole hour adds not
 import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
-from decimal import Decimal
 from functools import cache
 
 from gridsettle.rules import Message, Month, Span, Totals, known
@@ -26,12 +25,12 @@ def _column(code: str, name: object, block: int) -> str:
     return f"{code} {name} {block}"
 
 
-def marks(reasons: Iterable[str], start: datetime, month: Month) -> dict[str, Decimal]:
+def marks(reasons: Iterable[str], start: datetime, month: Month) -> dict[str, int]:
     """The columns that an hour adds for what it awaits."""
     block, bit = divmod((start - _start_of(month)) // _HOUR, _BLOCK)
     codes = (each.coded for each in reasons if isinstance(each, Message))
     return {
-        _column(each.code, each.arguments.get("name", ""), block): Decimal(1 << bit)
+        _column(each.code, each.arguments.get("name", ""), block): 1 << bit
         for each in codes
         if each
     }

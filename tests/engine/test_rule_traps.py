@@ -148,6 +148,12 @@ def test_a_tally_may_go_by_a_field_that_is_absent():
     assert in_any_order([for_cases(body), reader], case("a", 4)) == ([("a", "4")], [])
 
 
+def test_a_tally_takes_counts():
+    counting = for_cases(lambda view, name, _: view.add(SUMS, (name, DAY), {"x": 3}))
+
+    assert in_any_order([counting, sums], case("a", 1)) == ([("a", "3")], [])
+
+
 def test_a_dict_that_is_added_twice_counts_as_it_was_each_time():
     def body(view, name, x):
         amounts = {"x": x}

@@ -253,3 +253,12 @@ def test_a_source_cannot_command_the_terminal(books, capsys):
     print_explanation(explained(books, *MONTH))
 
     assert r'source "[bold]x[/bold] \x1b[2J"' in capsys.readouterr().out
+
+
+def test_an_hour_that_lacks_a_field_casts_no_doubt_on_the_trace(books):
+    books.send(unit(), reading(spinning_mw=None, available_mw=None))
+
+    found = explained(books, *MONTH)
+
+    assert found.result.status == "provisional"
+    assert "left the trace" not in repr(found)

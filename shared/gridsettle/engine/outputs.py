@@ -98,9 +98,9 @@ def format_values(
     return texts, tuple(dict.fromkeys(reasons)) if reasons else ()
 
 
-def as_columns(tally: str, amounts: Mapping[str, Amount]) -> dict[str, Amount]:
+def as_columns(tally: str, amounts: Mapping[str, Amount | int]) -> dict[str, Amount]:
     """A copy of what a rule adds, which it cannot change later."""
-    columns = dict(amounts)
+    columns: dict[str, Any] = dict(amounts)
     try:  # the usual case, with no loop in Python
         if all(map(_is_finite, columns.values())) and _ONLY_TEXT.issuperset(map(type, columns)):
             return columns
@@ -111,7 +111,9 @@ def as_columns(tally: str, amounts: Mapping[str, Amount]) -> dict[str, Amount]:
             if not isinstance(name, str):
                 raise TypeError(f"a column of {tally} is named by a str, not by {name!r}")
             return as_columns(tally, {_bare(each): columns[each] for each in columns})
-        if not (isinstance(amount, Decimal) and amount.is_finite()):
+        if type(amount) is int:
+            columns[name] = Decimal(amount)
+        elif not (isinstance(amount, Decimal) and amount.is_finite()):
             columns[name] = _gap(amount, tally, name)
     return columns
 

@@ -218,11 +218,11 @@ class View:
         self,
         tally: Tally,
         book: tuple[KeyPart, ...],
-        amounts: Mapping[str, Amount],
+        amounts: Mapping[str, Amount | int],
         *,
         notes: Iterable[str] = (),
     ) -> None:
-        """Add amounts, by column, to a tally's book."""
+        """Add amounts or counts, by column, to a tally's book."""
         page = self._writable(tally, book)
         keys = _in_order(map(as_key, as_texts(notes, "notes"))) if notes else ()
         self._output.addends.append(Addend(page, as_columns(tally.name, amounts), keys))

@@ -295,12 +295,16 @@ class _TracingView(View):
         self,
         tally: Tally,
         book: tuple[KeyPart, ...],
-        amounts: Mapping[str, Amount],
+        amounts: Mapping[str, Amount | int],
         *,
         notes: Iterable[str] = (),
     ) -> None:
         page = self._page_key(tally, book)
-        self.trace.addends.setdefault(page, []).append(self._given(dict(amounts)))
+        columns = {
+            name: carrying(term_of(each)) if type(each) is int else each
+            for name, each in amounts.items()
+        }
+        self.trace.addends.setdefault(page, []).append(self._given(columns))
 
     def _given(self, amounts: object, awaits: tuple[str, ...] = ()) -> TracedOutput:
         tests = self.recorder.take_tests()
