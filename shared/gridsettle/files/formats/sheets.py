@@ -29,6 +29,10 @@ _BLOCK_CHARACTERS = 2**20
 _WIDEST_GAP = 16
 
 
+class OutOfOrderError(ValueError):
+    """A row is not below the one before it."""
+
+
 class Allowance:
     """What is left of the limits, which hold over all the sheets that are read."""
 
@@ -97,7 +101,7 @@ class Sheet:
         if not values:
             return
         if row < self._end or times < 1:
-            raise ValueError("the rows are out of order")
+            raise OutOfOrderError
         if self._waiting_cells > _BLOCK_CELLS or self._waiting_characters > _BLOCK_CHARACTERS:
             self._packed.append(zlib.compress(pickle.dumps(self._rows), 1))
             self._rows, self._waiting_cells, self._waiting_characters = [], 0, 0

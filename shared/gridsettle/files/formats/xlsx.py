@@ -3,6 +3,7 @@
 import posixpath
 import re
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from zipfile import ZipFile
@@ -10,14 +11,17 @@ from zipfile import ZipFile
 from gridsettle.files.formats.cells import Memo
 from gridsettle.files.formats.serials import Meaning, meaning
 from gridsettle.files.formats.sheets import (
+    MAX_CELLS,
     MAX_COLUMNS,
     UNCALCULATED,
     Allowance,
+    OutOfOrderError,
     Sheet,
     Value,
     Values,
     check_length,
 )
+from gridsettle.files.formats.shuffled import Shuffled
 from gridsettle.files.formats.stored import error_cell, moment_cell
 from gridsettle.files.formats.workbook_xml import Attributes, Walker, chunks, each_element
 
@@ -25,6 +29,8 @@ _YES = ("1", "true")
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
 _SHARED = re.compile(rb't="s"[^<>]{0,99}><v>([0-9]{1,9})<')
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](?:1|true)""")
+_SHORTEST_CELL = len("<c><v>1</v></c>")
+_SAMPLED = 32
 _STRING_OVERHEAD = 40
 """What holding a shared string counts for besides its length, so that many short ones add up."""
 
@@ -45,12 +51,29 @@ def xlsx_sheets(archive: ZipFile, wanted: Callable[[str, bool], bool]) -> list[S
     chosen = [(name, part) for name, visible, part in book.sheets if wanted(name, visible)]
     if len({part for _, part in chosen}) < len(chosen):
         raise ValueError("two sheets are one part")
+    _check_density(archive, [part for _, part in chosen])
     stale = [_look_over(archive, part, book.strings, foreseen) for _, part in chosen]
     sheets = []
     for (name, part), asks in zip(chosen, stale, strict=True):
-        sheets.append(Sheet(name, allowance))
-        _Cells(book, sheets[-1], allowance, stale=asks or book.stale).walk(archive, part)
+        sheet, before, is_stale = Sheet(name, allowance), copy(allowance), asks or book.stale
+        try:
+            _Cells(book, sheet, allowance, stale=is_stale).walk(archive, part)
+        except OutOfOrderError:
+            sheet = Sheet(name, allowance := before)
+            with Shuffled(sheet) as rows:
+                _Cells(book, rows, allowance, stale=is_stale).walk(archive, part)
+        sheets.append(sheet)
     return sheets
+
+
+def _check_density(archive: ZipFile, parts: list[str]) -> None:
+    """Sheets with room for too many cells take seconds to count, so their starts are judged."""
+    sizes = [archive.getinfo(part).file_size for part in parts]
+    if sum(sizes) > MAX_CELLS * _SHORTEST_CELL:
+        allowance = Allowance()
+        for part, size in zip(parts, sizes, strict=True):
+            with archive.open(part) as stream:
+                allowance.spend(stream.read(size // _SAMPLED).count(b"</v>") * _SAMPLED)
 
 
 def _look_over(archive: ZipFile, part: str, strings: list[str], allowance: Allowance) -> bool:
@@ -186,7 +209,9 @@ def _corners(reference: str) -> tuple[int, int, int, int]:
 
 
 class _Cells(_Texts):
-    def __init__(self, book: _Book, sheet: Sheet, allowance: Allowance, *, stale: bool) -> None:
+    def __init__(
+        self, book: _Book, sheet: Sheet | Shuffled, allowance: Allowance, *, stale: bool
+    ) -> None:
         self._book, self._sheet, self._allowance, self._stale = book, sheet, allowance, stale
         self._row = self._column = -1
         self._values: Values = {}
@@ -245,6 +270,8 @@ class _Cells(_Texts):
             self._stale or not (self._has_result if is_text else text.strip())
         ):
             if self._formula.get("t") in ("array", "dataTable") and "ref" in self._formula:
+                if isinstance(self._sheet, Shuffled):
+                    raise ValueError("the rows that it fills may have gone by")
                 _, left, bottom, right = _corners(self._formula["ref"])
                 self._allowance.spend(abs(right - left))
                 self._spills |= dict.fromkeys(range(left, right + 1), bottom)
