@@ -1,10 +1,13 @@
 """Rows of one file with the same key and version but different values."""
 
+import gc
 import tracemalloc
 from collections import deque
+from itertools import product
 
 import pytest
 
+from gridsettle import Refusal
 from gridsettle.files import read_events
 from gridsettle.files.events import repeats
 
@@ -84,14 +87,18 @@ def test_a_conflict_is_found_among_hashes_that_went_to_disk(read, monkeypatch, m
 def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch):
     monkeypatch.setattr(repeats, "HASHES_IN_MEMORY", 10_000)
 
-    def peak_bytes(count):
-        (path := tmp_path / "f.csv").write_text(buses(count))
+    def peak_bytes(days):
+        """Bounded caches fill with distinct cells, so these are few, and a first run warms them."""
+        rows = product(range(1, days + 1), range(100), range(1, 25))
+        text = "".join(f"B{bus},2023-08-{day:02},{period},5\n" for day, bus, period in rows)
+        (path := tmp_path / "f.csv").write_text(buses(0) + text)
+        assert sum(not isinstance(each, Refusal) for each in read_events(path)) == days * 2400
+        gc.collect()
         tracemalloc.start()
         deque(read_events(path), maxlen=0)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return peak
 
-    peak_bytes(100)
     # A set of the keys' hashes alone would take over 60 bytes a row.
-    assert peak_bytes(80_000) - peak_bytes(20_000) < 60_000 * 40
+    assert peak_bytes(28) - peak_bytes(8) < 20 * 2400 * 20
