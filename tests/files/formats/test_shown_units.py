@@ -48,3 +48,11 @@ def test_a_format_that_contradicts_the_header_refuses_the_file(read):
     content = formatted('0 "kWh"', header=[*HEADER[:3], "energy_mwh"])
 
     assert "in 'MWh' and in 'kWh'" in read(content).file_refusal
+
+
+def test_a_format_that_first_comes_far_down_refuses_the_file(read):
+    assert (
+        ":1502: this cell of 'ENERGIA' is formatted as 'kWh'"
+        in read(formatted(*["0"] * 1500, '0 "kWh"')).file_refusal
+    )
+    assert len(read(formatted(*["0"] * 150, '0 "MWh"')).clean("unit")) == 151

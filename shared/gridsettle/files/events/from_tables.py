@@ -128,7 +128,11 @@ class _Reading:
         keyed_by_number = any(
             "number" in map(plan.row_type.kinds.get, plan.row_type.key) for plan in assumed
         )
-        self.hashed = found.calendar.order == order and not keyed_by_number and not self.summed
+        # A footnote may have brought --zone to bear on a fact's own numbered periods.
+        rezoned = options.zone and any(plan.zone and plan.row_type.hour_number for plan in assumed)
+        self.hashed = found.calendar.order == order and not (
+            keyed_by_number or self.summed or rezoned
+        )
 
     @property
     def has_rows(self) -> bool:

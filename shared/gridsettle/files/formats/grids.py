@@ -42,5 +42,3 @@ class Grid:
     sheet: str | None = None
     records: bool = False
     """Whether it was made from JSON objects: a header, then nothing but data, in order."""
-    hides_percent_signs: bool = False
-    """Whether a cell that shows 95% comes as a plain 0.95."""

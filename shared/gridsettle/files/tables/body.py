@@ -3,15 +3,24 @@
 import re
 from bisect import bisect
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cached_property
 from itertools import chain
 
 from gridsettle.files.formats.cells import Cell, Memo, folded, is_absent, is_blank, plain
 from gridsettle.files.formats.grids import Block, BrokenRow, Columns
 from gridsettle.files.formats.sources import FileError
+from gridsettle.files.tables.dates import read_stamp
 from gridsettle.files.tables.headers import MOST_SUBHEADINGS, Header, has_no_figure
-from gridsettle.files.tables.labels import stated_zone, unit_alone
+from gridsettle.files.tables.labels import (
+    is_multiple,
+    pieces,
+    stated_zone,
+    unit_alone,
+    units_mentioned,
+)
 from gridsettle.files.tables.numbers import looks_numeric
-from gridsettle.files.tables.totals import TOTAL_WORD
+from gridsettle.files.tables.row_types import row_type_named
+from gridsettle.files.tables.totals import TOTAL_WORD, is_statistic
 from gridsettle.model.messages import Message, message
 
 _TOTAL = re.compile(rf"{TOTAL_WORD}(?: general| generale| complessivo)? ?:?").fullmatch
@@ -25,6 +34,16 @@ _SECOND_TABLE = message(
 SKIPPED_TOTALS = message("skipped-totals", "skipped a totals row")
 
 Row = Sequence[Cell]
+
+
+def _is_labelled(*cells: Cell) -> bool:
+    return any(_STARTS_AS_TOTAL(plain(cell)) or is_statistic(cell) for cell in cells)
+
+
+def _is_figure(cell: Cell) -> bool:
+    """Or a date, but not a note that starts with its number."""
+    is_number = looks_numeric(cell) and sum(map(str.isalpha, str(cell))) < 5
+    return is_number or bool(read_stamp(cell, "dmy"))
 
 
 class Body:
@@ -51,6 +70,7 @@ class Body:
         self._subheadings_left = MOST_SUBHEADINGS
         self._after_gap = self._has_short_rows = False
         self.footnotes: list[Cell] = []
+        """What the rows with no figure say of units and zones, be they skipped or refused."""
 
     def __iter__(self) -> Iterator[Columns | BrokenRow]:
         for block in self._blocks():
@@ -90,7 +110,7 @@ class Body:
     def _is_unremarkable(self, cell: Cell) -> bool:
         text = plain(cell)
         odd = _STARTS_AS_TOTAL(text) or _FOOTNOTE(text) or folded(text) in self._names
-        return bool(text) and not odd
+        return bool(text) and not odd and (not self._typed or bool(row_type_named(cell)))
 
     def _sift(self, block: Columns | Block) -> Iterator[Columns | BrokenRow]:
         cut_line = block.lines[-1] if isinstance(block, Block) and block.cut else None
@@ -131,19 +151,41 @@ class Body:
         self._subheadings_left = 0
         if self._is_totals(row, filled):
             self._remark(line, SKIPPED_TOTALS)
+            self._keep_notes(filled[:1])
             return False
         keyed = self._anchors and not any(is_blank(row[at]) for at in self._anchors)
+        if not self._has_a_key(row):
+            self._keep_notes(filled)
         if (
             len(filled) == 1 < self._width
             and (self._typed or not keyed)
             and self._is_footnote(filled[0])
         ):
             self._remark(line, message("skipped-note", "skipped a note"))
-            if len(self.footnotes) < _MOST_FOOTNOTES:
-                self.footnotes.append(filled[0])
             return False
         self._after_gap = False
         return not self._repeats_header(line, row)
+
+    def _has_a_key(self, row: Row) -> bool:
+        """The commas of a note may spread it over the key's columns, but give it no date."""
+        anchors = [row[at] for at in self._anchors]
+        if self._typed:
+            return self._unremarkable[anchors[0]]
+        is_undated = self._is_dated and not any(map(_is_figure, reversed(anchors)))
+        return bool(anchors) and not (is_undated or any(map(is_blank, anchors)))
+
+    @cached_property
+    def _is_dated(self) -> bool:
+        return not all(has_no_figure(self._header.column(at)) for at in self._anchors)
+
+    def _keep_notes(self, filled: Row) -> None:
+        if len(self.footnotes) >= _MOST_FOOTNOTES or any(map(_is_figure, filled)):
+            return
+        if list(map(folded, filled)) != list(filter(None, self._names)):
+            for piece in pieces(" ".join(map(str, filled))):
+                tells = units_mentioned(piece) or stated_zone(piece) or is_multiple(piece)
+                if tells and piece not in self.footnotes:
+                    self.footnotes.append(piece)
 
     def _is_subheading(self, row: Row, filled: Row) -> bool:
         if self._header.line < 0:  # a file's own headings, under the ones that the user gave
@@ -170,13 +212,12 @@ class Body:
         """Agents are called Total too, so a longer label counts only in a row that lacks a key."""
         anchors = [row[at] for at in self._anchors]
         if self._typed:
-            return not any("." in str(cell) for cell in anchors) and any(
-                _STARTS_AS_TOTAL(plain(cell)) for cell in (filled[0], *anchors)
+            return not any("." in str(cell) for cell in anchors) and _is_labelled(
+                filled[0], *anchors
             )
         if not self._total_is_a_name and any(_TOTAL(plain(cell)) for cell in anchors):
             return True
-        labelled = any(_STARTS_AS_TOTAL(plain(cell)) for cell in (filled[0], *anchors))
-        return labelled and any(map(is_blank, anchors))
+        return any(map(is_blank, anchors)) and _is_labelled(filled[0], *anchors)
 
     def _is_footnote(self, cell: Cell) -> bool:
         text = plain(cell)

@@ -33,6 +33,7 @@ class Cadence:
         self._outer_rows: list[tuple[date | None, timedelta]] = []
         self._extremes: list[tuple[date, timedelta]] = []
         self._ends_a_day = False
+        self._earliest = DAY
         self._example = (0, "")
         self.numbers: set[int] = set()
 
@@ -55,6 +56,7 @@ class Cadence:
                 self._example = line, text
         self._outer_rows = [(self._outer_rows or [(day, time)])[0], (day, time)]
         self._ends_a_day |= time == DAY
+        self._earliest = min(self._earliest, time % DAY)
         if day:
             known = [*self._extremes, (day, time)]
             self._extremes = [min(known), max(known)]
@@ -78,6 +80,10 @@ class Cadence:
             or any(len(marks) > 2 for marks in crowded)
             or len(within) >= max(2, len(self._marks) / 2)
         )
+
+    def skips_midnight(self, minutes: int) -> bool:
+        """Whether some day has a time one interval after 00:00, and none has 00:00 or 24:00."""
+        return minutes < 60 and self._earliest == MINUTE * minutes
 
     def minutes(self, options: ReadOptions) -> int:
         """The length of a row's interval. Raises `FileError` if that, or its start, is unclear."""
@@ -186,6 +192,17 @@ class Cadence:
             and (summed or len(self._marks) > 2)
             for first, last in self._spans()
         )
+
+
+def never_at_midnight(minutes: int) -> FileError:
+    return FileError(
+        message(
+            "never-at-midnight",
+            "every day starts at 00:{minutes}, so each time may mark the end of its interval: give "
+            "--hours end, or --hours start if it marks the start",
+            minutes=f"{minutes:02}",
+        )
+    )
 
 
 def unclear_numbering(last: int) -> FileError:

@@ -1,16 +1,18 @@
 """The first pass over a table, which decides how all of it is read."""
 
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from decimal import Decimal
+from functools import partial
 
 from gridsettle.files.formats.cells import BadCell, Cell, Memo, is_absent, is_blank, tidy
 from gridsettle.files.formats.grids import BrokenRow
 from gridsettle.files.formats.sources import FileError
+from gridsettle.files.tables.asides import RowUnits, check_notes
 from gridsettle.files.tables.cadence import Cadence
-from gridsettle.files.tables.conversion import Conventions, one_percent
+from gridsettle.files.tables.conversion import Conventions
 from gridsettle.files.tables.intervals import cadence_of, interval_of
-from gridsettle.files.tables.measures import check_footnotes, holds_units, unclear_units
+from gridsettle.files.tables.lengths import StatedLengths
 from gridsettle.files.tables.numbers import DecimalEvidence
 from gridsettle.files.tables.planning import abridged, check_plan
 from gridsettle.files.tables.plans import Plan
@@ -18,7 +20,10 @@ from gridsettle.files.tables.row_types import HOUR
 from gridsettle.files.tables.spellings import Spellings
 from gridsettle.files.tables.table import Batch, Remark, Table
 from gridsettle.files.tables.time_evidence import OPERATORS_HABIT, TimeEvidence
+from gridsettle.files.tables.zones import as_notes, find_zone, zone_columns
 from gridsettle.model.messages import message
+
+_MOST_ZONES = 1000
 
 
 def first_pass(
@@ -88,7 +93,10 @@ class _Findings:
         self._times = TimeEvidence()
         self._cadences: Memo[Plan, Cadence | None] = Memo(cadence_of)
         self._filled: dict[Plan, set[int]] = {}
-        self._largest_percentages: dict[str, Decimal] = {}
+        self._lengths = Memo(StatedLengths)
+        self._units = Memo(partial(RowUnits, has_formats=table.header.grid.sheet is not None))
+        self._zone_columns = Memo(zone_columns)
+        self._zones: defaultdict[Plan, set[str]] = defaultdict(set)
 
     def add(self, batch: Batch) -> None:
         plan, options = batch.plan, self._table.options
@@ -100,8 +108,11 @@ class _Findings:
             column = batch.rows.cells[at]
             if at not in filled and any(column) and not all(map(is_blank, column)):
                 filled.add(at)
-                if holds_units(column, [each.unit for each in plan.measures.values()]):
-                    raise unclear_units(plan.title(at))
+        self._units[plan].check(batch)
+        self._lengths[plan].add(batch.rows)
+        for at in self._zone_columns[plan]:
+            if len(self._zones[plan]) < _MOST_ZONES:
+                self._zones[plan] |= as_notes(batch.rows.cells[at])
         cadence = self._cadences[plan]
         for name, cells in batch.cells.items():
             kind = plan.row_type.reading(name)
@@ -113,8 +124,6 @@ class _Findings:
             if kind in ("number", "integer") and name not in plan.constants:
                 if options.decimal is None or "decimal" in options.checked:
                     self._decimals.add(cells, batch.lines)
-                if self._table.header.grid.hides_percent_signs:
-                    self._add_percentages(batch, name)
             elif kind == "hour" and HOUR in batch.cells:
                 self._times.add("day", cells, batch.lines, title)
             elif kind == "minute" and plan.row_type.clocks[name] in batch.cells:
@@ -130,34 +139,20 @@ class _Findings:
             elif name == HOUR and not plan.wide:
                 self._times.add("clock", cells, batch.lines, title, cadence)
 
-    def _add_percentages(self, batch: Batch, name: str) -> None:
-        plan = batch.plan
-        if one_percent(name, plan.row_type.fields.get(name)) == 1 and name not in plan.scales:
-            figures = [cell for cell in batch.cells[name] if isinstance(cell, Decimal)]
-            before = self._largest_percentages.get(name, Decimal(0))
-            self._largest_percentages[name] = max([before, *figures])
-
     def conclude(self, remark: Remark) -> Conventions:
         header, options = self._table.header, self._table.options
         for plan, filled in self._filled.items():
             check_plan(plan, self._line, filled)
-            for measure in plan.measures.values():
-                check_footnotes(measure, self._table.footnotes)
-        for name, largest in self._largest_percentages.items():
-            if 0 < largest <= 1:
-                raise FileError(
-                    message(
-                        "hidden-percentages",
-                        "no {field} is over 1, so the cells may be formatted as percentages, which "
-                        "this format hides: give --scale {field}=100, or --scale {field}=1 if not",
-                        field=name,
-                    )
-                )
+            check_notes(plan, self._table)
+            if notes := [*self._table.footnotes, *self._zones[plan]]:
+                find_zone(plan, header, options, notes)
         self._times.check_exchanged(in_workbook=header.grid.sheet is not None)
         intervals = {
             plan: minutes
             for plan in self._filled
-            if (minutes := interval_of(plan, self._cadences[plan], self._table))
+            if (
+                minutes := interval_of(plan, self._cadences[plan], self._lengths[plan], self._table)
+            )
         }
         self._remark_on_columns(remark)
         if options.decimal and "decimal" in options.checked:

@@ -16,9 +16,10 @@ from gridsettle.files.tables.dates import read_clock, read_stamp, snapped
 from gridsettle.files.tables.labels import (
     bare,
     is_multiple,
+    pieces,
     stated_zone,
     unit_alone,
-    units_in_title,
+    units_mentioned,
 )
 from gridsettle.files.tables.numbers import looks_numeric
 from gridsettle.files.tables.row_types import RowType, row_type_named
@@ -64,9 +65,10 @@ class Header:
             row for row, whole in zip(rows, self.subheadings, strict=True) if row == [whole[0]]
         ]
         name = self.grid.sheet or ""
-        tells = (unit_alone, units_in_title, is_multiple, stated_zone)
+        tells = (unit_alone, units_mentioned, is_multiple, stated_zone)
         sheet = [name] if any(tell(name) for tell in tells) else []
-        return [cell for row in (sheet, *self.above, *alone) for cell in row if not is_blank(cell)]
+        cells = (cell for row in (sheet, *self.above, *alone) for cell in row if not is_blank(cell))
+        return [piece for cell in cells for piece in pieces(cell)]
 
     def under(self, at: int) -> list[Cell]:
         """What the subheadings say of a column."""

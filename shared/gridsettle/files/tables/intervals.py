@@ -5,8 +5,9 @@ from gridsettle.files.formats.grids import BrokenRow
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.tables.cadence import MINUTES_A_DAY, Cadence, unclear_numbering
 from gridsettle.files.tables.lengths import (
+    StatedLengths,
+    check_first_intervals,
     check_stated_end,
-    check_stated_length,
     rows_beside_strays,
 )
 from gridsettle.files.tables.plans import Plan
@@ -29,7 +30,9 @@ def cadence_of(plan: Plan) -> Cadence | None:
     )
 
 
-def interval_of(plan: Plan, cadence: Cadence | None, table: Table) -> int | None:
+def interval_of(
+    plan: Plan, cadence: Cadence | None, lengths: StatedLengths, table: Table
+) -> int | None:
     """The minutes of a row, for a fact of an hour or less. Raises `FileError`."""
     period = plan.row_type.minutes
     if period is None:
@@ -37,9 +40,11 @@ def interval_of(plan: Plan, cadence: Cadence | None, table: Table) -> int | None
     minutes = cadence.minutes(table.options) if cadence else plan.wide.minutes if plan.wide else 60
     if minutes < period:
         _check_figures(plan, minutes, given_header=table.header.line < 0)
-    check_stated_length(plan, table, minutes)
+    lengths.check(table.options, minutes)
     if cadence and not cadence.numbers:
         check_stated_end(plan, table.options)
+        if not table.options.hours and cadence.skips_midnight(minutes):
+            check_first_intervals(plan, table, minutes)
     if cadence and minutes == period and cadence.has_strays:
         table.withheld |= rows_beside_strays(plan, table, cadence)
     is_renumbered = minutes < (period if plan.row_type.hour_number else 60)

@@ -1,20 +1,21 @@
 """Signs that a row is not the interval that the times of its table suggest."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from datetime import timedelta
 
-from gridsettle.files.formats.cells import Cell, folded, plain
-from gridsettle.files.formats.grids import BrokenRow
+from gridsettle.files.formats.cells import Cell, Memo, folded, plain
+from gridsettle.files.formats.grids import BrokenRow, Columns
 from gridsettle.files.formats.sources import FileError
 from gridsettle.files.options import ReadOptions
-from gridsettle.files.tables.cadence import Cadence
+from gridsettle.files.tables.cadence import Cadence, never_at_midnight
 from gridsettle.files.tables.dates import DAY, MINUTE, read_clock, read_stamp, snapped
 from gridsettle.files.tables.labels import bare
 from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.row_types import HOUR
 from gridsettle.files.tables.table import Batch, Table
 from gridsettle.files.tables.times import HOUR_NUMBER
+from gridsettle.files.tables.zones import changes_clocks
 from gridsettle.model.messages import message
 
 _ENDS = re.compile(
@@ -54,12 +55,55 @@ def check_stated_end(plan: Plan, options: ReadOptions) -> None:
         )
 
 
-def check_stated_length(plan: Plan, table: Table, minutes: int) -> None:
-    """Raises `FileError` if a header, or a column of ends or of minutes, says another length."""
-    for at, stated in _stated_lengths(plan, table, minutes):
-        if not minutes - 1 <= stated <= minutes:  # an hour may be said to end at 59 minutes
-            raise FileError(
-                message(
+class StatedLengths:
+    """What a header, or a column of ends or of minutes, says of how long the rows last."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._own = plan, plan.columns.get(_clock(plan))
+        names = {at: folded(bare(plan.header[at])) for at in plan.extra if plan.row_type.minutes}
+        self._of_minutes = [at for at, name in names.items() if _MINUTES(name)]
+        self._of_ends = [at for at, name in names.items() if _ENDS(name)]
+        self._between = Memo(self._minutes_between)
+        self._found: dict[int, tuple[int, int]] = {}
+        """By length: the first column and line that state it."""
+
+    def add(self, rows: Columns) -> None:
+        for at in self._of_minutes:
+            self._keep(at, rows.lines, list(map(_STATED_MINUTES.__getitem__, rows.cells[at])))
+        for at in self._of_ends:
+            if self._own is not None:
+                pairs = zip(rows.cells[self._own], rows.cells[at], strict=True)
+                self._keep(at, rows.lines, list(map(self._between.__getitem__, pairs)))
+
+    def _keep(self, at: int, lines: Sequence[int], lengths: list[int | None]) -> None:
+        for length in dict.fromkeys(lengths):
+            if length is not None and length not in self._found:
+                self._found[length] = at, lines[lengths.index(length)]
+
+    def _minutes_between(self, cells: tuple[Cell, Cell]) -> int | None:
+        start, end = map(_time, cells)
+        if start is None or end is None or not (end or ":" in str(cells[1])):
+            return None
+        length = (snapped(end) - snapped(start)) % DAY // MINUTE
+        stamps = (read_stamp(cell, "dmy") or read_stamp(cell, "mdy") for cell in cells)
+        zone = self._plan.zone or self._plan.row_type.zone
+        # Whole hours may come of two offsets, or of a night when the clocks change.
+        if len({each.offset if each else "" for each in stamps}) > 1 or (
+            start <= 180 * MINUTE and changes_clocks(zone)
+        ):
+            return length % 60 or None
+        return length or None
+
+    def check(self, options: ReadOptions, minutes: int) -> None:
+        """Raises `FileError` if some length is not the one that the rows would be read with."""
+        plan, found = self._plan, dict(self._found)
+        if minutes > 15 and (not options.interval or "interval" in options.checked):
+            for at in plan.wide.labels if plan.wide else [] if self._own is None else [self._own]:
+                if _QUARTERS(folded(plan.header[at])):
+                    found.setdefault(15, (at, 0))
+        for stated, (at, line) in found.items():
+            if not minutes - 1 <= stated <= minutes:  # an hour may be said to end at 59 minutes
+                reason = message(
                     "length-stated",
                     "{column} speaks of {stated} minutes, and the rows would be read as "
                     "{minutes}: give --interval with their minutes, and send intervals of another "
@@ -68,26 +112,38 @@ def check_stated_length(plan: Plan, table: Table, minutes: int) -> None:
                     stated=stated,
                     minutes=minutes,
                 )
-            )
+                raise FileError(reason, line)
 
 
-def _stated_lengths(plan: Plan, table: Table, minutes: int) -> Iterator[tuple[int, int]]:
-    own, options = plan.columns.get(_clock(plan)), table.options
-    if minutes > 15 and (not options.interval or "interval" in options.checked):
-        for at in plan.wide.labels if plan.wide else [] if own is None else [own]:
-            if _QUARTERS(folded(plan.header[at])):
-                yield at, 15
-    for at in plan.extra:
-        name = folded(bare(plan.header[at]))
-        if _MINUTES(name):
-            texts = map(plain, table.header.column(at))
-            yield from ((at, int(each)) for each in texts if re.fullmatch("[0-9]{1,4}", each))
-        elif _ENDS(name) and own is not None and not table.is_typed:
-            for row in (row for row in table.header.sample if len(row) > max(at, own)):
-                start, end = _time(row[own]), _time(row[at])
-                # Only a part of an hour tells: a whole one may come of a clock change.
-                if start is not None and end and (length := (end - start) % DAY // MINUTE) % 60:
-                    yield at, length
+def _stated_minutes(cell: Cell) -> int | None:
+    found = re.fullmatch("([0-9]{1,4})(?:[.,]0+)?(?: ?min[a-z.]*)?", plain(cell))
+    return int(found[1]) if found else None
+
+
+_STATED_MINUTES = Memo(_stated_minutes)
+
+
+def check_first_intervals(plan: Plan, table: Table, minutes: int) -> None:
+    """For a table with 00:15 and no 00:00: one such day has a gap, but several have a habit."""
+    clock = _clock(plan)
+    names = [name for name in plan.row_type.key if name in plan.columns and name != clock]
+    is_first: Memo[Cell, bool] = Memo(lambda cell: snapped(_time(cell) or DAY) == MINUTE * minutes)
+    days = set()
+    for parts in table.read(lambda *_: None):
+        for part in () if isinstance(parts, BrokenRow) else parts:
+            if isinstance(part, Batch) and part.plan is plan and clock:
+                rows = zip(*(part.cells[name] for name in (clock, *names)), strict=True)
+                days |= {row for row in rows if is_first[row[0]]}
+                if len(days) > 1:
+                    raise never_at_midnight(minutes)
+    plan.remarks.append(
+        message(
+            "no-midnight",
+            "the day starts at 00:{minutes}, and each time is read as the start of its interval: "
+            "give --hours end if it marks the end",
+            minutes=f"{minutes:02}",
+        )
+    )
 
 
 def rows_beside_strays(plan: Plan, table: Table, cadence: Cadence) -> dict[int, str]:

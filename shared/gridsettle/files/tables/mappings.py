@@ -13,7 +13,7 @@ from gridsettle.model.units import UNITS
 T = TypeVar("T")
 
 _DATES = ("day", "month", "hour", "minute")
-_CHECKED = ("decimal", "date_order", "hours", "interval", "encoding")
+_CHECKED = ("decimal", "date_order", "hours", "interval", "encoding", "unit")
 
 
 def mapping_for(tables: Sequence[TableReading], options: ReadOptions | None = None) -> ReadOptions:

@@ -1,14 +1,13 @@
-"""Completing a plan with what its columns mean: their units, their zone and the parts of dates."""
+"""Completing a plan with what its columns mean: their units and the parts of dates."""
 
 from collections.abc import Sequence
-from datetime import tzinfo
 
 from gridsettle.files.formats.cells import Cell, folded
 from gridsettle.files.formats.sources import FileError
-from gridsettle.files.options import ReadOptions, zone_named
+from gridsettle.files.options import ReadOptions
 from gridsettle.files.tables.dates import read_stamp
 from gridsettle.files.tables.headers import Header
-from gridsettle.files.tables.labels import is_multiple, stated_unit, stated_zone
+from gridsettle.files.tables.labels import is_multiple, stated_unit
 from gridsettle.files.tables.measures import (
     Measure,
     assign_unit_columns,
@@ -62,7 +61,7 @@ def find_units(plan: Plan, header: Header, free: dict[int, str], options: ReadOp
     for name in row_type.kinds.keys() & places.keys() - {*row_type.units, *plan.scales}:
         at = places[name][0]
         if row_type.kinds[name] == "number":
-            _check_multiples(
+            check_multiples(
                 name, plan.title(at), [header.cells[at], *header.under(at), *header.captions]
             )
     given = {row_type.resolve(name): UNITS[unit.lower()] for name, unit in options.unit.items()}
@@ -102,10 +101,10 @@ def find_units(plan: Plan, header: Header, free: dict[int, str], options: ReadOp
                 plan.columns[measure.part] = measure.unit_column
             elif not measure.stated:
                 check_unit_beside(measure, header)
-                _check_multiples(name, measure.title, header.captions)
+                check_multiples(name, measure.title, header.captions)
 
 
-def _check_multiples(name: str, title: str, labels: Sequence[Cell]) -> None:
+def check_multiples(name: str, title: str, labels: Sequence[Cell]) -> None:
     if any(map(is_multiple, labels)):
         raise FileError(
             message(
@@ -146,50 +145,6 @@ def _check_saved_scale(
                         field=name,
                     )
                 )
-
-
-def find_zone(plan: Plan, header: Header, options: ReadOptions) -> None:
-    """Raises `FileError` unless the headers and the option agree on one zone."""
-    row_type = plan.row_type
-    times = {name for name, kind in row_type.kinds.items() if kind in ("hour", "minute")}
-    times |= {
-        HOUR,
-        *row_type.clocks.values(),
-        *filter(None, [row_type.start, row_type.hour_number]),
-    }
-    if not times & plan.given:
-        return
-    places = [at for name, at in plan.columns.items() if name in times]
-    places += plan.wide.labels if plan.wide else ()
-    labels = [cell for at in places for cell in (header.cells[at], *header.under(at))]
-    zones = {zone for zone in map(stated_zone, labels) if zone}
-    # A title may only say when the file was made, so it is asked about and never followed.
-    hints = [
-        *header.captions,
-        *(cell for at in plan.extra for cell in header.column(at)[:3] if _is_short(cell)),
-    ]
-    if options.zone:
-        zones = {zone for zone in zones if isinstance(zone, tzinfo)}
-        # A fact's own numbered period is in its regime's time, wherever other files are.
-        if zones or row_type.hour_number not in plan.columns:
-            zones |= set(filter(None, [zone_named(options.zone)]))
-    elif not zones:
-        zones = {str(zone) for zone in map(stated_zone, hints) if zone and zone != row_type.zone}
-    if len(zones) > 1 or any(isinstance(zone, str) for zone in zones):
-        raise FileError(
-            message(
-                "unclear-zone",
-                "it is not clear which zone the times are in ({zones}): give --zone, such as UTC "
-                "or America/Lima, and let no header name another",
-                zones=sorted(map(str, zones)),
-            )
-        )
-    plan.zone = next((zone for zone in zones if isinstance(zone, tzinfo)), None)
-
-
-def _is_short(cell: Cell) -> bool:
-    """As a zone is, and a time with its zone is not."""
-    return len(text := str(cell)) < 10 or ("/" in text and text[0].isalpha() and " " not in text)
 
 
 def check_parts_of_hours(plan: Plan) -> None:

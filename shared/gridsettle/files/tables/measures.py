@@ -47,6 +47,11 @@ class Measure:
 
     neighbours: Collection[Unit] = ()
     """The units of all the table's fields."""
+    option: Unit | None = None
+
+    @property
+    def used(self) -> Unit:
+        return self.stated or self.unit
 
     def could_be_in(self, unit: Unit) -> bool:
         """Whether a unit that is said of the whole table may be meant for this column."""
@@ -120,7 +125,7 @@ def find_stated_unit(measure: Measure, header: Header, option: Unit | None) -> N
         units = sorted(filter(measure.could_be_in, titled))
         if len(titled) == 1 and not units and len(header.captions) == 1:
             units = [unit for unit in titled if unit == unit_alone(header.captions[0])]
-    measure.said = units
+    measure.said, measure.option = units, option
     if option:
         units = [option] if option in units else [*units, option]
     if len(units) > 1:
@@ -149,24 +154,6 @@ def check_unit_beside(measure: Measure, header: Header) -> None:
                     "--unit {field}=UNIT with the unit that it is in",
                     column=measure.title,
                     unit=shown(unit.symbol),
-                    field=measure.field,
-                )
-            )
-
-
-def check_footnotes(measure: Measure, footnotes: Sequence[Cell]) -> None:
-    """A note under the table may be about any column, so it is asked about and never followed."""
-    if measure.stated or measure.unit_column is not None:
-        return
-    for unit in (unit for cell in footnotes for unit in sorted(units_in_title(cell))):
-        if measure.could_be_in(unit) and unit != measure.unit:
-            raise FileError(
-                message(
-                    "unit-in-a-note",
-                    "a note speaks of {unit}, and {column} does not say its unit: give --unit "
-                    "{field}=UNIT with the unit that it is in",
-                    unit=shown(unit.symbol),
-                    column=measure.title,
                     field=measure.field,
                 )
             )

@@ -13,6 +13,7 @@ from gridsettle.files.tables.measures import unit_columns
 from gridsettle.files.tables.plans import Plan
 from gridsettle.files.tables.row_types import DAY_OF_MONTH, HOUR, MONTH, YEAR, RowType
 from gridsettle.files.tables.wide import Wide, find_wide
+from gridsettle.files.tables.zones import find_zone
 from gridsettle.model.causes import together
 from gridsettle.model.events import suggestion
 from gridsettle.model.fields import in_field, parse_number, shown
@@ -113,7 +114,7 @@ def make_plan(
         plan.problems.append(cause_of(error))
     plan.extra = sorted(at for at, name in free.items() if at not in wide and name not in filters)
     try:
-        meanings.find_zone(plan, header, options)
+        find_zone(plan, header, options)
         meanings.check_parts_of_hours(plan)
     except FileError as error:
         plan.problems.append(cause_of(error))

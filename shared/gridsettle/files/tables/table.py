@@ -296,6 +296,16 @@ def _without_totals(
                     "it, and send it in a file of its own if it is no total",
                 ),
             )
+        elif totals.may_be_statistic(position):
+            kept[position] = False
+            yield BrokenRow(
+                rows.lines[position],
+                message(
+                    "statistic-or-name",
+                    "the row is named like an average, a maximum or a count of other rows: remove "
+                    "it, and send it in a file of its own if that is its name",
+                ),
+            )
     return _selected(rows, kept)
 
 

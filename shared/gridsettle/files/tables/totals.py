@@ -1,4 +1,4 @@
-"""Telling the row of a total, when its key is whole, from that of a company called Total."""
+"""Telling the row of a total or an average, when its key is whole, from a company named so."""
 
 import re
 from collections import defaultdict
@@ -18,7 +18,15 @@ TOTAL_WORD = (
 )
 
 _LABEL = re.compile(rf"[\W_]*{TOTAL_WORD}(?![a-z])(.*)|(.*)(?<![a-z]){TOTAL_WORD}\W*").fullmatch
-_NEVER_A_NAME = re.compile(r"\bsub-? ?total|\bgrand? total").search
+_NEVER_A_NAME = re.compile(r"\bsub-? ?total|\bgrand? total|\b(?:promedio|average)s?\b").search
+_STATISTIC_WORD = (
+    r"(?:medi[ao]|mean|avg|prom|median[ao]?|max|min|m(?:ax|in|ass)im(?:[oa]s?|um)|recuento|conteo"
+    r"|conteggio|count|desv(?:iacion|io|est)?|deviazione|stdev|std|varianza|variance)"
+)
+_STATISTIC = re.compile(
+    rf"[\W_]*{_STATISTIC_WORD}(?![^\W_]|-?[0-9_])(.*)|(.*\s){_STATISTIC_WORD}\W*"
+).fullmatch
+"""These are also names and codes: Media Luna, Máximo Paz, MIN."""
 _WORDS_OF_A_TOTAL = frozenset(
     """de del la el los las por di della delle dei per of the for all todos todas tutti
     general generale complessivo overall parcial parziale acumulado neto netto net
@@ -26,7 +34,9 @@ _WORDS_OF_A_TOTAL = frozenset(
     daily hora ora hour periodo period sistema system mercado mercato market pais nacional
     nazionale national region regione zona area empresa azienda company agente agent central
     planta impianto plant grupo gruppo group unidad unita unit
-    a da pagar cobrar facturar importe pagare importo""".split()  # noqa: SIM905
+    a da pagar cobrar facturar importe pagare importo
+    valor valore value horario horaria diaria oraria giornaliera ponderado ponderada ponderata
+    weighted aritmetica estandar standard tipica dev""".split()  # noqa: SIM905
 )
 
 
@@ -46,32 +56,54 @@ class Totals:
         self._groups = Memo(self._grouped)
         headers = (*plan.header, *row_type.kinds, *row_type.headings)
         self._words = {*_WORDS_OF_A_TOTAL, *MONTHS, *map(folded, headers)}
-        self._rest = Memo(_rest_of_label)
-        self._is_labelled: Memo[Cell, bool] = Memo(lambda cell: _rest_of_label(cell) is not None)
+        self._rest, self._statistic = Memo(_rest_of_label), Memo(_rest_of_statistic)
+        self._is_labelled: Memo[Cell, bool] = Memo(
+            lambda cell: _rest_of_label(cell) is not None or _rest_of_statistic(cell) is not None
+        )
+        self._has_subjects = False
         self._before = self._rows = Columns((), ())
 
     def labelled(self, rows: Columns) -> list[int]:
-        """The positions of the rows with a name that starts or ends like a total."""
+        """The positions of the rows with a name that starts or ends like a total or an average."""
         self._before, self._rows = self._rows, rows
         self._groups.clear()
-        return sorted({
+        found = sorted({
             position
             for at in self._names
             if any(map(self._is_labelled.__getitem__, set(rows.cells[at])))
             for position, cell in enumerate(rows.cells[at])
-            if self._rest[cell] is not None
+            if self._is_labelled[cell]
         })  # fmt: skip
+        self._has_subjects |= len(found) < len(rows.lines)
+        return found
 
     def is_total(self, position: int) -> bool:
         """Whether its label only says what is totalled: Total concesión, Total for March 2024."""
-        row = [column[position] for column in self._rows.cells]
+        return self._says_no_more([column[position] for column in self._rows.cells], self._rest)
+
+    def _says_no_more(self, row: Sequence[Cell], rests: Memo[Cell, Sequence[str] | None]) -> bool:
         for at in self._names:
-            if (rest := self._rest[row[at]]) is not None:
+            if (rest := rests[row[at]]) is not None:
                 beside = {word for cell in row[:at] for word in _words(plain(cell))}
                 known = self._words | beside
                 if all(_is_among(word, known) for word in rest):
                     return True
         return False
+
+    def may_be_statistic(self, position: int) -> bool:
+        """Whether it is called just Media or Máximo, or is Media NOA and has that figure."""
+        row = [column[position] for column in self._rows.cells]
+        named = [at for at in self._names if self._statistic[row[at]] is not None]
+        if not named or self._says_no_more(row, self._statistic):
+            return bool(named) and self._has_subjects
+        shared = tuple(at for at in self._key if at not in named)
+        group = self._groups[shared][tuple(row[at] for at in shared)]
+        others = [each for each in group if not self._is_labelled[each[named[0]]]]
+        return any(
+            _is_mean_or_extreme(read(row[at]), [read(each[at]) for each in others])
+            for at in self._figures[:1]
+            for read in _READINGS
+        )
 
     def adds_up(self, position: int) -> bool:
         """Whether its figure is the sum of two or more rows nearby that share the rest of its key.
@@ -79,6 +111,8 @@ class Totals:
         Those are all such rows, or the ones between it and the next such name above or below.
         """
         row = [column[position] for column in self._rows.cells]
+        if self._is_plain(row):
+            return False
         shared = tuple(
             at for at in self._key if at not in self._names or self._rest[row[at]] is None
         )
@@ -121,6 +155,29 @@ def _is_sum(figure: Decimal, terms: Iterable[Decimal]) -> bool:
         if so_far > figure + half * count:
             return False
     return so_far >= figure - half * count and count > 1
+
+
+def _is_mean_or_extreme(figure: Decimal, terms: Sequence[Decimal]) -> bool:
+    if not figure or len(set(terms)) < 2:
+        return False
+    half = Decimal(5).scaleb(int(figure.as_tuple().exponent) - 1)
+    return (
+        figure in (min(terms), max(terms))
+        or abs(sum(terms, Decimal(0)) / len(terms) - figure) <= half
+    )
+
+
+def is_statistic(cell: Cell) -> bool:
+    """Whether it is a label such as Promedio or Máximo mensual, and says nothing else."""
+    rest = _rest_of_statistic(cell)
+    return bool(_NEVER_A_NAME(plain(cell))) or (
+        rest is not None and _WORDS_OF_A_TOTAL.issuperset(rest)
+    )
+
+
+def _rest_of_statistic(cell: Cell) -> Sequence[str] | None:
+    found = _STATISTIC(plain(cell)[:200])
+    return _words(found[1] or found[2] or "") if found else None
 
 
 def _words(text: str) -> list[str]:

@@ -7,7 +7,7 @@ from datetime import timedelta
 
 from gridsettle.files.formats.cells import Cell, folded, plain
 from gridsettle.files.options import HourLabel, ReadOptions
-from gridsettle.files.tables.cadence import MINUTES_A_DAY, Cadence
+from gridsettle.files.tables.cadence import MINUTES_A_DAY, Cadence, never_at_midnight
 from gridsettle.files.tables.dates import DAY, MINUTE, MONTHS, read_clock, read_stamp, snapped
 from gridsettle.files.tables.labels import bare
 from gridsettle.files.tables.layouts import Heading
@@ -78,6 +78,8 @@ def _intervals(row_type: RowType, headers: Mapping[int, Cell], options: ReadOpti
     is_short = (options.interval or 60) < 60
     if times and (spans or is_short or any(time % (60 * MINUTE) for time in times.values())):
         minutes = cadence.minutes(options)
+        if not (spans or options.hours) and cadence.skips_midnight(minutes):
+            raise never_at_midnight(minutes)
         shift = MINUTE * minutes * (options.hours == "end" and not spans)
         return _labelled({at: (time - shift) // MINUTE for at, time in times.items()}, minutes)
     for word, numbers in families.items():
