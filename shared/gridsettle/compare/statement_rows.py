@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 from gridsettle.compare.answers import StatementColumn
-from gridsettle.files import NamedFile, ReadOptions, Row, _check, _each_file
+from gridsettle.files import NamedFile, ReadOptions, Row, check_options, each_file
 from gridsettle.files.events.rows import table_rows
 from gridsettle.files.formats.cells import Cell, folded, is_blank, tidy
 from gridsettle.files.formats.sources import FileError, Source, refusal
@@ -46,8 +46,8 @@ def statement_rows(
             except FileError as error:
                 yield [refusal(table[1].name, error)]
 
-    _check(options, lambda: row_types)
-    return chain.from_iterable(_each_file([file], read, notify))
+    check_options(options, lambda: row_types)
+    return chain.from_iterable(each_file([file], read, notify))
 
 
 def _row_type(options: ReadOptions) -> RowType:

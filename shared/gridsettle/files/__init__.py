@@ -83,8 +83,8 @@ def read_events(
             return
         yield from table_events(list(finder.tables(text)), file, partial, on_table)
 
-    _check(chosen, row_types)
-    return chain.from_iterable(_each_file(paths, events, tell))
+    check_options(chosen, row_types)
+    return chain.from_iterable(each_file(paths, events, tell))
 
 
 def read_rows(
@@ -118,17 +118,17 @@ def read_rows(
             except FileError as error:
                 yield [refusal(table[1].name, error)]
 
-    _check(chosen, lambda: row_types)
-    return chain.from_iterable(_each_file([path], rows, tell))
+    check_options(chosen, lambda: row_types)
+    return chain.from_iterable(each_file([path], rows, tell))
 
 
-def _check(options: ReadOptions, row_types: Callable[[], Sequence[RowType]]) -> None:
+def check_options(options: ReadOptions, row_types: Callable[[], Sequence[RowType]]) -> None:
     names_fields = options.map or options.set or options.scale or options.unit or options.values
     if names_fields and (problem := unknown_fields(options, row_types())):
         raise GridsettleError(problem)
 
 
-def _each_file(
+def each_file(
     paths: Sequence[str | Path | NamedFile | Frame],
     read: Callable[[Source], Iterator[Sequence[T | Refusal]]],
     notify: Notify,
@@ -143,7 +143,7 @@ def _each_file(
         for file in files:
             try:
                 with opened(file) as source, files_in(source, notify) as members:
-                    yield from _each_file(members, read, notify) if members else read(source)
+                    yield from each_file(members, read, notify) if members else read(source)
             except FAILURES as failure:
                 yield [refusal(file.name, failure)]
 
