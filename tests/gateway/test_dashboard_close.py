@@ -46,7 +46,7 @@ def test_a_month_goes_from_nothing_to_a_statement_and_a_resettlement(analyst):
     user.step("close")
     user.check("close-gaps")
     user.press(page.locator(".checklist").get_by_role("link", name="Completar faltantes"))
-    expect(page.locator(".gap-view")).to_contain_text("2023-09-30T23:00")
+    expect(page.locator(".gap-view")).to_contain_text("Energía")
     user.check("gaps")
     assert "U1" in cells(user.download(user.button("Planilla para completar")))
     user.live.settle(MONTH[-1:])
@@ -66,7 +66,12 @@ def test_a_month_goes_from_nothing_to_a_statement_and_a_resettlement(analyst):
     # Ten more MWh off the peak earn 1,151 for energy and 401 for being operated.
     expect(page.locator("#adjustments")).to_contain_text("+15.520,00")
     user.check("close-adjusted")
+    user.press(page.locator("#adjustments a.figure").first)
+    expect(user.dialog).to_contain_text("82.887.520,00")
+    page.keyboard.press("Escape")
     user.press(user.button("Emitir la reliquidación…"))
+    expect(user.dialog).to_contain_text("+15.520,00")
+    user.check("close-ask-again")
     user.press(user.button("Emitir la reliquidación"))
     expect(page.locator("#statement h2")).to_have_text("Reliquidación 2")
     assert [each.forced for each in statements(user)] == [False, False]
@@ -83,10 +88,16 @@ def test_forcing_needs_a_reason_which_outlives_news_and_reaches_the_copy(analyst
     expect(reason).to_be_focused()  # the browser asks for it
     user.page.keyboard.type("<b>meter")
     user.live.settle([reading(hour=1)])
-    expect(user.dialog).to_contain_text("718 of 720")
+    expect(user.page.locator(".checklist")).to_contain_text("718 of 720")
     user.page.keyboard.type(" lost")
-    user.check("close-force")
     user.page.keyboard.press("Enter")
+    expect(user.dialog.get_by_role("alert")).to_contain_text("nothing was issued")
+    assert statements(user) == []
+    user.check("close-moved")
+    user.press(user.button("Show the new figures"))
+    expect(user.dialog).to_contain_text("718 of 720")
+    expect(user.dialog).not_to_contain_text(re.compile("-month| all "))
+    user.press(user.button("Force the closing"))
 
     expect(user.verdict).to_contain_text("Closed by force")
     assert [each.source for each in statements(user)] == ["<b>meter lost"]
@@ -96,7 +107,48 @@ def test_forcing_needs_a_reason_which_outlives_news_and_reaches_the_copy(analyst
         user.page.get_by_label("Copy for").select_option("A2")
     own = str(cells(user.download(user.button("Download the statement"))))
     assert "U2" in own
+    assert "The closing was forced" in own
+    assert "The reason is given in the whole statement only" in own
     assert "U1" not in own
+    assert "meter lost" not in own
+
+
+def test_the_lines_are_paged_and_searched_without_confirming(analyst):
+    user = analyst(REGIME, "2023-09", "close")
+    names = [f"U{number}" for number in range(7)]
+    user.live.settle([*map(unit, names), *map(reading, names)])
+    expect(user.verdict).to_contain_text("7 gaps")
+
+    user.press(user.button("Force the closing…"))
+    user.dialog.get_by_role("textbox").fill("late")
+    user.press(user.button("Next page"))
+    expect(user.dialog).to_contain_text("6–9 of 9")  # seven units, their agent and the market
+    user.dialog.get_by_role("searchbox").fill("U3")
+    user.page.keyboard.press("Enter")
+
+    expect(user.dialog.locator("tbody tr")).to_have_count(1)
+    assert not [each for each in user.gateway.stored(REGIME) if each["type"].endswith(".close")]
+
+
+def test_an_order_with_a_digest_issues_what_was_shown_or_nothing(settling):
+    which = {"regime": REGIME, "period": "2023-09"}
+
+    def close(name, shown):
+        return settling.http.post("close", params=which | {"id": name, "digest": shown["digest"]})
+
+    settling.live.settle(MONTH)
+    stale = settling.get("statements/next", **which)
+    settling.live.settle([reading(energy_mwh="110", version=1)])
+    assert close("a", stale).json()["error_code"]["code"] == "period-moved"
+
+    shown = settling.get("statements/next", **which)
+    settling.live.settle([reading(hour=720)])  # of October
+    issued = close("b", shown).json()
+    assert (issued["number"], issued["lines"]) == (1, shown["lines"])
+
+    settling.live.settle([reading(energy_mwh="120", version=2)])
+    assert close("b", shown).json() == issued
+    assert close("c", shown).json()["error_code"]["code"] == "period-moved"
 
 
 def test_a_double_click_and_a_retry_after_a_lost_answer_are_one_order(analyst):

@@ -202,3 +202,30 @@ def test_each_marked_cell_of_any_regime_leads_to_a_gap(live, regime, period, lef
                 cells += 1
                 assert client.search_gaps(regime, period, subject=row.subject, within=column).total
     assert cells
+
+
+def doubted(live, regime, period):
+    found = live.client.search_gaps(regime, period, type="doubt").gaps
+    return [[(each.type, *each.key.values()) for each in gap.doubted] for gap in found]
+
+
+def test_a_doubted_balance_leads_to_its_fact_though_its_index_is_computed(live):
+    live.serve("co-losses")
+    balance = {"type": "co-losses.energy_balance", "operator": "o", "month": "2024-03"}
+    live.settle([balance | {"imported_mwh": 1000, "exported_mwh": 700}])  # 30 % is over 20 %
+
+    assert doubted(live, "co-losses", "2024-03") == [[tuple(balance.values())]]
+
+
+def test_a_jump_in_an_index_leads_to_both_of_its_values(live):
+    live.serve("pe-vad")
+    live.settle(read_events(*example_files("pe-vad")))
+    days = sorted(
+        str(each.values["date"])
+        for each in live.client.facts("pe-vad.index", where={"series": "ipm"})
+    )
+    spike = {"type": "pe-vad.index", "series": "ipm", "date": days[-1]}
+    live.settle([spike | {"value": 99999, "version": 9}])
+
+    (facts,) = doubted(live, "pe-vad", days[-1][:4])
+    assert facts == [("pe-vad.index", "ipm", day) for day in (days[-1], days[-2])]

@@ -13,7 +13,7 @@ from gridsettle.errors import GridsettleError
 from gridsettle.model.messages import message
 from gridsettle.model.periods import Bimester, CalendarYear, Day, Month, Period, YearSpan
 from gridsettle.model.rulebook import Rulebook
-from gridsettle.model.statements import Statement
+from gridsettle.model.statements import NextStatement, Statement
 from gridsettle.regimes import registry
 from gridsettle_gateway.backend import Backend, Injected, blocking
 from gridsettle_gateway.routes.parameters import Regime, described
@@ -66,9 +66,21 @@ def _types(rulebook: Rulebook) -> list[PeriodType]:
     return list(dict.fromkeys(names))
 
 
+@get("/statements/next", summary="What a closing would issue")
+@blocking
+def next_statement(
+    backend: Injected[Backend],
+    regime: Regime,
+    period: Annotated[str, described("The period, such as 2023-09.")],
+) -> NextStatement:
+    """It changes nothing. Give its `digest` to /close, to issue this or nothing."""
+    return backend.next_statement(regime, period)
+
+
 @post("/close", status_code=200, summary="Close a period")
 async def close(
     backend: Injected[Backend],
+    *,
     regime: Regime,
     period: Annotated[str, described("The period, such as 2023-09.")],
     order: Annotated[
@@ -76,11 +88,18 @@ async def close(
     ],
     force: Annotated[bool, described("Close it even though it is not ready.")] = False,
     source: Annotated[str | None, described("Who closes it, or why. Forcing needs it.")] = None,
+    digest: Annotated[
+        str | None,
+        QueryParameter(
+            description="From /statements/next. It is refused if the statement would now differ.",
+            pattern="^[0-9a-f]{64}$",
+        ),
+    ] = None,
 ) -> Statement:
     """Answers with the statement or re-settlement, once it is issued. It takes no body.
 
-    A repeat with the same `id` gives the first outcome, a refusal too, and issues nothing more.
-    After a 503 the order may still stand, so send the same `id` again.
+    A repeat with the same `id` and `digest` gives the first outcome, a refusal too, and issues
+    nothing more. After a 503 the order may still stand, so send the same again.
     """
     source = (source or "").strip() or None
     if force and source is None:
@@ -89,10 +108,16 @@ async def close(
         )
     return await backend.run(
         lambda: backend.close(
-            regime, period, force=force, source=source, timeout=_WAIT_SECONDS, id=order
+            regime,
+            period,
+            force=force,
+            source=source,
+            timeout=_WAIT_SECONDS,
+            id=order,
+            digest=digest,
         ),
         backend.waiters,
     )
 
 
-ROUTES = [periods, close]
+ROUTES = [periods, next_statement, close]

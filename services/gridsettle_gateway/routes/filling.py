@@ -1,5 +1,6 @@
 """Filling a period's gaps: where they lie, the forms for facts, and confirming a doubt."""
 
+from functools import partial
 from typing import Annotated, TypeAlias
 
 from litestar import get, post
@@ -103,8 +104,9 @@ def search_gaps(
 def forms(regime: Regime, language: Language = ENGLISH) -> Forms:
     """With labels in `language`, and with no personal field."""
     rulebook, translator = registry.rulebook(regime), Translator(language)
+    say = partial(translator.label, regime=regime)
     parameters = [
-        FormParameter(each.name, translator.label(each.unit, regime), each.description)
+        FormParameter(each.name, say(each.unit), say(each.description))
         for each in rulebook.catalogue.definitions.values()
     ]
     return Forms(fact_forms(rulebook, translator), parameters)

@@ -6,13 +6,13 @@ from functools import partial
 from typing import IO
 
 from gridsettle.client.publishing import Publishing
-from gridsettle.engine.closing import checklist
+from gridsettle.engine.closing import checklist, next_statement
 from gridsettle.engine.confirming import confirmation
 from gridsettle.engine.gaps import MOST_ALIKE, gaps
 from gridsettle.errors import EventError, ServerError
 from gridsettle.history import statements
 from gridsettle.model.gaps import Checklist, Gap
-from gridsettle.model.statements import Adjustment, Statement
+from gridsettle.model.statements import PINNED, Adjustment, NextStatement, Statement
 from gridsettle.publishing.receipts import Receipt
 from gridsettle.regimes import registry
 from gridsettle.regimes.translations import Translator
@@ -28,16 +28,20 @@ class Closing(Publishing):
         source: str | None = None,
         timeout: float | None = None,
         id: str | None = None,  # noqa: A002
+        digest: str | None = None,
     ) -> Statement:
         """Publish the order to close a period, and wait for its statement or re-settlement.
 
         Raises `ClosingRefusedError` if nothing has changed, or if the period is not ready and
         `force` is not set. After a `ServerError` from waiting, the order still stands: a call with
         the same `id` then gives its outcome, and issues nothing more.
+
+        With the `digest` of `next_statement`, it issues that very statement or is refused. The
+        digest is part of the order's name, so a repeat needs both.
         """
         (name,) = registry.regime_names(regime)
         order = {"type": f"{name}.close", "period": period, "force": force, "source": source}
-        order["id"] = id or uuid.uuid4().hex
+        order["id"] = (id or uuid.uuid4().hex) + ("" if digest is None else PINNED + digest)
         receipt = self.publish([order])
         if receipt.refused:
             raise EventError(receipt.refused[0].reason)
@@ -53,6 +57,11 @@ class Closing(Publishing):
         """What `close` would find now. It changes nothing."""
         work = partial(checklist, registry.rulebook(regime), period, behind=self._is_behind(regime))
         return self._rerun(regime, work)
+
+    def next_statement(self, regime: str, period: str) -> NextStatement:
+        """What `close` would issue now. It changes nothing."""
+        rulebook, behind = registry.rulebook(regime), self._is_behind(regime)
+        return self._rerun(regime, partial(next_statement, rulebook, period, behind=behind))
 
     def gaps(
         self, regime: str, period: str | None = None, *, subject: str | None = None

@@ -1,6 +1,8 @@
 """Issuing statements. The reviser publishes the adjustments that follow them."""
 
-from msgspec import structs
+from hashlib import sha256
+
+from msgspec import json, structs
 
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.readiness import Readiness, check_period, unsettled
@@ -21,7 +23,7 @@ from gridsettle.model.gaps import Checklist, Obstacle
 from gridsettle.model.messages import Message, message, plural
 from gridsettle.model.results import Refusal, Result
 from gridsettle.model.rulebook import Rulebook
-from gridsettle.model.statements import Statement
+from gridsettle.model.statements import PINNED, NextStatement, Statement
 
 _EXAMPLES = 3
 
@@ -37,14 +39,35 @@ def checklist(rulebook: Rulebook, period: str, store: Store, *, behind: bool = F
 
     `behind` says that there are events which the store does not reflect yet.
     """
+    return _prepared(rulebook, period, store, behind)[0]
+
+
+def next_statement(
+    rulebook: Rulebook, period: str, store: Store, *, behind: bool = False
+) -> NextStatement:
+    found, number, lines = _prepared(rulebook, period, store, behind)
+    return NextStatement(found, number, lines, _digest(found, number, lines))
+
+
+def _prepared(
+    rulebook: Rulebook, period: str, store: Store, behind: bool
+) -> tuple[Checklist, int, list[Result]]:
     check_period(rulebook, period)
     pages = Pages(rulebook, store)
     meta: Meta = pages.get(META)
-    found, _ = Closer(rulebook, pages, Reviser(rulebook, pages, meta), meta).prepare(period)
+    found, lines = Closer(rulebook, pages, Reviser(rulebook, pages, meta), meta).prepare(period)
     if behind or meta.due:
         obstacles = [Obstacle("unsettled", unsettled(rulebook.name)), *found.obstacles]
-        return structs.replace(found, ready=False, obstacles=obstacles)
-    return found
+        found = structs.replace(found, ready=False, obstacles=obstacles)
+    return found, meta.closed.get(period, 0) + 1, lines
+
+
+def _digest(found: Checklist, number: int, lines: list[Result]) -> str:
+    """Of what a statement says, and not of the revisions that led to it."""
+    stated = [(*_identity(x), x.status, x.values, x.delta, x.missing, x.notes) for x in lines]
+    overridden = [each.summary for each in found.obstacles if each.type != "unsettled"]
+    said = found.regime, found.period, number, stated, overridden
+    return sha256(json.encode(said, order="sorted", enc_hook=str)).hexdigest()
 
 
 class Closer:
@@ -62,10 +85,13 @@ class Closer:
                 return
             self._pages.put(key, {"event": order.event})
         found, lines = self.prepare(period)
-        if refusal := _refusal(found, force=order.force):
+        number = self._meta.closed.get(period, 0) + 1
+        _, pinned, digest = (order.id or "").rpartition(PINNED)
+        moved = pinned and digest != _digest(found, number, lines)
+        if refusal := _moved(period) if moved else _refusal(found, force=order.force):
             changes.refusals.append(Refusal(order.event, in_field("period", refusal)))
             return
-        self._meta.closed[period] = number = self._meta.closed.get(period, 0) + 1
+        self._meta.closed[period] = number
         statement = Statement(
             regime=self._rulebook.name,
             period=period,
@@ -132,6 +158,14 @@ def _nothing_to_state(period: str, statements: int) -> Message:
         "{period} has not changed since statement {number}",
         period=period,
         number=statements,
+    )
+
+
+def _moved(period: str) -> Message:
+    return message(
+        "period-moved",
+        "{period} has changed since its statement was shown, so nothing was issued",
+        period=period,
     )
 
 

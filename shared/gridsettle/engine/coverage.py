@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 
 from gridsettle.engine.gap_times import Stretch, period_in, stretch_of, time_of
-from gridsettle.engine.gaps import _Listing
+from gridsettle.engine.gaps import GapListing
 from gridsettle.engine.pages import Pages
 from gridsettle.engine.query import Selection, current_results
 from gridsettle.engine.readiness import Readiness, check_period
@@ -163,7 +163,7 @@ class _Grid:
     ) -> None:
         self._rulebook = rulebook
         self._store = pages.store
-        self._listing = _Listing(rulebook, pages)
+        self._listing = GapListing(rulebook, pages)
         self._whole = whole
         self._columns = [checked_stretch(rulebook, each) for each in columns]
         # Detail is read only for a day, which is one page a subject.

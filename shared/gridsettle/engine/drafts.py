@@ -80,7 +80,10 @@ def _texts(table: FactTable, values: Mapping[str, Any]) -> dict[str, str]:
 
 
 def doubted_facts(rulebook: Rulebook, pages: Pages, gap: Gap) -> list[FactKey]:
-    """A doubt's id is a digest, so its facts are told by the key and the value that it names."""
+    """A doubt's id is a digest, so its facts are told by the key and the value that it names.
+
+    A doubt about a computed value names no fact's. It is then about those whose whole key it names.
+    """
     if not gap.doubt:
         return []
     named = cause_of_doubt(gap)
@@ -89,7 +92,7 @@ def doubted_facts(rulebook: Rulebook, pages: Pages, gap: Gap) -> list[FactKey]:
         with suppress(ValueError):
             numbers.add(parse_number(text))
     subjects = [part for held in gap.holds_up[:1] for part in subject_parts(held.subject)]
-    found = []
+    found, keyed = [], []
     for table in rulebook.facts.values():
         fields = [table.fields[name] for name in table.fact.key]
         if "valid_from" in table.fact.key or set(table.fact.key) & set(table.fact.private):
@@ -101,9 +104,12 @@ def doubted_facts(rulebook: Rulebook, pages: Pages, gap: Gap) -> list[FactKey]:
             stored = place and pages.get(place[0]).get(place[1])
             if stored and stored.fact is not None:
                 values = _values(table, stored.fact).values()
-                if any(isinstance(each, Decimal) and each in numbers for each in values):
+                figures = {each for each in values if isinstance(each, Decimal)}
+                if figures & numbers:
                     found.append(FactKey(table.event_type, key))
-    return found
+                elif figures and set(parts) <= set(named.values()):
+                    keyed.append(FactKey(table.event_type, key))
+    return found or keyed
 
 
 def _spellings(field: Field, named: Mapping[str, str], subjects: list[str]) -> list[str]:

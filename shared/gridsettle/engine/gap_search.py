@@ -49,7 +49,9 @@ def search_gaps(
         FoundGap(**structs.asdict(each), doubted=tuple(doubted_facts(rulebook, pages, each)))
         for each in found[rows]
     ]
-    return GapsPage(page, len(found), dict(types))
+    fillable = sum(each.send is not None for each in found)
+    unplaced = sum(not each.holds_up and each.type not in ("unsettled", "empty") for each in found)
+    return GapsPage(page, len(found), dict(types), fillable, unplaced)
 
 
 def _names(gap: Gap) -> list[str]:

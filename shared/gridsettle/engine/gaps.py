@@ -54,7 +54,7 @@ def gaps(
     pages = Pages(rulebook, store)
     meta: Meta = pages.get(META)
     readiness = Readiness(rulebook, pages, meta, rulebook.kinds.values(), period)
-    listing = _Listing(rulebook, pages)
+    listing = GapListing(rulebook, pages)
 
     def concerns(whom: str) -> bool:
         return subject is None or f"{whom}/".startswith(f"{subject}/")
@@ -136,7 +136,7 @@ def _nothing(where: str, subject: str | None, subjects: list[str]) -> str:
     )
 
 
-class _Listing:
+class GapListing:
     """Events that several results await are one gap."""
 
     def __init__(self, rulebook: Rulebook, pages: Pages) -> None:

@@ -12,7 +12,7 @@ from gridsettle.export.copies import Copy, Line, added, unescaped
 from gridsettle.export.pages import Figure, Page
 from gridsettle.history.revisions import time_of
 from gridsettle.model.amounts import EXACT
-from gridsettle.model.messages import message
+from gridsettle.model.messages import code_of, message
 from gridsettle.model.results import Kind, Result
 from gridsettle.regimes import registry
 from gridsettle.regimes.kinds import kind_of
@@ -23,6 +23,10 @@ _MISSING = message("cli-missing", "missing")
 _WITHDRAWN = message("cli-withdrawn", "withdrawn")
 _NOT_NEEDED = message("cli-not-needed", "n/a")
 _NOTHING = Figure("–")
+_REASON_WITHHELD = message(
+    "copy-reason-withheld",
+    "The reason is given in the whole statement only, as it may concern other parties.",
+)
 
 
 def write_copy(copy: Copy, file: IO[bytes], translator: Translator) -> int:
@@ -80,9 +84,11 @@ class _Writer:
         self._totals(page)
         if statement.forced:
             unaffected = message("copy-unaffected", "No line of this copy is provisional.")
-            overridden = [*map(say, copy.overridden), *self._provisional()]
+            overridden = [*map(self._obstacle, copy.overridden), *self._provisional()]
             heading = message("copy-forced", "The closing was forced")
             self._list(page, heading, overridden or [say(unaffected)])
+            if copy.subject and statement.source:
+                page.row(say(_REASON_WITHHELD), look="note")
         confirmed: dict[str, list[str]] = {}
         for line in copy.lines:
             for note in line.confirmed:
@@ -120,6 +126,15 @@ class _Writer:
                 mark=message("export-provisional-mark", "prov."),
             )
             page.row(self._say(meaning), look="note")
+
+    def _obstacle(self, summary: str) -> str:
+        """With the titles of the kinds that it names."""
+        text, coded = self._say(summary), code_of(summary)
+        if not (coded and isinstance(names := coded.arguments.get("kinds"), str)):
+            return text
+        kinds = registry.rulebook(self._regime.name).kinds
+        titles = (self._label(kinds[x].title) if x in kinds else x for x in names.split(" / "))
+        return text.replace(f" {names}", f" “{' / '.join(titles)}”", 1)
 
     def _provisional(self) -> Iterator[str]:
         for kind, lines in self._kinds:

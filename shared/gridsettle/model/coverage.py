@@ -60,7 +60,8 @@ class FoundGap(Gap, frozen=True):
     """One thing to send, confirm or correct."""
 
     doubted: tuple[FactKey, ...] = ()
-    """For a doubt: the facts that stand with the key and a value that its message names."""
+    """For a doubt: the facts that stand with the key and a value that its message names, or else
+    with the key alone. Empty for a value that is computed from many, such as a day's index."""
 
 
 class GapsPage(Struct, frozen=True):
@@ -71,6 +72,10 @@ class GapsPage(Struct, frozen=True):
     """How many fit the filters, on all pages."""
     types: dict[GapType, int]
     """How many of each type fit the other filters."""
+    fillable: int
+    """How many of `total` say what to send."""
+    unplaced: int
+    """How many of `total` name no result that they hold up, and so are in no row of coverage."""
 
 
 class Draft(Struct, frozen=True):

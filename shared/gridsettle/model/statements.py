@@ -6,13 +6,15 @@ from msgspec import Struct
 
 from gridsettle.model.facts import Fact
 from gridsettle.model.fields import Pattern
-from gridsettle.model.gaps import Obstacle
+from gridsettle.model.gaps import Checklist, Obstacle
 from gridsettle.model.messages import message
 from gridsettle.model.results import Result
 
 _PERIOD = Pattern(
     "[0-9]{4}(-[0-9A-Z]{1,4}){0,2}", message("a-period", "a period such as 2023-09 or 2017")
 )
+PINNED = "@sha256:"
+"""In an order's id, this comes before the digest of the only statement that it may issue."""
 
 
 class Close(Fact, frozen=True):
@@ -47,6 +49,17 @@ class Statement(Struct, frozen=True):
     """The results that differ from the statements before. Each `delta` is that difference."""
     overridden: list[Obstacle] = []
     """Each thing that a forced closing overrode."""
+
+
+class NextStatement(Struct, frozen=True):
+    """What a closing would issue now."""
+
+    checklist: Checklist
+    number: int
+    lines: list[Result]
+    """As in a statement: each `delta` is the difference from the statements before."""
+    digest: str
+    """Of the number, the lines and the obstacles. Close with it to issue these or nothing."""
 
 
 class Adjustment(Result, frozen=True):

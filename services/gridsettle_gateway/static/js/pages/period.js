@@ -99,7 +99,7 @@ const stepLink = (context, current) => (step) =>
   );
 
 const dueStep = ({ stage, gaps }) =>
-  stage === "empty" ? "data" : stage === "open" && gaps.length ? "gaps" : "close";
+  stage === "empty" ? "data" : stage === "open" && gaps.count ? "gaps" : "close";
 
 /** Unless the user has gone elsewhere meanwhile. */
 function forward(from, ...place) {

@@ -32,8 +32,11 @@ export function dialog(state, { id, title }, ...content) {
   return h("dialog", attributes, state.open && [h("h2", { id: `${id}-title` }, title), content]);
 }
 
-/** Asks once, and then does `work` once. `content` may have fields, which are checked first. */
-export function askDialog(state, { id, title, confirm, work }, ...content) {
+/**
+ * Asks once, and then does `work` once. `content` may have fields, which are checked first.
+ * `shown` stands above and outside the form, so that Enter or a button in it cannot confirm.
+ */
+export function askDialog(state, { id, title, confirm, work, shown }, ...content) {
   const onsubmit = (event) => {
     event.preventDefault();
     if (!state.open) return; // a second click, before the drawing that closes it
@@ -54,6 +57,7 @@ export function askDialog(state, { id, title, confirm, work }, ...content) {
   return dialog(
     state,
     { id, title },
+    shown,
     h("form", { onsubmit }, content, actionFailure(state), buttons),
   );
 }

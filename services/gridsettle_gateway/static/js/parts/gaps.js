@@ -1,9 +1,10 @@
 // A gap, in the reader's language: what is awaited, what to send, and what it holds up.
 
+import { kindTitle } from "../catalogue.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { message, t } from "../language.js";
-import { badge, said } from "./notices.js";
+import { badge, english } from "./notices.js";
 
 const HELD_NAMED = 3;
 
@@ -18,13 +19,49 @@ export const gapType = (type) =>
     main_result: t("Missing result"),
     unsettled: t("Settling"),
     empty: t("No data"),
+    more: t("Several gaps"),
   })[type] ?? t("Awaited");
 
-/** For searching. */
-export const gapText = (gap) =>
-  [gapType(gap.type), message(gap.summary, gap.summary_code), wanted(gap), held(gap)].join(" ");
+/** A total has the subject `all`. */
+export const subjectName = (subject) =>
+  subject === "all" ? t("All subjects") : format.subject(subject);
 
-export const gapView = (gap) =>
+/** A gap's or an obstacle's summary, less the names and commands meant for the command line. */
+export function summaryText(regime, { type, summary, summary_code: coded }) {
+  if (type === "unsettled") return t("Data is still being settled, so the figures may change.");
+  const { kind, kinds = kind, subject, period, missing, awaits = missing } = coded?.arguments ?? {};
+  const result = () =>
+    [
+      kinds
+        .split(" / ")
+        .map((each) => kindTitle({ regime, kind: each }))
+        .join(" / "),
+      subject && subjectName(subject),
+      format.period(period),
+    ]
+      .filter(Boolean)
+      .join(" · ");
+  const fills = () => ({ result: result(), what: message(awaits.text ?? awaits, awaits) });
+  if (coded?.code === "provisional-result") return t("{result} awaits {what}", fills());
+  if (coded?.code === "no-main-result-for")
+    return t("{result}: no result, as it awaits {what}", fills());
+  if (coded?.code === "no-main-result") return t("{result}: no result", { result: result() });
+  return message(summary, coded);
+}
+
+/** With its times in words, and the labels of a form's `fields` in place of their names. */
+export function summaryView(regime, each, fields = []) {
+  const text = summaryText(regime, each);
+  const worded = text
+    .replace(/\b[a-z]+(_[a-z0-9]+)+\b/g, (name) => labelOf(fields, name))
+    .replace(/\b\d{4}-\d\d-\d\dT\d\d:\d\d[-+]\d\d:\d\d\b/g, (time) => format.period(time));
+  return text === each.summary ? english(worded) : worded;
+}
+
+export const labelOf = (fields, name) => fields.find((each) => each.name === name)?.label ?? name;
+
+/** `wanted` is what to send, in words. */
+export const gapView = (gap, wanted, fields) =>
   h(
     "div",
     { class: "gap-view" },
@@ -32,27 +69,16 @@ export const gapView = (gap) =>
       "p",
       badge(gap.type === "fault" ? "critical" : "warning", gapType(gap.type)),
       " ",
-      said(gap.summary, gap.summary_code),
+      summaryView(gap.regime, gap, fields),
     ),
-    gap.send && h("p", { class: "note" }, t("To send"), ": ", h("code", wanted(gap))),
+    wanted && h("p", { class: "note" }, t("To send"), ": ", wanted),
     held(gap) && h("p", { class: "note" }, t("Holds up"), ": ", held(gap)),
   );
-
-/** Fields keep their names, which are the headers of the sheet to fill in. */
-function wanted({ send }) {
-  if (!send) return "";
-  const key = Object.entries(send.key).map(
-    ([name, value]) => `${name} ${value}${name in send.until ? ` → ${send.until[name]}` : ""}`,
-  );
-  const what =
-    send.count > 1 ? `${format.count(send.count)} × ${send.event_type}` : send.event_type;
-  return [what, ...key, send.fields.join(", ")].filter(Boolean).join(" · ");
-}
 
 function held({ holds_up: results, held: all }) {
   const named = results
     .slice(0, HELD_NAMED)
-    .map((each) => `${format.subject(each.subject)} · ${format.period(each.period)}`);
+    .map((each) => `${subjectName(each.subject)} · ${format.period(each.period)}`);
   const rest = named.length ? all - named.length : 0;
   return [...new Set(named), rest > 0 && t("and {count} more", { count: format.count(rest) })]
     .filter(Boolean)

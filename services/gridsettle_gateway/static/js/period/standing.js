@@ -4,11 +4,12 @@ import { get } from "../api.js";
 import { kindOf, kindTitle, leadKind, valueLabel } from "../catalogue.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
-import { t } from "../language.js";
+import { language, t } from "../language.js";
 import { figure, noteLines } from "../parts/figures.js";
 import { address } from "../route.js";
 
 const FIGURES_SHOWN = 4;
+export const GAPS_SHOWN = 8;
 
 /** All that is known of a period. `stage` is empty, open, ready, closed, adjusted or within. */
 export async function loadStanding(regime, period, known) {
@@ -19,10 +20,17 @@ export async function loadStanding(regime, period, known) {
     mainResults(regime, period),
   ]);
   const blocked = checklist.obstacles.some(({ type }) => type !== "unsettled");
-  const listed = blocked ? (await get("gaps", which)).gaps : [];
-  const gaps = listed.filter(({ type }) => !["unsettled", "empty"].includes(type));
+  const gaps = blocked ? await countGaps(which) : { count: 0 };
   const closedWithin = Object.keys(known.closed).some((each) => each.startsWith(`${period}-`));
   return { checklist, statements, gaps, main, closedWithin, stage: stageOf(checklist, statements) };
+}
+
+/** It asks for the first page of the list of gaps, so that one answer serves both. */
+async function countGaps(which) {
+  const page = await get("gaps/search", { ...which, language, limit: GAPS_SHOWN, start: 0 });
+  const { total, types, fillable, unplaced } = page;
+  const count = total - (types.unsettled ?? 0) - (types.empty ?? 0);
+  return { count, atLeast: "more" in types, fillable, unplaced };
 }
 
 function stageOf({ ready, lines, obstacles, refusal_code: refusal }, statements) {
@@ -44,8 +52,11 @@ async function mainResults(regime, period) {
   return parts;
 }
 
-export const gapCount = ({ length }) =>
-  length === 1 ? t("1 gap") : t("{count} gaps", { count: format.count(length) });
+function gapCount({ count, atLeast }) {
+  const fills = { count: format.count(count) };
+  if (atLeast) return t("At least {count} gaps", fills);
+  return count === 1 ? t("1 gap") : t("{count} gaps", fills);
+}
 
 /** Gives a tone, a word and a sentence. */
 export function verdict({ stage, checklist, statements, gaps, closedWithin }) {
@@ -79,19 +90,18 @@ export function verdict({ stage, checklist, statements, gaps, closedWithin }) {
     ? ["info", t("Settling"), t("Data is still being settled, so the figures may change.")]
     : [
         "warning",
-        gaps.length ? gapCount(gaps) : t("Not ready"),
+        gaps.count ? gapCount(gaps) : t("Not ready"),
         t("Until the gaps are filled, the figures are partial and not safe to pay."),
       ];
 }
 
-/** In a dialog they are not `linked`, since an explanation would open behind it. */
-export function mainFigures({ regime, period, main }, { linked = true } = {}) {
+export function mainFigures({ regime, period, main }) {
   if (!main) return null;
   const { results, next } = main;
   const [first] = results;
   const { headline } = kindOf(first);
   const item = (result, name, label) =>
-    h("div", h("dt", label), h("dd", figure(result, name, { unit: true, linked })));
+    h("div", h("dt", label), h("dd", figure(result, name, { unit: true })));
   const whose = (result) => [
     result.subject !== "all" && format.subject(result.subject),
     result.period !== period && format.period(result.period),
@@ -119,6 +129,6 @@ export function mainFigures({ regime, period, main }, { linked = true } = {}) {
     ),
     noteLines(...results),
     next &&
-      h("p", { class: "note" }, rest, " ", linked && h("a", { href: all }, t("See them all"))),
+      h("p", { class: "note" }, rest, " ", h("a", { href: all }, t("See them all"))),
   );
 }

@@ -14,6 +14,24 @@ const EXAMPLES = {
   minute: "2023-09-30 18:05",
 };
 
+/** The browser's own controls, which write dates as their user does, and the text that each takes. */
+const TIME = ["datetime-local", /^\d{4}-\d\d-\d\dT\d\d:\d\d/];
+const PICKERS = {
+  day: ["date", /^\d{4}-\d\d-\d\d$/],
+  month: ["month", /^\d{4}-\d\d$/],
+  hour: TIME,
+  minute: TIME,
+};
+
+/** A time that was refused is typed `asText`, since the hour that comes twice needs its offset. */
+function pickerOf({ kind }, { text, edited, asText }) {
+  const [type, spelling] = PICKERS[kind] ?? [];
+  if (!type || asText || h("input", { type }).type !== type) return null;
+  const value = spelling.exec(text)?.[0] ?? "";
+  const max = { date: "9999-12-31", month: "9999-12" }[type] ?? "9999-12-31T23:59";
+  return value || edited || !text ? { type, value, max } : null;
+}
+
 const isNumber = ({ kind }) => kind === "number" || kind === "integer";
 
 export const controlOf = (name) => document.getElementById(`fact-${name}`);
@@ -24,6 +42,7 @@ export const entryOf = (field, value = "") =>
 
 /** Gives the `value` as an event spells it, or else the `fault`. */
 export function valueOf(field, { text, means }) {
+  if (controlOf(field.name)?.validity.badInput) return { fault: t("This date is incomplete or does not exist.") };
   if (!text.trim()) return field.required ? { fault: t("This is required.") } : { value: "" };
   if (!isNumber(field)) return { value: text };
   const [value, other] = means ? [means] : readings(text);
@@ -47,6 +66,7 @@ export function fieldView(field, entry, { wanted, stands, attributes }) {
     Object.assign(entry, { means: null, refusal: null, edited: true }, changes);
     redraw();
   };
+  const picker = pickerOf(field, entry);
   const common = {
     id,
     value: entry.text,
@@ -54,12 +74,13 @@ export function fieldView(field, entry, { wanted, stands, attributes }) {
     "aria-invalid": entry.refusal && "true",
     "aria-describedby": `${id}-said ${id}-about`,
     oninput: (event) => set({ text: event.target.value }),
+    ...picker,
     ...attributes,
   };
   const title = [field.label, field.unit && ` (${field.unit})`, field.required && " *"];
   const about = [
     field.description,
-    field.kind in EXAMPLES && t("Like {example}.", { example: EXAMPLES[field.kind] }),
+    !picker && field.kind in EXAMPLES && t("Like {example}.", { example: EXAMPLES[field.kind] }),
   ];
   return h(
     "div",

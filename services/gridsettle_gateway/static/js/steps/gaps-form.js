@@ -7,7 +7,7 @@ import { t } from "../language.js";
 import { actionFailure, button, perform } from "../parts/actions.js";
 import { select } from "../parts/controls.js";
 import { closeDialog, dialog, openDialog } from "../parts/dialog.js";
-import { english, said } from "../parts/notices.js";
+import { said } from "../parts/notices.js";
 import { redraw } from "../route.js";
 import { controlOf, entryOf, fieldView, shownValue, valueOf } from "./gaps-fields.js";
 
@@ -162,7 +162,7 @@ function valueFields(state, form) {
     h(
       "p",
       { class: "quiet" },
-      form.parameter && [english(form.parameter.description), h("br")],
+      form.parameter && [form.parameter.description, h("br")],
       basis[draft.basis],
       " ",
       run > 1 &&
@@ -252,6 +252,7 @@ function refuse(state, fields, text, coded) {
     return;
   }
   const cause = coded?.code === "in-field" && coded.arguments.cause;
+  state.entries[field.name].asText = field.kind === "hour" || field.kind === "minute";
   state.entries[field.name].refusal = cause ? said(cause.text ?? cause, cause) : said(text, coded);
   controlOf(field.name)?.focus();
 }

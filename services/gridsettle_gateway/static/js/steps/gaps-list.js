@@ -7,14 +7,13 @@ import { language, t } from "../language.js";
 import { button } from "../parts/actions.js";
 import { input, select } from "../parts/controls.js";
 import { askDialog, openDialog } from "../parts/dialog.js";
-import { gapType, gapView } from "../parts/gaps.js";
-import { card, empty, refusal, said } from "../parts/notices.js";
+import { gapType, gapView, labelOf, subjectName, summaryView } from "../parts/gaps.js";
+import { card, empty, refusal } from "../parts/notices.js";
+import { GAPS_SHOWN } from "../period/standing.js";
 import { choose, redraw } from "../route.js";
 import { shownValue } from "./gaps-fields.js";
 import { openForm } from "./gaps-form.js";
 import { loadPage, pageBar } from "./gaps-pages.js";
-
-const ROWS = 8;
 
 export function showGaps(subject, at) {
   choose({ subject, at, type: null });
@@ -43,7 +42,7 @@ export async function listCard(context, forms) {
         content,
       ),
     );
-  const chosen = [subject && format.subject(subject), within && format.period(within)];
+  const chosen = [subject && subjectName(subject), within && format.period(within)];
   const narrowed = h(
     "div",
     { class: "zoom", hidden: !filtered },
@@ -52,11 +51,11 @@ export async function listCard(context, forms) {
   );
   let page;
   try {
-    page = await loadPage(state, "gaps/search", filters, ROWS, ({ total }) => total);
+    page = await loadPage(state, "gaps/search", filters, GAPS_SHOWN, ({ total }) => total);
   } catch (error) {
     return frame(null, await refusal(error), narrowed);
   }
-  if (!context.gaps.length && !page.total) {
+  if (!context.gaps.count && !page.total) {
     const next = h("a", { href: link("close") }, t("Close the period"));
     return frame(null, empty(t("No gap is known."), next));
   }
@@ -87,42 +86,57 @@ export async function listCard(context, forms) {
   );
 }
 
+const formOf = (forms, type) => forms.find((each) => each.type === type);
+
+function causeOf(gap) {
+  const { cause } = gap.summary_code.arguments;
+  return { ...gap, summary: cause.text ?? cause, summary_code: cause };
+}
+
 /** Headed by its fact in words. A doubt's id means nothing to whoever has buttons for it. */
 function view({ forms }, gap) {
   const { send, doubt, doubted } = gap;
   const about = doubt
     ? doubted.length === 1 && doubted[0]
     : send && { type: send.event_type, key: send.key };
-  const form = about && forms.find(({ type }) => type === about.type);
+  const form = about && formOf(forms, about.type);
   const part = (field) =>
     [about.key[field.name], send.until[field.name]]
       .filter(Boolean)
       .map((value) => shownValue(field, value).replace(/ \(UTC.*\)$/, ""))
       .join(" → ");
   const cause = doubt && gap.summary_code.arguments.cause;
+  const fields = form ? form.fields : doubted.flatMap((each) => formOf(forms, each.type).fields);
+  const run = send?.count > 1 && `${format.count(send.count)} × ${form?.label ?? send.event_type}`;
+  const names = send?.fields.map((name) => labelOf(fields, name)).join(", ");
+  const wanted = !doubt && [run, names].filter(Boolean).join(" · ");
   return [
     form && h("h3", [form.label, ...form.fields.map(part)].filter(Boolean).join(" · ")),
-    gapView(
-      cause ? { ...gap, send: null, summary: cause.text ?? cause, summary_code: cause } : gap,
-    ),
+    gapView(cause ? causeOf(gap) : gap, wanted, fields),
   ];
 }
 
 function remedies(context, { forms }, gap) {
-  const formOf = (type) => forms.find((each) => each.type === type);
   const { send, doubt, doubted } = gap;
   if (gap.type === "more")
     return button(t("Show its gaps"), () => showGaps(gap.holds_up[0].subject, null));
   if (!context.mayWrite) return null;
   if (doubt) {
     const ask = () => openDialog((context.state.confirming = { gap, reason: "", source: "" }));
-    const correct = ({ type, key }) =>
-      button(doubted.length > 1 ? `${t("Correct…")} (${formOf(type).label})` : t("Correct…"), () =>
-        openForm(context, { type, key }),
-      );
-    return [doubted.map(correct), button(t("Confirm…"), ask)];
+    const correct = ({ type, key }) => {
+      const { label, fields } = formOf(forms, type);
+      const parts = fields.filter(({ name }) => name in key).map((f) => shownValue(f, key[f.name]));
+      const which = doubted.length > 1 ? ` (${[label, ...parts].join(" · ")})` : "";
+      return button(t("Correct…") + which, () => openForm(context, { type, key }));
+    };
+    const any = button(t("Correct…"), () => openForm(context));
+    return [doubted.length ? doubted.map(correct) : any, button(t("Confirm…"), ask)];
   }
-  if (!send || !formOf(send.event_type)) return null;
+  if (!send || !formOf(forms, send.event_type))
+    return (
+      !["unsettled", "fault"].includes(gap.type) &&
+      h("a", { href: context.link("data") }, t("Bring data"))
+    );
   const { event_type: type, key, fields, count } = send;
   return button(count > 1 ? t("Enter the first…") : t("Enter…"), () =>
     openForm(context, { type, key, wanted: fields, count }),
@@ -142,11 +156,11 @@ export function confirmDialog({ regime, state: own, refresh }) {
       refresh();
     }
   };
-  const cause = gap?.summary_code.arguments.cause;
+  const fields = gap?.doubted.flatMap(({ type }) => formOf(own.forms.forms, type).fields);
   return askDialog(
     state,
     { id: "confirming", title: t("Confirm a doubted value"), confirm: t("Confirm"), work },
-    h("p", gap && said(cause.text ?? cause, cause)),
+    h("p", gap && summaryView(regime.name, causeOf(gap), fields)),
     input(t("Why the value is right"), state, "reason", {
       required: true,
       pattern: ".*\\S.*",

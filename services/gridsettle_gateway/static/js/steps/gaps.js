@@ -30,7 +30,7 @@ export async function gapsStep(context) {
 
 function sheetCard({ regime, period, gaps, stage, state: own, mayWrite, refresh }) {
   const state = (own.sheet ??= {});
-  const fillable = stage !== "empty" && gaps.some(({ send }) => send);
+  const fillable = stage !== "empty" && gaps.fillable > 0;
   if (!fillable && !state.name) return null;
   const take = ([file]) => {
     const body = new FormData();

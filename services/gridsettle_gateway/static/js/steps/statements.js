@@ -1,18 +1,57 @@
 // A closed period's statements, their copies to send, and the adjustments against each.
 
 import { MOST_ROWS, get } from "../api.js";
-import { kindOf } from "../catalogue.js";
+import { kindOf, kindTitle, leadKind, regimeNamed, unitOf, valueLabel } from "../catalogue.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
-import { message, t } from "../language.js";
+import { t } from "../language.js";
 import { downloadButton } from "../parts/actions.js";
 import { choice, exportButtons } from "../parts/controls.js";
-import { changeColumns } from "../parts/figures.js";
-import { badge, card, empty, said } from "../parts/notices.js";
+import { changeColumns, delta, digits, movedValue, remarks } from "../parts/figures.js";
+import { subjectName, summaryText, summaryView } from "../parts/gaps.js";
+import { badge, card, empty } from "../parts/notices.js";
 import { table } from "../parts/table.js";
+import { periodText } from "../periods.js";
 
 export const statementName = (number) =>
   number > 1 ? t("Re-settlement {number}", { number }) : t("Statement {number}", { number });
+
+/** Totals come first. A first statement's changes are its amounts, so it has no column for them. */
+export function linesTable(id, { number, lines }, { valueTitle, linked = true, perPage = 10 }) {
+  const kinds = [...Map.groupBy(lines, ({ kind }) => kind).values()].reverse();
+  return table(id, {
+    label: t("Statement"),
+    rows: kinds.sort((a, b) => a.length - b.length).flat(),
+    perPage,
+    columns: lineColumns(valueTitle, { linked, changes: number > 1 }),
+  });
+}
+
+function mainValues(line) {
+  const regime = regimeNamed(line.regime);
+  const names = line.kind === leadKind(regime) ? regime.dashboard.lead?.values : null;
+  return (names ?? []).filter((name) => line.values[name] != null);
+}
+
+/** Under a line stand its other values that have moved, or without `changes` the main ones. */
+function lineColumns(valueTitle, { linked = true, changes = true } = {}) {
+  const [what, change, value] = changeColumns((row) => row, valueTitle, { linked });
+  const cell = (line) => {
+    const shown = movedValue(line);
+    const others = changes ? Object.keys(line.delta) : mainValues(line);
+    const other = (name) => {
+      const amount = changes ? delta(line, name) : digits(line, name);
+      return h("small", valueLabel(line, name), " ", amount, " ", unitOf(line, name));
+    };
+    return [
+      `${subjectName(line.subject)} · ${periodText(line)}`,
+      h("small", `${kindTitle(line)} · ${valueLabel(line, shown)}`),
+      others.filter((name) => name !== shown).map(other),
+      remarks(line),
+    ];
+  };
+  return [{ ...what, cell }, changes && change, value].filter(Boolean);
+}
 
 export async function statementCards({ regime: { name: regime }, statements, asked }) {
   if (!statements.length) return null;
@@ -25,13 +64,6 @@ export async function statementCards({ regime: { name: regime }, statements, ask
   const which = { regime, period: statement.period, statement: statement.number };
   const { adjustments, next } = await get("adjustments", { ...which, limit: MOST_ROWS });
 
-  const list = (label, rows, valueTitle, keep = () => true) =>
-    table(`${regime}/${id}/${label}`, {
-      label,
-      rows,
-      perPage: 10,
-      columns: changeColumns((row) => row, valueTitle).filter(keep),
-    });
   const about = [
     t("Issued {time}", { time: format.moment(format.timeOfEntry(id)) }),
     statement.source && ` · ${statement.source}`,
@@ -46,15 +78,14 @@ export async function statementCards({ regime: { name: regime }, statements, ask
       columns: [
         {
           title: t("Overridden by forcing"),
-          cell: (each) => said(each.summary, each.summary_code),
-          text: (each) => message(each.summary, each.summary_code),
+          cell: (each) => summaryView(regime, each),
+          text: (each) => summaryText(regime, each),
           class: "prose",
         },
       ],
     });
   const since = t("Adjustments since");
   return [
-    // A first statement's changes are its amounts.
     card(
       {
         id: "statement",
@@ -64,12 +95,7 @@ export async function statementCards({ regime: { name: regime }, statements, ask
       },
       copies(which, statements.slice(0, number), asked),
       overridden,
-      list(
-        t("Statement"),
-        statement.lines,
-        t("As issued"),
-        (_, n) => n !== 1 || statement.number > 1,
-      ),
+      linesTable(`${regime}/${id}/lines`, statement, { valueTitle: t("As issued") }),
       h(
         "div",
         { class: "as-data" },
@@ -80,7 +106,12 @@ export async function statementCards({ regime: { name: regime }, statements, ask
     card(
       { id: "adjustments", title: since },
       adjustments.length
-        ? list(since, adjustments, t("Restated to"))
+        ? table(`${regime}/${id}/adjustments`, {
+            label: since,
+            rows: adjustments,
+            perPage: 10,
+            columns: lineColumns(t("Restated to")),
+          })
         : empty(t("Nothing has changed since this statement.")),
       next &&
         h(
