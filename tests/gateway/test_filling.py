@@ -229,3 +229,14 @@ def test_a_jump_in_an_index_leads_to_both_of_its_values(live):
 
     (facts,) = doubted(live, "pe-vad", days[-1][:4])
     assert facts == [("pe-vad.index", "ipm", day) for day in (days[-1], days[-2])]
+
+
+def test_past_40_alike_results_a_page_counts_the_others_and_details_them_on_request(settling):
+    names = [f"U{number:02}" for number in range(42)]
+    settling.live.settle([*map(unit, names), *map(reading, names)])
+
+    page = settling.get("gaps/search", **SEPTEMBER, limit=1)
+    last = settling.get("gaps/search", **SEPTEMBER, subject="U41")
+
+    assert (page["types"], page["fillable"], page["unplaced"]) == ({"fact": 40, "more": 2}, 40, 0)
+    assert [gap["send"]["count"] for gap in last["gaps"]] == [719]

@@ -52,7 +52,11 @@ class Filling(BaseClient):
         start: int = 0,
         limit: int = 20,
     ) -> GapsPage:
-        """A page of `gaps`: those about a time, of a type, or with some words in a language."""
+        """A page of `gaps`: those about a time, of a type, or with some words in a language.
+
+        Past 40 results that await the same, each has one gap of the type more, unless its `subject`
+        is asked for.
+        """
         translator = Translator(language)
         work = partial(
             search_gaps,

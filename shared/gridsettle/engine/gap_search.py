@@ -15,6 +15,9 @@ from gridsettle.model.coverage import FoundGap, GapsPage
 from gridsettle.model.gaps import Gap, GapType
 from gridsettle.model.rulebook import Rulebook
 
+_MOST_RESULTS = 40
+"""Finding one result's gaps may read a month of hours, and a page has to come quickly."""
+
 
 def search_gaps(
     rulebook: Rulebook,
@@ -39,8 +42,15 @@ def search_gaps(
             stretch is None or _is_about(rulebook, gap, stretch)
         )
 
-    most = None if subject else MOST_ALIKE
-    listed = gaps(rulebook, period, subject, store, behind=behind, most_alike=most)
+    listed = gaps(
+        rulebook,
+        period,
+        subject,
+        store,
+        behind=behind,
+        most_alike=None if subject else MOST_ALIKE,
+        most_results=None if subject else _MOST_RESULTS,
+    )
     found = list(filter(fits, listed))
     types = Counter(each.type for each in found)
     found = [each for each in found if gap_type in (None, each.type)]

@@ -44,11 +44,13 @@ def gaps(
     *,
     behind: bool = False,
     most_alike: int | None = None,
+    most_results: int | None = None,
 ) -> list[Gap]:
     """Of one period or of all. A subject also takes in those that start with it, as a/b does a.
 
     `behind` says that there are events which the store does not reflect yet. Once a message has
-    given `most_alike` gaps, each further result that awaits it is one gap of the type more.
+    given `most_alike` gaps, or those of `most_results` results, each further result that awaits it
+    is one gap of the type more.
     """
     check_period(rulebook, period)
     pages = Pages(rulebook, store)
@@ -85,10 +87,12 @@ def gaps(
     ]
     # A remedy mostly reads what the rule did, so that is fetched in two round trips.
     runs = [stored.run for _, stored in provisional if stored.run and not is_dispute(stored.run)]
+    runs = runs[:most_results]
     pages.load(runs)
     pages.load(page for run in runs for page in _inputs(rulebook, pages, run))
     roll_ups = []
     alike: Counter[str] = Counter()
+    detailed: Counter[str] = Counter()
     for result, _ in provisional:
         held = Held(result.kind, result.subject, result.period)
         for reason in missing_of(result):
@@ -96,13 +100,15 @@ def gaps(
                 roll_ups.append((Gap(rulebook.name, "other", reason), held))
                 continue
             code = listing.remedied(reason)
-            if code and most_alike and alike[code] >= most_alike:
+            too_many = most_alike and alike[code] >= most_alike
+            if code and (too_many or detailed[code] == most_results):
                 listing.add(Gap(rulebook.name, "more", reason), held)
                 continue
             before = len(listing)
             for gap in listing.gaps_of(reason, held):
                 listing.add(gap, held)
             alike[code] += len(listing) - before
+            detailed[code] += 1
     if not listing.holds_any():
         for gap, held in roll_ups:
             listing.add(gap, held)
