@@ -14,7 +14,7 @@ const EXAMPLES = {
   minute: "2023-09-30 18:05",
 };
 
-/** The browser's own controls, which write dates as their user does, and the text that each takes. */
+/** The browser's own controls, which write dates as their user does, and what each takes. */
 const TIME = ["datetime-local", /^\d{4}-\d\d-\d\dT\d\d:\d\d/];
 const PICKERS = {
   day: ["date", /^\d{4}-\d\d-\d\d$/],
@@ -42,7 +42,8 @@ export const entryOf = (field, value = "") =>
 
 /** Gives the `value` as an event spells it, or else the `fault`. */
 export function valueOf(field, { text, means }) {
-  if (controlOf(field.name)?.validity.badInput) return { fault: t("This date is incomplete or does not exist.") };
+  if (controlOf(field.name)?.validity.badInput)
+    return { fault: t("This date is incomplete or does not exist.") };
   if (!text.trim()) return field.required ? { fault: t("This is required.") } : { value: "" };
   if (!isNumber(field)) return { value: text };
   const [value, other] = means ? [means] : readings(text);
