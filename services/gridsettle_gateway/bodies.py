@@ -18,11 +18,11 @@ from gridsettle.errors import GridsettleError
 from gridsettle.files import NamedFile, ReadOptions, read_events
 from gridsettle.model.events import Event
 from gridsettle.model.fields import MAX_NAME_LENGTH
-from gridsettle.model.messages import Coded, code_of, keep_code, message
+from gridsettle.model.messages import Coded, cause_of, code_of, keep_code, message
 from gridsettle.model.results import Refusal
 from gridsettle_gateway.arrays import array_items
 from gridsettle_gateway.guard import too_large
-from gridsettle_gateway.isolation import isolated
+from gridsettle_gateway.isolation import Reader, isolated
 from gridsettle_gateway.problems import ConcurrencyLimit
 
 MAX_FILES = 50
@@ -34,7 +34,9 @@ _MAX_UNPACKING = 16
 _AT_ONCE = 8
 _IDLE_SECONDS = 30
 
-_BODY, _JSON_BODY = "body", "body.json"
+_MAX_MAPPING_BYTES = 2**18
+
+_BODY, _JSON_BODY, _MAPPING = "body", "body.json", "mapping"
 
 
 class Refused(Struct, frozen=True, omit_defaults=True):
@@ -76,9 +78,10 @@ class Body:
     def events(self) -> Iterator[Event]:
         return (each for each in self.with_refusals() if isinstance(each, Event))
 
-    def with_refusals(self) -> Iterator[Event | Refusal]:
+    def with_refusals(self, read: Reader = read_events, **more: Any) -> Iterator[Event | Refusal]:
+        """`read` takes what `read_events` does, and `more`."""
         loose = self.is_loose
-        for each in self._outcomes():
+        for each in self._outcomes(read, more):
             if isinstance(each, Event):
                 if loose:
                     each.origin = None
@@ -96,12 +99,13 @@ class Body:
                 yield each
                 return
 
-    def _outcomes(self) -> Iterator[Event | Refusal]:
-        if len(self.files) == 1 and self.options == ReadOptions() and _is_array(self.files[0]):
+    def _outcomes(self, read: Reader, more: dict[str, Any]) -> Iterator[Event | Refusal]:
+        is_plain = read is read_events and self.options == ReadOptions()
+        if is_plain and len(self.files) == 1 and _is_array(self.files[0]):
             small = Path(str(self.files[0].path)).stat().st_size <= _SMALL_ARRAY_BYTES
             return array_items(*self.files) if small else isolated(array_items, *self.files)
         return isolated(
-            read_events, *self.files, options=self.options, notify=self.note, partial=self.partial
+            read, *self.files, options=self.options, notify=self.note, partial=self.partial, **more
         )
 
     def note(self, remark: str) -> None:
@@ -144,8 +148,25 @@ class Bodies:
                 ) from None
             except HTTPException as error:
                 raise too_large(self._max_bytes) if error.status_code == 413 else error from None
+            if (mapping := Path(folder, _MAPPING)).exists():
+                options = _loaded(mapping).overridden(**vars(options))
             limit = self._max_bytes * _MAX_UNPACKING
             yield Body([NamedFile(path, name, limit) for path, name in saved], options)
+
+
+def _loaded(path: Path) -> ReadOptions:
+    if path.stat().st_size > _MAX_MAPPING_BYTES:
+        raise too_large(_MAX_MAPPING_BYTES)
+    try:
+        return ReadOptions.load(path)
+    except RecursionError as error:
+        cause = str(error)
+    except GridsettleError as error:
+        coded = code_of(cause_of(error))
+        if not coded or coded.arguments.get("place") != str(path):
+            raise
+        cause = str(error).removeprefix(f"{path}: ")  # the gateway's folders are not the user's
+    raise GridsettleError(message("bad-mapping", "this is not a mapping: {cause}", cause=cause))
 
 
 def _impatient(request: Request[Any, Any, Any]) -> Request[Any, Any, Any]:
@@ -174,14 +195,16 @@ async def _save(request: Request[Any, Any, Any], folder: Path) -> list[tuple[Pat
         return [(folder / _BODY, _JSON_BODY if "json" in media_type else _BODY)]
 
     try:
-        parts = [part for _, part in (await request.form()).multi_items()]
+        named = list((await request.form()).multi_items())
     except (ClientException, ValueError, LookupError) as error:
         if getattr(error, "status_code", 400) != 400:
             raise
         raise GridsettleError(
             message("bad-form", "the form is malformed, or has over {most} files", most=MAX_FILES)
         ) from None
-    if not parts or not all(isinstance(part, UploadFile) for part in parts):
+    parts = [part for _, part in named]
+    mapping = next((part for name, part in named if _is_mapping(name, part)), None)
+    if parts in ([], [mapping]) or not all(isinstance(part, UploadFile) for part in parts):
         raise GridsettleError(
             message(
                 "not-a-file-part",
@@ -190,9 +213,17 @@ async def _save(request: Request[Any, Any, Any], folder: Path) -> list[tuple[Pat
         )
     saved = []
     for number, part in enumerate(parts):
-        async with await anyio.open_file(folder / str(number), "wb") as copy:
+        path = folder / (_MAPPING if part is mapping else str(number))
+        async with await anyio.open_file(path, "wb") as copy:
             while chunk := await part.read(2**20):
                 await copy.write(chunk)
         await part.close()
-        saved.append((folder / str(number), part.filename[-MAX_NAME_LENGTH:]))
+        if part is not mapping:
+            saved.append((path, part.filename[-MAX_NAME_LENGTH:]))
     return saved
+
+
+def _is_mapping(name: str, part: object) -> bool:
+    """By its file's name too, since a part of any name may hold events."""
+    is_toml = isinstance(part, UploadFile) and part.filename.lower().endswith(".toml")
+    return is_toml and name == _MAPPING

@@ -29,6 +29,7 @@ OPENAPI = OpenAPIConfig(
 )
 
 _FILE = {"type": "string", "format": "binary"}
+_MAPPING = _FILE | {"description": "A file named *.toml, as --mapping takes. The query beats it."}
 _EVENTS_BODY = {
     "required": True,
     "content": {
@@ -37,7 +38,11 @@ _EVENTS_BODY = {
         "text/csv": {"schema": {"type": "string"}},
         "application/octet-stream": {"schema": _FILE},
         "multipart/form-data": {
-            "schema": {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
+            "schema": {
+                "type": "object",
+                "properties": {"file": _FILE, "mapping": _MAPPING},
+                "required": ["file"],
+            }
         },
     },
 }
@@ -68,14 +73,17 @@ def openapi_document(app: Litestar, handlers: Sequence[HTTPRouteHandler]) -> Sch
         "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
     }
     problem = {"application/json": {"schema": {"$ref": f"{COMPONENTS}Problem"}}}
+    uploads = {
+        each.handler_name for each in handlers if "bodies" in each.parsed_fn_signature.parameters
+    }
     for path, operations in document["paths"].items():
-        for method, operation in operations.items():
+        for operation in operations.values():
             operation["responses"].pop("400", None)
             for status, text in _PROBLEMS.items():
                 operation["responses"][status] = {"description": text, "content": problem}
             if not is_open(path):
                 operation["security"] = [{}, {"token": []}]
-            if method == "post" and not path.endswith("/undo"):
+            if operation["operationId"] in uploads:
                 operation["requestBody"] = _EVENTS_BODY
     files = {media_type: {"schema": _FILE} for media_type in MEDIA_TYPES.values()}
     document["paths"]["/api/v1/export"]["get"]["responses"]["200"]["content"] = files

@@ -20,7 +20,6 @@ UNIT_PAGE = f"regimes/{REGIME}"
 STEP = "/period/2023-09/"
 DATA_PAGE = f"{UNIT_PAGE}{STEP}data"
 TABS = ("", "/parameters", "/alerts", "/rejects", f"{STEP}data", f"{STEP}gaps", f"{STEP}close")
-CSV = b"unit;start;energy_mwh\nU1;2023-09-01T05:00;1.234,5\nU1;2023-09-01T06:00;lots\n"
 
 
 def figure(page, value, subject="U1"):
@@ -90,38 +89,6 @@ def test_arrow_keys_move_through_a_chart(demo, visit):
         page.keyboard.press(key)
 
     expect(page.locator("#figure-title")).to_have_text("DEMO-CC1 · 12 Sept 2023, 22:00")
-
-
-def test_an_uploaded_file_shows_what_was_taken_and_refused(settling, visit):
-    settling.live.settle([unit()])
-    page = visit(settling, DATA_PAGE)
-    page.get_by_label("Action").select_option("check")
-
-    choose_file(page, "lecturas.csv", CSV)
-    expect(page.locator(".tally")).to_have_text("Would be taken1Refused1")
-    assert len(settling.stored(REGIME)) == 1
-    page.get_by_role("button", name="Publish").click()
-
-    expect(page.locator(".tally")).to_have_text("Taken1Refused1")
-    expect(page.get_by_role("row", name="lecturas.csv:3")).to_contain_text("'lots'")
-    go(page, UNIT_PAGE)
-    expect(figure(page, "energy_mwh")).to_have_text("1,234.5")
-
-
-def test_a_file_is_published_only_when_dropped_on_the_upload_page(bare, visit):
-    page = visit(bare)
-    drop = """text => {
-        const dataTransfer = new DataTransfer();
-        dataTransfer.items.add(new File([text], "unit.json"));
-        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-    }"""
-
-    for place, name in (("", "U1"), (DATA_PAGE, "U2")):
-        go(page, place)
-        page.evaluate(drop, json.dumps(unit(name)))
-
-    expect(page.locator(".tally")).to_have_text("Taken1Refused0")
-    assert [each["unit"] for each in bare.stored(REGIME)] == ["U2"]
 
 
 def test_a_parameter_is_tried_before_it_is_published(settling, visit):
@@ -259,6 +226,7 @@ def test_an_outage_is_announced_over_the_last_figures_and_then_ends(tmp_path, vi
 
 
 def test_it_asks_for_a_token_and_for_the_write_token_only_to_publish(live, visit):
+    live.serve(REGIME)
     gateway = Gateway(live, TOKENS)
     page = visit(gateway, DATA_PAGE)
 
@@ -269,13 +237,12 @@ def test_it_asks_for_a_token_and_for_the_write_token_only_to_publish(live, visit
     enter("Read or write token", "not-the-token")
     expect(page.get_by_role("alert")).to_contain_text("not accepted")
     enter("Read or write token", READ)
-    expect(page.get_by_label("Action").locator("option")).to_have_text(["What-if"])
     page.get_by_text("You can only read.").click()
     enter("Write token", WRITE)
-    expect(page.get_by_label("Action")).to_have_value("publish")
     choose_file(page, "unit.json", json.dumps(unit()).encode())
+    page.get_by_role("button", name="Publish").click()
 
-    expect(page.locator(".tally")).to_have_text("Taken1Refused0")
+    expect(page.locator("#published .tally")).to_have_text("New1Changed0")
 
 
 def test_a_third_partys_regime_gets_tables_a_chart_and_explanations(live, visit, tmp_path):

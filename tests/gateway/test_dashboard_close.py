@@ -41,6 +41,8 @@ def test_a_month_goes_from_nothing_to_a_statement_and_a_resettlement(analyst):
 
     user.press(page.locator(".checklist a").first)
     user.bring("mes.json", json.dumps(MONTH[:-1]).encode())
+    expect(user.button("Publicar")).to_be_enabled()
+    user.press(user.button("Publicar"))
     expect(user.verdict).to_contain_text("1 faltante")
     user.check("data")
     user.step("close")

@@ -166,17 +166,3 @@ def test_a_kind_says_how_long_its_declared_periods_are():
     types = (FiveMinutes, QuarterHour, HalfHour, Hour, Day, Month, None)
 
     assert list(map(_minutes, types)) == [5, 15, 30, 60, None, None, None]
-
-
-@pytest.mark.parametrize("action", ["check", "what-if"])
-def test_an_uploads_refusals_and_notes_are_translated(bare, visit, action):
-    rows = b"unit;start;energy_mwh;x\nU1;2023-09-01T05:00;1.234,5;1\nU1;2023-09-01T06:00;<b>;1\n"
-    page = visit(bare, "regimes/ar-generation/period/2023-09/data", locale="es-AR")
-    page.get_by_label("Acción").select_option(action)
-
-    chosen = {"name": "a.csv", "mimeType": "text/plain", "buffer": rows}
-    page.locator("input[type=file]").set_input_files(chosen)
-
-    expect(page.get_by_role("row", name="a.csv:3")).to_contain_text("'<b>'", timeout=20_000)
-    assert page.locator("ul.callout li").count()
-    assert not page.locator("main [lang=en]").count()

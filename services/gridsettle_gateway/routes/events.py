@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Annotated, Any
 
 from litestar import Request, post
+from litestar.params import QueryParameter
 from msgspec import Struct, structs
 
 from gridsettle.client import Receipt
@@ -16,6 +17,7 @@ from gridsettle.model.imports import Import, Preview, imported_before
 from gridsettle.model.messages import Coded, code_of, message
 from gridsettle.model.outcomes import Counts
 from gridsettle.model.results import Refusal
+from gridsettle_gateway import readings
 from gridsettle_gateway.backend import Backend, Injected
 from gridsettle_gateway.bodies import Bodies, Body, Refused, positioned
 from gridsettle_gateway.metrics import Metrics
@@ -50,6 +52,8 @@ class Intake(Struct, frozen=True, omit_defaults=True):
     """For each of `warnings`, its code and arguments."""
     preview: Preview | None = None
     """With `preview`: what they would do."""
+    reading: readings.Reading | None = None
+    """With `describe`."""
 
 
 @post("/events", status_code=200, summary="Publish events")
@@ -62,19 +66,32 @@ async def publish(
     check: Annotated[bool, described("Only check them: store nothing.")] = False,
     wait: Annotated[bool, described("Answer once they are settled, with counts.")] = False,
     preview: Annotated[bool, described("Only say what would change: store nothing.")] = False,
+    describe: Annotated[
+        bool, described("Only say how the files are read, even with `preview`: store nothing.")
+    ] = False,
+    period: Annotated[str | None, described("With `describe`: count events outside it.")] = None,
     merge: Annotated[bool, described("Change only the fields that a row gives.")] = False,
     keep_later: Annotated[
         bool, described("Leave each fact that was changed since these bytes were first imported.")
     ] = False,
+    name: Annotated[
+        str | None,
+        QueryParameter(
+            name="id", description="Names this upload, so that a repeat stores nothing."
+        ),
+    ] = None,
 ) -> Intake:
     """Takes a JSON array, JSON Lines or files, and answers once the good events are stored."""
+    if period and not describe:  # it must not pass for a filter
+        raise GridsettleError(message("period-needs-describe", "period: is only for describe"))
     sender = f"gateway, for {request.client.host}" if request.client else "gateway"
     async with bodies.receive(request, options) as body:
-        body.partial = merge
         taking = _Taking(body, backend, keep_later=keep_later, merge=merge)
+        if describe:
+            return await backend.run(lambda: taking.describe(period))
         if preview or check:
             return await backend.run(taking.preview if preview else taking.check)
-        receipt = await backend.run(lambda: taking.publish(sender))
+        receipt = await backend.run(lambda: taking.publish(sender, name))
     metrics.events.labels("taken").inc(receipt.taken)
     metrics.events.labels("refused").inc(len(receipt.refused))
     return taking.answer(await backend.settled(receipt) if wait else receipt)
@@ -84,6 +101,7 @@ class _Taking:
     """One request's events."""
 
     def __init__(self, body: Body, backend: Backend, *, keep_later: bool, merge: bool) -> None:
+        body.partial = merge
         self._body = body
         self._backend = backend
         self._keep_later = keep_later
@@ -94,6 +112,10 @@ class _Taking:
 
     def check(self) -> Intake:
         return self._intake(sum(isinstance(each, Event) for each in self._read()), [], [])
+
+    def describe(self, period: str | None) -> Intake:
+        self._types, reading = readings.describe(self._body, period)
+        return structs.replace(self._intake(self._types.total(), [], []), reading=reading)
 
     def preview(self) -> Intake:
         def limited() -> Iterator[Event | Refusal]:
@@ -113,9 +135,9 @@ class _Taking:
         intake = self._intake(self._types.total(), tried.refused, warnings)
         return structs.replace(intake, preview=tried)
 
-    def publish(self, sender: str) -> Receipt:
+    def publish(self, sender: str, name: str | None) -> Receipt:
         return self._backend.publish(
-            self._read(), keep_later=self._keep_later, merge=self._merge, sender=sender
+            self._read(), keep_later=self._keep_later, merge=self._merge, sender=sender, id=name
         )
 
     def answer(self, receipt: Receipt) -> Intake:

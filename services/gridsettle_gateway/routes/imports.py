@@ -15,12 +15,13 @@ from gridsettle.errors import GridsettleError
 from gridsettle.model.imports import Import, Preview, SheetFormat, StandingFact, for_json
 from gridsettle.model.messages import message
 from gridsettle.publishing.facts import FactQuery
+from gridsettle.regimes import registry
 from gridsettle.regimes.translations import ENGLISH
 from gridsettle_gateway.backend import Backend, Injected, blocking
 from gridsettle_gateway.guard import checked_query
 from gridsettle_gateway.problems import ConcurrencyLimit
 from gridsettle_gateway.routes.exports import MEDIA_TYPES, file_chunks
-from gridsettle_gateway.routes.parameters import Language, Limit, described
+from gridsettle_gateway.routes.parameters import AnyRegime, Language, Limit, described
 
 _BAD_CURSOR = message("bad-facts-cursor", "cursor: is not the `next` of a page of these facts")
 
@@ -114,13 +115,22 @@ def imports(
         int | None, QueryParameter(description="The `next` of the page before.", ge=1)
     ] = None,
     limit: Annotated[int, QueryParameter(description="At most so many.", ge=1, le=1000)] = 100,
+    regime: AnyRegime = None,
+    search: Annotated[
+        str, QueryParameter(description="Words in the file's name or the sender.", max_length=200)
+    ] = "",
 ) -> ImportsPage:
     """The newest first, each with what it did."""
-    last = backend.register.last_number()
-    newest = min(cursor or last, last)
-    rest = max(newest - limit, 0)
-    found = backend.register.read({*range(rest + 1, newest + 1)}) if newest else []
-    return ImportsPage(found[::-1], rest or None)
+    register = backend.register
+    if regime or search:
+        registry.regime_names(regime)
+        numbers = [each for each in register.matching(regime, search) if each <= (cursor or each)]
+    else:
+        last = register.last_number()
+        newest = min(cursor or last, last)
+        numbers = list(range(max(newest - limit, 1), newest + 1))
+    found = register.read(set(numbers[-limit:])) if numbers else []
+    return ImportsPage(found[::-1], numbers[-limit - 1] if len(numbers) > limit else None)
 
 
 @post("/imports/{number:int}/undo", status_code=200, summary="Take an import back")

@@ -24,12 +24,14 @@ class Publishing(BaseClient):
         keep_later: bool = False,
         merge: bool = False,
         sender: str | None = None,
+        id: str | None = None,  # noqa: A002  (as a closing names it)
     ) -> Receipt:
         """Check events and store the good ones, in order. Those of each file are an import.
 
         `keep_later` leaves each fact that was changed since the file's bytes were first imported.
         `merge` changes only the fields that a row gives: read the file with `partial=True`.
         `sender` is recorded with an import, in place of this user and host.
+        `id` names this call: a repeat of it, from any client, stores nothing and gives its receipt.
         """
         return Sending(
             self._connection,
@@ -38,7 +40,7 @@ class Publishing(BaseClient):
             keep_later=keep_later,
             merge=merge,
             sender=sender,
-        ).send(events)
+        ).send(events, id)
 
     def preview(
         self, events: Iterable[Input] | Frame, *, keep_later: bool = False, merge: bool = False

@@ -5,6 +5,7 @@ What an import did is each regime's to say, and is read from its pages.
 
 import json
 from collections import Counter
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any, Literal
 
@@ -22,19 +23,26 @@ from gridsettle.regimes import registry
 from gridsettle.streams.connection import Connection, script
 from gridsettle.streams.keys import DATA, Keys, imports_key
 from gridsettle.streams.log import Log
+from gridsettle.streams.outcomes import Stretch
 from gridsettle.streams.state import read_state
 from gridsettle.streams.store import RedisStore
 
 _RECENT_NOTES = 300
+_NOTES_SEARCHED = 10_000
+"""For an id. A file sent under one leaves about five."""
 
 
-class Opened(Struct, tag="opened"):
+class Opened(Struct, tag="opened", omit_defaults=True):
     file: str
     sha256: str
     time_ms: int
     sender: str
     options: dict[str, Any]
     repeats: int | None
+    id: str = ""
+    """Its sender's name for all that went with it."""
+    part: str = ""
+    """Which file of those it is."""
 
 
 class Reached(Struct, tag="reached"):
@@ -51,7 +59,23 @@ class Ended(Struct, tag="ended"):
     last_ids: dict[str, str]
 
 
-_decode_note = msgspec.json.Decoder(Opened | Reached | Ended).decode
+class Sent(Struct):
+    digest: str
+    stretches: dict[str, list[Stretch]]
+    imports: list[int]
+
+
+class Attempt(Struct, tag="attempt", omit_defaults=True):
+    """A sender claims the sending of an id, is still at it, or has done with it."""
+
+    id: str
+    attempt: int
+    sender: str
+    over: bool = False
+    sent: Sent | None = None
+
+
+_decode_note = msgspec.json.Decoder(Opened | Reached | Ended | Attempt).decode
 
 
 class _Noted(Struct):
@@ -71,8 +95,32 @@ class Register:
         """`above` is the last number that a regime has seen: a failover may have lost it here."""
         return entry_order(self._note([self._stream], [_encoded(note), above]).decode())[0]
 
-    def add(self, note: Reached | Ended) -> None:
+    def add(self, note: Reached | Ended | Attempt) -> None:
         self._note([self._stream], [_encoded(note)])
+
+    def follow(self, name: str) -> Iterator[list[tuple[int, Opened | Attempt]]]:
+        """The notes about an id, each with the last number then: those so far, then any more."""
+        entries = self._connection.xrevrange(self._stream, count=_NOTES_SEARCHED)[::-1]
+        after = "0-0"
+        while True:
+            after = entries[-1][0].decode() if entries else after
+            yield [
+                (entry_order(entry_id.decode())[0], note)
+                for entry_id, fields in entries
+                if isinstance(note := _decode_note(fields[DATA]), Opened | Attempt)
+                and note.id == name
+            ]
+            entries = self._connection.xrange(self._stream, f"({after}")
+
+    def matching(self, regime: str | None, search: str) -> list[int]:
+        """The imports that reached a regime, with these words in their file or sender."""
+        words = search.casefold().split()
+        return [
+            number
+            for number, each in self._noted(None).items()
+            if regime is None or regime in each.regimes
+            if all(word in f"{each.opened.file} {each.opened.sender}".casefold() for word in words)
+        ]
 
     def last_number(self) -> int:
         last = self._connection.xrevrange(self._stream, count=1)
@@ -128,7 +176,7 @@ class Register:
                 number = entry_order(entry_id.decode())[0]
                 if numbers is None or number in numbers:
                     noted[number] = _Noted(note)
-            elif its := noted.get(note.number):
+            elif not isinstance(note, Attempt) and (its := noted.get(note.number)):
                 its.ended = note if isinstance(note, Ended) else None
                 if isinstance(note, Reached) and note.regime not in its.regimes:
                     its.regimes.append(note.regime)

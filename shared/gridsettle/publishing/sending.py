@@ -20,6 +20,7 @@ from gridsettle.model.origins import InputFile, Origin
 from gridsettle.model.results import Refusal
 from gridsettle.model.statements import Close
 from gridsettle.publishing.marking import Marker, taken
+from gridsettle.publishing.once import Once
 from gridsettle.publishing.receipts import Receipt
 from gridsettle.publishing.register import Ended, Opened, Reached, Register
 from gridsettle.streams.connection import Connection, script, server_errors
@@ -72,12 +73,21 @@ class Sending:
         self._imports: dict[InputFile, _Open] = {}
         self._importable: dict[str, bool] = {}
         self._warnings: list[str] = []
+        self._once: Once | None = None
 
-    def send(self, events: Iterable[Input] | Frame) -> Receipt:
+    def send(self, events: Iterable[Input] | Frame, name: str | None = None) -> Receipt:
+        good = taken(events, self._refused.append, keep_later=self._keep_later, merge=self._merge)
+        if name is None:
+            return self._send(good)
+        self._once = Once(self._register, name, self._keep_later, self._merge)
+        with server_errors(self._url):
+            return self._once.publish(good, self._refused, self._send)
+
+    def _send(self, events: Iterable[Event]) -> Receipt:
         refuse = self._refused.append
         try:
             with server_errors(self._url):
-                for event in taken(events, refuse, keep_later=self._keep_later, merge=self._merge):
+                for event in events:
                     entry = (
                         self._entry(event, event.origin.file) if event.origin else event.to_json()
                     )
@@ -164,7 +174,8 @@ class Sending:
                 {**file.options, **{name: True for name in chosen if chosen[name]}},
                 self._register.first_of(file.sha256, regime),
             )
-            number = self._register.open(note, self._register.pages(regime).get(META).last_import)
+            above, once = self._register.pages(regime).get(META).last_import, self._once
+            number = once.open(file, note, above) if once else self._register.open(note, above)
         except NoPermissionError:
             reason = message("imports-forbidden", "this user may not write the list of imports")
             self._send_loose(regime, reason)
