@@ -10,7 +10,7 @@ from gridsettle.files import NamedFile, ReadOptions, TableReading, read_events
 from gridsettle.files.formats.archives import files_in
 from gridsettle.files.formats.grids import BrokenRow
 from gridsettle.files.formats.sources import FAILURES, Source, opened
-from gridsettle.files.tables.description import _excerpt, _private_columns
+from gridsettle.files.tables.description import excerpt, private_columns
 from gridsettle.files.tables.finder import TableFinder, Unread
 from gridsettle.files.tables.row_types import all_row_types, row_type_asked_for
 from gridsettle.model.events import Event
@@ -87,7 +87,7 @@ def _rows_in(
         if isinstance(each, Unread):
             continue
         table, remarks = each
-        private = _private_columns(table.header, table.plans, options)
+        private = private_columns(table.header, table.plans, options)
         for block in table.header.grid.blocks():
             if isinstance(block, BrokenRow):
                 continue
@@ -96,7 +96,7 @@ def _rows_in(
                 is_safe = not private or len(row) == len(table.header.cells)
                 if is_safe and (place := remarks.where(line)) in places:
                     cells = enumerate(row[:_CELLS_QUOTED])
-                    yield place, ["" if at in private else _excerpt(cell) for at, cell in cells]
+                    yield place, ["" if at in private else excerpt(cell) for at, cell in cells]
 
 
 def _ignore(remark: str) -> None:

@@ -80,7 +80,7 @@ def _outline(
     name: str, sha256: str, header: Header, plans: Sequence[Plan], options: ReadOptions
 ) -> TableReading:
     """What is known of a table before any row is read."""
-    private = _private_columns(header, plans, options)
+    private = private_columns(header, plans, options)
     return TableReading(
         file=_encodable(name),
         sha256=sha256,
@@ -89,7 +89,7 @@ def _outline(
         headers=[_encodable(tidy(cell)) for cell in header.cells],
         first_rows=[
             [
-                "" if at in private else _excerpt(cell)
+                "" if at in private else excerpt(cell)
                 for at, cell in enumerate(row[: len(header.cells)])
             ]
             for row in header.sample[:_ROWS_SHOWN]
@@ -108,7 +108,7 @@ def _outline(
     )
 
 
-def _private_columns(header: Header, plans: Sequence[Plan], options: ReadOptions) -> set[int]:
+def private_columns(header: Header, plans: Sequence[Plan], options: ReadOptions) -> set[int]:
     """Also by any type's names, since a table's type may be unknown or wrongly guessed."""
     names = {folded(name) for row_type in all_row_types() for name in row_type.private}
     names |= {folded(column) for column, name in options.map.items() if folded(name) in names}
@@ -118,7 +118,7 @@ def _private_columns(header: Header, plans: Sequence[Plan], options: ReadOptions
     return found
 
 
-def _excerpt(cell: Cell) -> str:
+def excerpt(cell: Cell) -> str:
     text = f"{cell:f}" if type(cell) is Decimal and abs(cell.adjusted()) < 40 else str(cell)
     return _encodable(text[:_CHARACTERS_SHOWN] + "…" * (len(text) > _CHARACTERS_SHOWN))
 
