@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from gridsettle.client import Receipt as Receipt
     from gridsettle.compare.answers import Difference as Difference
     from gridsettle.compare.answers import Reconciliation as Reconciliation
+    from gridsettle.compare.answers import StatementColumn as StatementColumn
     from gridsettle.compare.answers import WhatIf as WhatIf
     from gridsettle.errors import ClosingRefusedError as ClosingRefusedError
     from gridsettle.errors import GridsettleError as GridsettleError
@@ -34,6 +35,9 @@ if TYPE_CHECKING:
     from gridsettle.history.answers import History as History
     from gridsettle.history.answers import HistoryEntry as HistoryEntry
     from gridsettle.history.answers import Origin as Origin
+    from gridsettle.model.coverage import Coverage as Coverage
+    from gridsettle.model.coverage import Draft as Draft
+    from gridsettle.model.coverage import GapsPage as GapsPage
     from gridsettle.model.gaps import Checklist as Checklist
     from gridsettle.model.gaps import Gap as Gap
     from gridsettle.model.gaps import Held as Held
@@ -69,11 +73,14 @@ _HOMES = {
     "ClosingRefusedError": "errors",
     "Coded": "model.messages",
     "Counts": "model.outcomes",
+    "Coverage": "model.coverage",
     "Difference": "compare.answers",
+    "Draft": "model.coverage",
     "Explanation": "explain.answers",
     "FactChange": "model.imports",
     "FactList": "model.imports",
     "Gap": "model.gaps",
+    "GapsPage": "model.coverage",
     "GridsettleError": "errors",
     "Held": "model.gaps",
     "History": "history.answers",
@@ -98,6 +105,7 @@ _HOMES = {
     "Settlement": "settlement",
     "StandingFact": "model.imports",
     "Statement": "model.statements",
+    "StatementColumn": "compare.answers",
     "Translator": "regimes.translations",
     "Undone": "model.imports",
     "UnknownFigureError": "errors",
