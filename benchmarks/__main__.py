@@ -26,7 +26,7 @@ def main(*measures: str, runs: int = 3, units: int = 900) -> None:
     """Run the benchmarks and print their medians. A wrong result stops the run.
 
     Args:
-        measures: Any of month, unit-order, losses, steady, scaling, history, commands.
+        measures: Any of month, unit-order, losses, steady, scaling, history, import, commands.
             Default: all.
         runs: How many times to run each.
         units: The size of the fleet. The targets are set for 900.

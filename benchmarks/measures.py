@@ -251,22 +251,50 @@ print(sum(len([Decimal(cell) for cell in row[3:]]) for row in rows))
 """
 
 
+def _files(month: Generation, folder: str) -> tuple[Path, Path]:
+    units, readings = Path(folder, "units.csv"), Path(folder, "readings.csv")
+    for path, rows in ((units, month.register()), (readings, month.readings())):
+        with path.open("w", newline="") as file:
+            first = next(rows)
+            table = csv.DictWriter(file, list(first))
+            table.writeheader()
+            table.writerow(first)
+            table.writerows(rows)
+    return units, readings
+
+
 def command_line(month: Generation) -> Figures:
     with tempfile.TemporaryDirectory(prefix="gridsettle-bench-") as folder:
-        units, readings = Path(folder, "units.csv"), Path(folder, "readings.csv")
-        for path, rows in ((units, month.register()), (readings, month.readings())):
-            with path.open("w", newline="") as file:
-                first = next(rows)
-                table = csv.DictWriter(file, list(first))
-                table.writeheader()
-                table.writerow(first)
-                table.writerows(rows)
+        units, readings = _files(month, folder)
         yield "bare csv s", _command([sys.executable, "-c", _BARE_READ, str(readings)])[0]
         settle = [*GRIDSETTLE, "settle", str(units), str(readings), "--kind=market-month", "--json"]
         seconds, output = _command(settle)
     check(msgspec.json.Decoder(Result).decode_lines(output), month.expected())
     yield "settle s", seconds
     yield "help s", median(_command([*GRIDSETTLE, "--help"])[0] for _ in range(7))
+
+
+def imported_month(month: Generation) -> Figures:
+    """The month as one file: what origins cost, finding a missing hour in it, and its undo."""
+    with rig(month.regime) as bench, tempfile.TemporaryDirectory() as folder:
+        service = bench.start("gridsettle")
+        until(lambda: bench.is_reading("gridsettle"))
+        files = map(str, _files(month, folder))
+        _command([*GRIDSETTLE, "publish", *files, "--wait"], bench.environment)
+        bench.check(month.expected())
+        yield "import server B", bench.redis.info("memory")["used_memory"] / len(month)
+
+        hour = {name: month.reading(1, 1)[name] for name in ("type", "unit", "start")}
+        bench.client.wait(bench.client.publish([hour | {"retract": True}]))
+        bench.rest()
+        gaps = [*GRIDSETTLE, "gaps", month.regime, "2023-10", "--json"]
+        seconds, output = _command(gaps, bench.environment)
+        require(hour["start"].encode() in output, "gaps did not name the missing hour")
+        yield "gaps s", seconds
+
+        yield "undo s", _seconds(lambda: bench.client.wait(bench.client.undo(2)))
+        require(not any(bench.client.results(kind="unit-hour")), "the undo left an hour")
+        yield "undo MB", peak_megabytes(service)
 
 
 MEASURES: dict[str, Callable[[Generation], Figures]] = {
@@ -276,5 +304,6 @@ MEASURES: dict[str, Callable[[Generation], Figures]] = {
     "steady": steady_load,
     "scaling": scaling,
     "history": long_history,
+    "import": imported_month,
     "commands": command_line,
 }

@@ -55,6 +55,7 @@ if TYPE_CHECKING:
     from gridsettle.model.results import Refusal as Refusal
     from gridsettle.model.results import Result as Result
     from gridsettle.model.statements import Adjustment as Adjustment
+    from gridsettle.model.statements import NextStatement as NextStatement
     from gridsettle.model.statements import Statement as Statement
     from gridsettle.regimes.catalogues import CatalogueUpdate as CatalogueUpdate
     from gridsettle.regimes.catalogues import update_catalogue as update_catalogue
@@ -89,6 +90,7 @@ _HOMES = {
     "Link": "explain.answers",
     "Movement": "explain.answers",
     "NamedFile": "files",
+    "NextStatement": "model.statements",
     "Node": "explain.answers",
     "NotKeptError": "errors",
     "Obstacle": "model.gaps",

@@ -98,7 +98,7 @@ async def close(
 ) -> Statement:
     """Answers with the statement or re-settlement, once it is issued. It takes no body.
 
-    A repeat with the same `id` and `digest` gives the first outcome, a refusal too, and issues
+    A repeat with the same `id` gives the first outcome, a refusal too, and issues
     nothing more. After a 503 the order may still stand, so send the same again.
     """
     source = (source or "").strip() or None

@@ -12,7 +12,7 @@ from gridsettle.engine.gaps import MOST_ALIKE, gaps
 from gridsettle.errors import EventError, ServerError
 from gridsettle.history import statements
 from gridsettle.model.gaps import Checklist, Gap
-from gridsettle.model.statements import PINNED, Adjustment, NextStatement, Statement
+from gridsettle.model.statements import Adjustment, NextStatement, Statement
 from gridsettle.publishing.receipts import Receipt
 from gridsettle.regimes import registry
 from gridsettle.regimes.translations import Translator
@@ -36,12 +36,11 @@ class Closing(Publishing):
         `force` is not set. After a `ServerError` from waiting, the order still stands: a call with
         the same `id` then gives its outcome, and issues nothing more.
 
-        With the `digest` of `next_statement`, it issues that very statement or is refused. The
-        digest is part of the order's name, so a repeat needs both.
+        With the `digest` of `next_statement`, it issues that very statement or is refused.
         """
         (name,) = registry.regime_names(regime)
         order = {"type": f"{name}.close", "period": period, "force": force, "source": source}
-        order["id"] = (id or uuid.uuid4().hex) + ("" if digest is None else PINNED + digest)
+        order |= {"id": id or uuid.uuid4().hex, "digest": digest}
         receipt = self.publish([order])
         if receipt.refused:
             raise EventError(receipt.refused[0].reason)

@@ -23,7 +23,7 @@ from gridsettle.model.gaps import Checklist, Obstacle
 from gridsettle.model.messages import Message, message, plural
 from gridsettle.model.results import Refusal, Result
 from gridsettle.model.rulebook import Rulebook
-from gridsettle.model.statements import PINNED, NextStatement, Statement
+from gridsettle.model.statements import NextStatement, Statement
 
 _EXAMPLES = 3
 
@@ -86,8 +86,7 @@ class Closer:
             self._pages.put(key, {"event": order.event})
         found, lines = self.prepare(period)
         number = self._meta.closed.get(period, 0) + 1
-        _, pinned, digest = (order.id or "").rpartition(PINNED)
-        moved = pinned and digest != _digest(found, number, lines)
+        moved = order.digest is not None and order.digest != _digest(found, number, lines)
         if refusal := _moved(period) if moved else _refusal(found, force=order.force):
             changes.refusals.append(Refusal(order.event, in_field("period", refusal)))
             return

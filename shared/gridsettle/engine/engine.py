@@ -110,7 +110,9 @@ class Engine:
             if isinstance(last, Undo):
                 changes.counted += self._undoer.order(meta.cause, last.number)
             elif isinstance(last, Event) and isinstance(order := last.fact, Close):
-                meta.closing = Closing(meta.cause, order.period, order.force, last.source, order.id)
+                meta.closing = Closing(
+                    meta.cause, order.period, order.force, last.source, order.id, order.digest
+                )
                 changes.counted += 1
         while True:
             if (undoing := meta.undoing) and not undoing.paused and not meta.upgrade:

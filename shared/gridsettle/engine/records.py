@@ -383,6 +383,7 @@ class Closing(Struct):
     force: bool
     source: str | None
     id: str | None = None
+    digest: str | None = None
 
 
 class Scope(NamedTuple):

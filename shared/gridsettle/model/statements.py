@@ -13,8 +13,6 @@ from gridsettle.model.results import Result
 _PERIOD = Pattern(
     "[0-9]{4}(-[0-9A-Z]{1,4}){0,2}", message("a-period", "a period such as 2023-09 or 2017")
 )
-PINNED = "@sha256:"
-"""In an order's id, this comes before the digest of the only statement that it may issue."""
 
 
 class Close(Fact, frozen=True):
@@ -29,6 +27,8 @@ class Close(Fact, frozen=True):
     """Whether to issue it even though the period is not ready."""
     id: str | None = None
     """Any name for this order. With one, it is carried out once however often it is sent."""
+    digest: str | None = None
+    """That of a previewed statement. With one, the order issues that very statement or none."""
 
 
 class Statement(Struct, frozen=True):

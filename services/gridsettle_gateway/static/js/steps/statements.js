@@ -1,6 +1,5 @@
 // A closed period's statements, their copies to send, and the adjustments against each.
 
-import { MOST_ROWS, get } from "../api.js";
 import { kindOf, kindTitle, leadKind, regimeNamed, unitOf, valueLabel } from "../catalogue.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
@@ -10,7 +9,7 @@ import { choice, exportButtons } from "../parts/controls.js";
 import { changeColumns, delta, digits, movedValue, remarks } from "../parts/figures.js";
 import { subjectName, summaryText, summaryView } from "../parts/gaps.js";
 import { badge, card, empty } from "../parts/notices.js";
-import { table } from "../parts/table.js";
+import { serverTable, table } from "../parts/table.js";
 import { periodText } from "../periods.js";
 
 export const statementName = (number) =>
@@ -62,7 +61,6 @@ export async function statementCards({ regime: { name: regime }, statements, ask
   const statement = statements[number - 1];
   const { id } = statement;
   const which = { regime, period: statement.period, statement: statement.number };
-  const { adjustments, next } = await get("adjustments", { ...which, limit: MOST_ROWS });
 
   const about = [
     t("Issued {time}", { time: format.moment(format.timeOfEntry(id)) }),
@@ -105,20 +103,13 @@ export async function statementCards({ regime: { name: regime }, statements, ask
     ),
     card(
       { id: "adjustments", title: since },
-      adjustments.length
-        ? table(`${regime}/${id}/adjustments`, {
-            label: since,
-            rows: adjustments,
-            perPage: 10,
-            columns: lineColumns(t("Restated to")),
-          })
-        : empty(t("Nothing has changed since this statement.")),
-      next &&
-        h(
-          "p",
-          { class: "callout" },
-          t("Only the first {count} are listed.", { count: format.count(MOST_ROWS) }),
-        ),
+      (await serverTable(`${regime}/${id}/adjustments`, {
+        label: since,
+        route: "adjustments",
+        filters: which,
+        perPage: 10,
+        columns: () => lineColumns(t("Restated to")),
+      })) ?? empty(t("Nothing has changed since this statement.")),
     ),
   ];
 }
