@@ -8,6 +8,12 @@ import pytest
 LOCALES = {"en": "en-GB", "es": "es-AR", "it": "it-IT"}
 WIDE, NARROW = 1280, 380
 _MOST_TABS = 200
+_WAY_TO = """element => {
+    const here = document.activeElement;
+    if (element === here) return null;
+    const isBehind = here.compareDocumentPosition(element) === Node.DOCUMENT_POSITION_PRECEDING;
+    return isBehind ? "Shift+Tab" : "Tab";
+}"""
 
 
 def watch(page, gateway, faults):
@@ -45,12 +51,12 @@ class Analyst:
         return self.page.get_by_role("button", name=name, exact=True)
 
     def tab_to(self, target):
-        """Fails if the Tab key never gets there."""
+        """Fails if Tab, or Shift+Tab for what lies behind, never gets there."""
         target.wait_for(state="attached")
         for _ in range(_MOST_TABS):
-            if target.evaluate("element => element === document.activeElement"):
+            if not (key := target.evaluate(_WAY_TO)):
                 return
-            self.page.keyboard.press("Tab")
+            self.page.keyboard.press(key)
         pytest.fail(f"the keyboard does not reach {target}")
 
     def press(self, target):
@@ -60,6 +66,13 @@ class Analyst:
     def type(self, target, text):
         self.tab_to(target)
         self.page.keyboard.type(text)
+
+    def choose(self, select, label):
+        """Opens the list and goes down it, so that no option on the way is chosen."""
+        self.tab_to(select)
+        place = select.locator("option").all_inner_texts().index(label)
+        for key in ("Space", "Home", *["ArrowDown"] * place, "Enter"):
+            self.page.keyboard.press(key)
 
     def bring(self, name, content):
         """Chooses a file in the page's drop, from the keyboard."""
