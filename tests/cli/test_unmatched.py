@@ -76,7 +76,7 @@ def test_tail_warns_and_goes_on_following(september):
             "--regime pe-vad --all-dates --subject Enell",
             "the subject 'Enell'. The nearest are: enel, ",
         ),
-        ("--regime ar-generation --on 1990-01-01", "the period '1990-01-01'. "),
+        ("--regime ar-generation --on 1989-12-31", "the period '1989-12-31'. "),
     ],
 )
 def test_parameters_warn(september, flags, warning):
