@@ -101,3 +101,6 @@ export const subject = (text) =>
     .split("/")
     .map((part) => part.replace(/%2F|%25/g, decodeURIComponent))
     .join(" › ");
+
+/** A total has the subject `all`. */
+export const subjectName = (text) => (text === "all" ? t("All subjects") : subject(text));

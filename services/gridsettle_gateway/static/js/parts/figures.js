@@ -34,7 +34,8 @@ export const digits = (result, name) =>
     format.decimal(result.values[name]),
   );
 
-export const identity = (result) => `${format.subject(result.subject)} · ${periodText(result)}`;
+export const identity = (result) =>
+  `${format.subjectName(result.subject)} · ${periodText(result)}`;
 
 export function figure(result, name, { unit = false, linked = true, noted = true } = {}) {
   const value = result.values[name];

@@ -22,10 +22,6 @@ export const gapType = (type) =>
     more: t("Several gaps"),
   })[type] ?? t("Awaited");
 
-/** A total has the subject `all`. */
-export const subjectName = (subject) =>
-  subject === "all" ? t("All subjects") : format.subject(subject);
-
 /** A gap's or an obstacle's summary, less the names and commands meant for the command line. */
 export function summaryText(regime, { type, summary, summary_code: coded }) {
   if (type === "unsettled") return t("Data is still being settled, so the figures may change.");
@@ -36,7 +32,7 @@ export function summaryText(regime, { type, summary, summary_code: coded }) {
         .split(" / ")
         .map((each) => kindTitle({ regime, kind: each }))
         .join(" / "),
-      subject && subjectName(subject),
+      subject && format.subjectName(subject),
       format.period(period),
     ]
       .filter(Boolean)
@@ -78,7 +74,7 @@ export const gapView = (gap, wanted, fields) =>
 function held({ holds_up: results, held: all }) {
   const named = results
     .slice(0, HELD_NAMED)
-    .map((each) => `${subjectName(each.subject)} · ${format.period(each.period)}`);
+    .map((each) => `${format.subjectName(each.subject)} · ${format.period(each.period)}`);
   const rest = named.length ? all - named.length : 0;
   return [...new Set(named), rest > 0 && t("and {count} more", { count: format.count(rest) })]
     .filter(Boolean)

@@ -46,8 +46,8 @@ export function factsTable(id, label, words, facts, count = facts.length) {
         return `${words.field(type, name)}: ${was}${value(after, name)}`;
       });
   };
-  const origin = ({ before, origin: place }) =>
-    place ? `${t("Import {number}", place)} · ${place.file}:${place.line}` : !before && t("New");
+  const origin = ({ origin: place }) =>
+    place ? `${t("Import {number}", place)} · ${place.file}:${place.line}` : "–";
   const columns = [
     {
       title: t("Fact"),

@@ -6,7 +6,6 @@ import * as format from "../format.js";
 import { locale, t } from "../language.js";
 import { button } from "../parts/actions.js";
 import { select } from "../parts/controls.js";
-import { subjectName } from "../parts/gaps.js";
 import { card, empty, refusal } from "../parts/notices.js";
 import { choose, figureAddress } from "../route.js";
 import { showGaps } from "./gaps-list.js";
@@ -111,7 +110,7 @@ function grid({ regime }, state, { columns, rows, divisible }) {
       columns.length > 1 ? short(text) : names[n],
     );
   const line = ({ subject, complete, cells }, row) => {
-    const name = subjectName(subject);
+    const name = format.subjectName(subject);
     const whole = `${name}: ${complete ? t("Nothing missing here") : t("Has gaps")}`;
     const cell = ({ state: is, figure }, n) => {
       const open = GAPPED.includes(is)

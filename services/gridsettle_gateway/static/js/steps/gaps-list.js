@@ -7,7 +7,7 @@ import { language, t } from "../language.js";
 import { button } from "../parts/actions.js";
 import { input, select } from "../parts/controls.js";
 import { askDialog, openDialog } from "../parts/dialog.js";
-import { gapType, gapView, labelOf, subjectName, summaryView } from "../parts/gaps.js";
+import { gapType, gapView, labelOf, summaryView } from "../parts/gaps.js";
 import { card, empty, refusal } from "../parts/notices.js";
 import { GAPS_SHOWN } from "../period/standing.js";
 import { choose, redraw } from "../route.js";
@@ -42,7 +42,7 @@ export async function listCard(context, forms) {
         content,
       ),
     );
-  const chosen = [subject && subjectName(subject), within && format.period(within)];
+  const chosen = [subject && format.subjectName(subject), within && format.period(within)];
   const narrowed = h(
     "div",
     { class: "zoom", hidden: !filtered },

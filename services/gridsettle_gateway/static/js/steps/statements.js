@@ -7,7 +7,7 @@ import { t } from "../language.js";
 import { downloadButton } from "../parts/actions.js";
 import { choice, exportButtons } from "../parts/controls.js";
 import { changeColumns, delta, digits, movedValue, remarks } from "../parts/figures.js";
-import { subjectName, summaryText, summaryView } from "../parts/gaps.js";
+import { summaryText, summaryView } from "../parts/gaps.js";
 import { badge, card, empty } from "../parts/notices.js";
 import { serverTable, table } from "../parts/table.js";
 import { periodText } from "../periods.js";
@@ -43,7 +43,7 @@ function lineColumns(valueTitle, { linked = true, changes = true } = {}) {
       return h("small", valueLabel(line, name), " ", amount, " ", unitOf(line, name));
     };
     return [
-      `${subjectName(line.subject)} · ${periodText(line)}`,
+      `${format.subjectName(line.subject)} · ${periodText(line)}`,
       h("small", `${kindTitle(line)} · ${valueLabel(line, shown)}`),
       others.filter((name) => name !== shown).map(other),
       remarks(line),
