@@ -46,7 +46,7 @@ def test_only_the_write_token_may_close(live):
     [
         ("co-losses", ["month", "year", "day"]),
         ("it-equalisation", ["year", "bimester"]),
-        ("pe-vad", ["years", "day", "year"]),
+        ("pe-vad", ["month", "years", "day", "year"]),
     ],
 )
 def test_an_empty_installation_says_which_types_of_period_close(bare, regime, types):

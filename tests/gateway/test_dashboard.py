@@ -10,7 +10,7 @@ import pytest
 from gridsettle.regimes import registry
 from gridsettle.streams.connection import connect
 from tests.gateway.serving import READ, TOKENS, WRITE, Gateway
-from tests.support.events import REGIME, month_of, reading, unit
+from tests.support.events import REGIME, month_of, reading, totals, unit
 from tests.support.live import Live, start_server
 from tests.support.outside import RELEASED
 
@@ -53,7 +53,9 @@ def test_a_published_correction_changes_the_page_with_no_reload(settling, visit)
     expect(figure(page, "energy")).to_have_text("126,610.00")
     expect(figure(page, "energy")).to_be_focused()
     go(page, "")
-    expect(page.get_by_role("row", name="U1 · Sept 2023")).to_contain_text("+15,520.00")
+    settling.live.settle([unit("W", technology="wind", fuel=None), totals("W")])
+    settling.live.settle([totals("W", energy_mwh="110", version=1)])  # at 8,050 a MWh
+    expect(page.get_by_role("row", name="W · Sept 2023")).to_contain_text("+80,500.00")
     assert page.evaluate("window.sameDocument")
 
 

@@ -56,7 +56,7 @@ def periods(backend: Injected[Backend], regime: Regime) -> Periods:
 def _types(rulebook: Rulebook) -> list[PeriodType]:
     declared = [kind.period for kind in rulebook.kinds.values() if kind.summary and kind.period]
     main = rulebook.regime.main_results
-    usual = [kind.period for kind in main.kinds if kind.period] if main else []
+    usual = [each for kind in main.kinds if (each := main.per or kind.period)] if main else []
     names = [
         name
         for among in (usual, declared or [Month], [CalendarYear])
