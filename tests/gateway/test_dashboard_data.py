@@ -8,7 +8,7 @@ import pytest
 
 from gridsettle.files import ReadOptions
 from tests.gateway.serving import READ, WRITE
-from tests.support.events import REGIME, reading, unit
+from tests.support.events import REGIME, reading, totals, unit
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
@@ -167,3 +167,18 @@ def test_a_reader_loads_a_mapping_and_previews_and_only_a_writer_publishes(analy
     user.press(user.button("Next file: x.csv"))
     expect(page.locator("#file h2")).to_have_text("x.csv")
     assert user.gateway.stored(REGIME)[-1]["month"] == "2023-09"
+
+
+@pytest.mark.long
+def test_a_dropped_file_stays_when_the_user_goes_to_its_period(analyst):
+    user = analyst(REGIME, "2024-05", "data")
+    user.live.settle([unit(), totals()])
+    outcome = user.page.locator("#outcome")
+    user.bring("totals.json", json.dumps(totals(energy_mwh="90")).encode())
+    expect(outcome).to_contain_text("Data from outside May 2024")
+
+    user.press(user.page.get_by_role("link", name="Go to Sept 2023"))
+
+    expect(user.page.locator("#standing h2")).to_have_text("Sept 2023")
+    expect(user.button("Publish")).to_be_enabled()
+    expect(outcome).not_to_contain_text("Data from outside")

@@ -88,9 +88,8 @@ async def export(
     regime = filters.regimes[0] if len(filters.regimes) == 1 else "gridsettle"
     what = f"statement-{statement}" if statement else filters.selection.kind or "results"
     if copy:
-        what = "-".join(
-            filter(None, ("statement", str(statement or ""), filters.selection.subject))
-        )
+        parts = "statement", str(statement or ""), filters.selection.subject, "copy"
+        what = "-".join(filter(None, parts))
     name = "-".join(filter(None, (regime, filters.selection.period, what)))
     name = re.sub("[^A-Za-z0-9-]", "_", name)[:100]
     headers |= {

@@ -40,7 +40,7 @@ export async function periodTab(regime, { step: wanted, ...asked }, [period, nam
     head(
       h("p", { class: "verdict", role: "status" }, badge(tone, word), " ", sentence),
       mainFigures(context),
-      standing.stage === "empty" && elsewhere(regime.name, known, period),
+      standing.stage === "empty" && elsewhere(regime.name, known, period, name),
     ),
     h(
       "nav",
@@ -57,16 +57,17 @@ export async function periodTab(regime, { step: wanted, ...asked }, [period, nam
 }
 
 /** Files go to the periods that their rows name, which need not be the one that is open. */
-function elsewhere(regime, known, period) {
+function elsewhere(regime, known, period, step) {
   const latest = usualPeriod(known);
   if (latest === period || !known.periods.includes(latest)) return null;
   const text = t("Go to {period}, which has results", { period: format.period(latest) });
-  return h("p", h("a", { href: periodAddress(regime, latest) }, text));
+  return h("p", h("a", { href: periodAddress(regime, latest, step) }, text));
 }
 
 /** What every step is given. */
 function contextOf(regime, period, step, asked, standing) {
-  const key = [regime.name, period, step].join("/");
+  // Dropped files belong to no period, so they stay when another is chosen.
+  const key = [regime.name, step === "data" ? "" : period, step].join("/");
   if (!states.has(key)) states.set(key, {});
   return {
     regime,

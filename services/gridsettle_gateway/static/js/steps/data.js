@@ -20,6 +20,10 @@ import { advised, vocabulary } from "./data-words.js";
 export async function dataStep(context) {
   const { state, regime } = context;
   state.files ??= [];
+  if (state.files.some((each) => each.period !== context.period)) {
+    for (const each of state.files) each.period = context.period;
+    open(state, state.current);
+  }
   const [{ forms }, { periods }] = await Promise.all([
     get("forms", { regime: regime.name, language }),
     get("periods", { regime: regime.name }),

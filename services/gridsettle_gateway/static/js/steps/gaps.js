@@ -28,7 +28,7 @@ export async function gapsStep(context) {
   ];
 }
 
-function sheetCard({ regime, period, gaps, stage, state: own, mayWrite, refresh }) {
+function sheetCard({ regime, period, gaps, stage, state: own, mayWrite, refresh, link }) {
   const state = (own.sheet ??= {});
   const fillable = stage !== "empty" && gaps.fillable > 0;
   if (!fillable && !state.name) return null;
@@ -56,6 +56,8 @@ function sheetCard({ regime, period, gaps, stage, state: own, mayWrite, refresh 
     state.busy && h("p", { role: "status" }, t("Working…")),
     actionFailure(state),
     state.answer && report(state.answer),
+    state.answer?.refused.length > 0 &&
+      h("p", h("a", { href: link("data") }, t("Any other file goes in under Bring data"))),
   );
 }
 
