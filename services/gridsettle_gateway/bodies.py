@@ -100,7 +100,7 @@ class Body:
                 return
 
     def _outcomes(self, read: Reader, more: dict[str, Any]) -> Iterator[Event | Refusal]:
-        is_plain = read is read_events and self.options == ReadOptions()
+        is_plain = read is read_events and not self.options.given()
         if is_plain and len(self.files) == 1 and _is_array(self.files[0]):
             small = Path(str(self.files[0].path)).stat().st_size <= _SMALL_ARRAY_BYTES
             return array_items(*self.files) if small else isolated(array_items, *self.files)
