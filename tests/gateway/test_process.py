@@ -12,21 +12,26 @@ def test_it_starts_without_its_server_and_answers_503_until_it_is_back(tmp_path)
     server = start_server(tmp_path)
     server.stop()
     figure = {"regime": REGIME, "kind": "unit-month", "subject": "U1", "period": "2023-09"}
+    given = figure | {"id": "a", "doubt": "above-capacity-0123456789ab", "reason": "It is so"}
+    given |= {"type": f"{REGIME}.month_totals", "key": ["unit=U1", "month=2023-09"]}
     with closing(Live(server.url)) as live:
         gateway = Gateway(live)
         statuses = {}
         for path, methods in gateway.get(f"{gateway.url}/openapi.json")["paths"].items():
             ((method, operation),) = methods.items()
             needed = [each["name"] for each in operation.get("parameters", ()) if each["required"]]
+            needed += ["key"] * path.endswith("draft")
+            body = [figure | {"total": "1"} if path.endswith("reconcile") else unit()]
             statuses[path] = gateway.http.request(
                 method,
-                gateway.url + path,
-                params={name: figure[name] for name in needed},
-                json=[unit()] if method == "post" else None,
+                gateway.url + path.format(number=1),
+                params={name: given[name] for name in needed if name != "number"},
+                json=body if method == "post" else None,
             ).status_code
 
+        declared = "regimes", "translations", "access", "forms", "template"
         needs_no_server = dict.fromkeys(
-            ("/healthz", "/metrics", "/api/v1/regimes", "/api/v1/translations"), 200
+            ("/healthz", "/metrics", *(f"/api/v1/{each}" for each in declared)), 200
         )
         assert statuses == dict.fromkeys(statuses, 503) | needs_no_server
         try:
