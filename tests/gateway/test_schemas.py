@@ -126,6 +126,7 @@ def test_schemathesis_finds_no_500_and_no_answer_off_its_schema(embedded_server,
         routes = sum(map(len, gateway.get(f"{gateway.url}/openapi.json")["paths"].values()))
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{gateway.url}/openapi.json"]
         command += ["--checks", "not_a_server_error,response_schema_conformance"]
+        command += ["--request-timeout", "120"]  # an upload may wait for its reader to start
         command += ["--phases", "fuzzing", "--max-examples", "10", "--seed", "1"]
         command += ["--exclude-path", "/api/v1/feed"]  # its answer never ends
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

@@ -7,6 +7,7 @@ import pytest
 from gridsettle import ServerError
 from gridsettle.maintenance.rebuild import Rebuild
 from gridsettle.maintenance.verify import verify
+from gridsettle.model.rulebook import Rulebook
 from gridsettle.streams.commit import Committer
 from gridsettle.streams.lease import Lease
 from gridsettle.streams.state import read_state
@@ -141,10 +142,11 @@ def test_an_event_that_the_rules_now_refuse_is_rejected_once(market, monkeypatch
             raise ValueError("amount: too large")
 
     monkeypatch.setattr(fees.Sale, "check", check)
+    stricter = Rulebook(fees.CORRECTED, CORRECTED.catalogue)
     redis, keys = market.live.redis, market.keys
-    assert "event" in {each.check for each in verify(CORRECTED, redis, keys).listed}
+    assert "event" in {each.check for each in verify(stricter, redis, keys).listed}
 
-    assert [Rebuild(CORRECTED, redis, keys).run().rejected for _ in range(2)] == [1, 0]
+    assert [Rebuild(stricter, redis, keys).run().rejected for _ in range(2)] == [1, 0]
 
     assert [each["reason"] for each in market.read(keys.rejected)] == ["amount: too large"]
-    assert verify(CORRECTED, redis, keys).listed == []
+    assert verify(stricter, redis, keys).listed == []
