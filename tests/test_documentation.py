@@ -70,6 +70,7 @@ def test_the_program_of_the_audit_page_runs(live, tmp_path, monkeypatch):
     assert any("U1" in row for row in sheet.values)
 
 
+@pytest.mark.long
 def test_the_readmes_commands_run(live):
     live.serve("ar-generation")
     lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]

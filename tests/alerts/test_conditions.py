@@ -12,6 +12,8 @@ from gridsettle_alerts.durations import period_end_ms
 from tests.alerts.watching import accounts, totals, wind_farm
 from tests.support.events import REGIME, parameter, reading, unit
 
+pytestmark = pytest.mark.long
+
 
 def test_a_return_outside_the_band_fires_once_and_resolves_when_corrected(live, watching):
     live.serve("pe-vad")

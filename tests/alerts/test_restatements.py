@@ -4,6 +4,8 @@ from gridsettle_alerts import watch
 from tests.alerts.watching import totals, wind_farm
 from tests.support.events import REGIME, parameter, reading, unit
 
+pytestmark = pytest.mark.long
+
 RULE = "large-restatement"
 UNITS = '[large-restatement]\nkinds = ["unit-month"]\n'
 

@@ -13,6 +13,8 @@ from tests.alerts.watching import accounts
 from tests.monitoring.scraping import get, metric, status
 from tests.support.live import eventually, free_port, installed
 
+pytestmark = pytest.mark.long
+
 REGIME = "pe-vad"
 
 

@@ -7,6 +7,8 @@ import pytest
 
 from tests.support.live import GRIDSETTLE
 
+pytestmark = pytest.mark.long
+
 ENTRY_POINTS = """[gridsettle.commands]
 greet = greeting:greet
 broken = broken:run

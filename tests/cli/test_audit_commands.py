@@ -7,6 +7,8 @@ from gridsettle.regimes import registry
 from gridsettle.regimes.examples import change_files, example_files
 from tests.support.data import figures, identity, json_lines
 
+pytestmark = pytest.mark.long
+
 
 def stored(live, regime):
     """Everything but the lease, which the service renews."""

@@ -12,6 +12,8 @@ from tests.support.data import json_lines
 from tests.support.events import REGIME, parameter, reading, unit
 from tests.support.live import GRIDSETTLE, free_port, run
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def events_file(tmp_path):

@@ -14,6 +14,8 @@ from gridsettle.regimes import registry
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import run
 
+pytestmark = pytest.mark.long
+
 KIND = registry.rulebook(REGIME).kinds["unit-month"]
 
 

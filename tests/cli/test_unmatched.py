@@ -12,6 +12,8 @@ from tests.gateway.serving import Gateway
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import GRIDSETTLE, Live
 
+pytestmark = pytest.mark.long
+
 NO_OCTOBER = "Nothing matches the period '2023-10'. Choose from: 2023-09."
 
 

@@ -4,7 +4,11 @@ import re
 import shlex
 import shutil
 
+import pytest
+
 from tests.support.data import ROOT
+
+pytestmark = pytest.mark.long
 
 PAGE = ROOT / "docs/analyst/defending-a-figure.md"
 

@@ -16,6 +16,8 @@ from gridsettle_co_losses.load_flow import load_flow_events
 from tests.support.data import ROOT, json_lines
 from tests.support.live import run
 
+pytestmark = pytest.mark.long
+
 DAY = "2026-10-20"
 EXAMPLE = ROOT / "docs" / "examples" / "load-flow"
 CASE = (EXAMPLE / "network.m").read_text()

@@ -8,6 +8,8 @@ from tests.support.data import json_lines
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import Live
 
+pytestmark = pytest.mark.long
+
 HEADER = "regime,kind,subject,period,energy,operated"
 
 

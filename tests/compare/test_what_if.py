@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from gridsettle.compare.what_if import tried
 from gridsettle.engine.query import Selection, current_results
 from gridsettle.regimes import registry
@@ -7,6 +9,8 @@ from gridsettle.streams.snapshot import consistently
 from tests.support.data import json_lines
 from tests.support.events import REGIME, month_of, parameter, reading, unit
 from tests.support.memory import Books
+
+pytestmark = pytest.mark.long
 
 PRICE = "price.energy.cc_large.gas"
 

@@ -15,6 +15,8 @@ from tests.deploy.composition import DASHBOARD, RULES, SECRETS, compose_config, 
 from tests.support.data import ROOT
 from tests.support.live import installed
 
+pytestmark = pytest.mark.long
+
 DOCKERFILE = (ROOT / "deploy/Dockerfile").read_text()
 
 

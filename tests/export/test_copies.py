@@ -12,6 +12,8 @@ from gridsettle.regimes.examples import example_files
 from tests.gateway.serving import Gateway
 from tests.support.events import REGIME, reading, totals, unit
 
+pytestmark = pytest.mark.long
+
 MONTH = "2023-09"
 
 

@@ -9,6 +9,8 @@ from gridsettle import Statement, export_results, export_statement, settle
 from gridsettle.export import workbook
 from tests.support.events import REGIME, reading, unit
 
+pytestmark = pytest.mark.long
+
 NAMES = ["=1+1", "+A1", "-2", "@SUM(A1)", "'=1", "007", "<r>x&</r>", "http://unit", 'Ñandú, "1"']
 
 

@@ -4,11 +4,14 @@ import json
 import re
 
 import openpyxl
+import pytest
 from msgspec import structs
 
 from gridsettle import settle
 from gridsettle.cli.tables import revision_line
 from tests.support.events import REGIME, reading, unit
+
+pytestmark = pytest.mark.long
 
 
 def test_tables_lines_changes_and_workbooks_mark_what_is_provisional(live, tmp_path):

@@ -13,6 +13,8 @@ from gridsettle.export import tables
 from tests.gateway.serving import Gateway
 from tests.support.events import REGIME, reading, totals, unit
 
+pytestmark = pytest.mark.long
+
 
 def months(*names):
     events = [*map(unit, names), *(reading(name, spinning_mw=None) for name in names)]

@@ -11,6 +11,8 @@ from gridsettle.files.tables.row_types import all_row_types
 from tests.support.data import json_lines
 from tests.support.live import run
 
+pytestmark = pytest.mark.long
+
 UNITS = "unit,valid_from,agent,technology,installed_mw\nW,2023-01-01,Viento,wind,100\n"
 
 

@@ -10,6 +10,8 @@ from gridsettle import Refusal
 from gridsettle.cli import build_app
 from tests.support.data import ROOT, outside
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def documented(monkeypatch, capsys):

@@ -21,6 +21,8 @@ from tests.support.data import outside
 from tests.support.formats import edited, ods_cell, ods_row, raw_ods, xlsx
 from tests.support.live import Live
 
+pytestmark = pytest.mark.long
+
 FOLDER = Path(__file__).parent / "reported"
 WIND = 8050
 GAS_OIL = 2014  # Resolución SE 750/2023, annex II §5.1

@@ -13,6 +13,8 @@ from tests.gateway.serving import READ, TOKENS, WRITE, Gateway, bearer
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import Live
 
+pytestmark = pytest.mark.long
+
 TOTALS = f"{REGIME}.month_totals"
 READINGS = "unit;start;energy_mwh\nU1;2023-09-30T23:00;1,5\nU1;2023-10-01T00:00;2\nU1;x;3\n"
 

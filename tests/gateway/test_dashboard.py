@@ -14,6 +14,8 @@ from tests.support.events import REGIME, month_of, reading, totals, unit
 from tests.support.live import Live, start_server
 from tests.support.outside import RELEASED
 
+pytestmark = pytest.mark.long
+
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
 UNIT_PAGE = f"regimes/{REGIME}"

@@ -12,6 +12,8 @@ from tests.gateway.browser import Analyst
 from tests.gateway.serving import READ
 from tests.support.events import REGIME, reading, unit
 
+pytestmark = pytest.mark.long
+
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
 MONTH = [unit(), *(reading(hour=hour) for hour in range(720))]
@@ -26,7 +28,6 @@ def statements(user):
     return user.live.client.statements(REGIME, "2023-09")
 
 
-@pytest.mark.long
 def test_a_month_goes_from_nothing_to_a_statement_and_a_resettlement(analyst):
     user = analyst(REGIME, "", language="es")
     page = user.page

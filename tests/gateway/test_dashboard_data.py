@@ -10,6 +10,8 @@ from gridsettle.files import ReadOptions
 from tests.gateway.serving import READ, WRITE
 from tests.support.events import REGIME, reading, totals, unit
 
+pytestmark = pytest.mark.long
+
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
 READINGS = f"{REGIME}.reading"
@@ -40,7 +42,6 @@ def press_when_ready(user, name):
     user.press(user.button(name))
 
 
-@pytest.mark.long
 def test_a_workbook_in_kwh_is_mapped_and_published_in_spanish(analyst, tmp_path):
     user = analyst(REGIME, "2023-09", "data", language="es")
     page, outcome = user.page, user.page.locator("#outcome")
@@ -89,7 +90,6 @@ def test_a_workbook_in_kwh_is_mapped_and_published_in_spanish(analyst, tmp_path)
     assert energies(user) == ["9.0", "0.25"]
 
 
-@pytest.mark.long
 def test_an_undo_is_previewed_and_asked_once(analyst):
     user = analyst(REGIME, "2023-09", "data", language="es")
     page = user.page
@@ -106,7 +106,6 @@ def test_an_undo_is_previewed_and_asked_once(analyst):
     assert energies(user) == ["1.5"]
 
 
-@pytest.mark.long
 def test_a_lost_answer_makes_one_import_and_an_old_file_can_keep_corrections(analyst):
     user = analyst(REGIME, "2023-09", "data")
     page, publish = user.page, "Publish all but the refused"
@@ -136,7 +135,6 @@ def test_a_lost_answer_makes_one_import_and_an_old_file_can_keep_corrections(ana
     assert energies(user) == ["7.0"]
 
 
-@pytest.mark.long
 def test_a_reader_loads_a_mapping_and_previews_and_only_a_writer_publishes(analyst):
     user = analyst(REGIME, "2023-09", "data", token=READ)
     page = user.page
@@ -169,7 +167,6 @@ def test_a_reader_loads_a_mapping_and_previews_and_only_a_writer_publishes(analy
     assert user.gateway.stored(REGIME)[-1]["month"] == "2023-09"
 
 
-@pytest.mark.long
 def test_a_dropped_file_stays_when_the_user_goes_to_its_period(analyst):
     user = analyst(REGIME, "2024-05", "data")
     user.live.settle([unit(), totals()])

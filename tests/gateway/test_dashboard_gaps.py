@@ -11,6 +11,8 @@ from tests.gateway.serving import READ
 from tests.gateway.test_filling import DOUBTED, UNREAD, month
 from tests.support.events import REGIME, reading, unit
 
+pytestmark = pytest.mark.long
+
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
 
@@ -29,7 +31,6 @@ def retype(user, label, text):
     user.page.keyboard.type(text)
 
 
-@pytest.mark.long
 def test_a_missing_hour_is_found_and_entered_and_a_doubt_confirmed(analyst):
     user = analyst(REGIME, "2023-09", "gaps", language="es")
     page, keys = user.page, user.page.keyboard
@@ -81,7 +82,6 @@ def test_a_missing_hour_is_found_and_entered_and_a_doubt_confirmed(analyst):
     assert len(sent) == 1
 
 
-@pytest.mark.long
 def test_a_correction_starts_from_what_stands_and_the_sheet_comes_back(analyst):
     user = analyst(REGIME, "2023-09", "gaps", language="it")
     keys = user.page.keyboard
@@ -125,7 +125,6 @@ def test_a_correction_starts_from_what_stands_and_the_sheet_comes_back(analyst):
     assert [each.value for each in entries] == [Decimal("1234.5")]
 
 
-@pytest.mark.long
 def test_a_reader_pages_and_searches_and_is_offered_no_write(analyst):
     user = analyst(REGIME, "2023-09", "gaps", token=READ)
     names = [f"U{number:02}" for number in range(22)]

@@ -11,6 +11,8 @@ from gridsettle.model.periods import Day, FiveMinutes, HalfHour, Hour, Month, Qu
 from gridsettle_gateway.routes.regimes import _minutes
 from tests.gateway.serving import Gateway
 
+pytestmark = pytest.mark.long
+
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
 ROME = ZoneInfo("Europe/Rome")

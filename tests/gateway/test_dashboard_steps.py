@@ -4,6 +4,8 @@ import pytest
 
 from tests.support.events import REGIME, indexation, totals, unit
 
+pytestmark = pytest.mark.long
+
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
 

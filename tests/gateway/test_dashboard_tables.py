@@ -4,10 +4,11 @@ import pytest
 
 from tests.support.events import REGIME, month_of, parameter, reading, totals, unit
 
+pytestmark = pytest.mark.long
+
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
 
-@pytest.mark.long
 def test_the_keyboard_sorts_and_filters_rows_that_are_not_on_the_page(settling, visit):
     whole = totals("Z", energy_mwh="1", operated_mwh="1", peak_mwh="1", drp_mw="1")
     settling.live.settle([*month_of(units=20, hours=1), unit("Z"), whole])
@@ -27,7 +28,6 @@ def test_the_keyboard_sorts_and_filters_rows_that_are_not_on_the_page(settling, 
     expect(subjects).to_have_text(["Z"])
 
 
-@pytest.mark.long
 def test_charts_open_on_a_period_that_their_subject_has(settling, visit):
     retired = unit("A", valid_from="2023-10-01", in_service=False)
     settling.live.settle([unit("A"), retired, unit("B"), reading("A"), reading("B", hour=720)])
@@ -37,7 +37,6 @@ def test_charts_open_on_a_period_that_their_subject_has(settling, visit):
     expect(page.locator(".chart a.mark")).to_have_count(1)
 
 
-@pytest.mark.long
 def test_a_shipped_citation_is_translated_and_a_users_is_not(settling, visit):
     settling.live.settle(
         [parameter("price.operated.thermal", "5", "2023-09-21", source="Indexation")]

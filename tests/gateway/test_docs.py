@@ -15,6 +15,8 @@ from tests.support.data import ROOT
 from tests.support.events import reading, unit
 from tests.support.live import eventually, installed
 
+pytestmark = pytest.mark.long
+
 EXAMPLES = ROOT / "docs" / "examples" / "consumers"
 FIRST = [unit(), reading(energy_mwh="100")]
 CORRECTION = [reading(energy_mwh="110", version=1)]

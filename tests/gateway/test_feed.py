@@ -10,6 +10,8 @@ from tests.gateway.serving import Gateway
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import eventually
 
+pytestmark = pytest.mark.long
+
 
 def publish(gateway, revisions, regime=REGIME, subject="U1", note=""):
     with gateway.live.redis.pipeline(transaction=False) as pipeline:

@@ -12,6 +12,8 @@ from gridsettle.regimes.translations import translations
 from tests.gateway.serving import READ, TOKENS, Gateway, bearer
 from tests.support.events import REGIME, parameter, reading, totals, unit
 
+pytestmark = pytest.mark.long
+
 SEPTEMBER = {"regime": REGIME, "period": "2023-09"}
 UNREAD, DOUBTED = 16 * 24 + 14, 2 * 24 + 5  # the 17th at 14:00, and the 3rd at 05:00
 
@@ -171,7 +173,6 @@ def test_every_form_is_translated(regime, language):
     assert form_labels(registry.rulebook(regime)) <= translations(regime, language).labels.keys()
 
 
-@pytest.mark.long
 @pytest.mark.parametrize(
     ("regime", "period", "left_out", "columns"),
     [

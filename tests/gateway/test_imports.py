@@ -12,6 +12,8 @@ from tests.publishing.conftest import Desk
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import Live
 
+pytestmark = pytest.mark.long
+
 HEADER = "unit,month,energy_mwh,version\n"
 TOTALS = f"{REGIME}.month_totals"
 

@@ -13,6 +13,8 @@ from tests.support.formats import ods_row, parquet, raw_ods, zipped
 from tests.support.live import eventually
 from tests.support.wording import assert_translates
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def file(tmp_path):

@@ -1,11 +1,14 @@
 import signal
 from contextlib import closing
 
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.gateway.serving import Gateway
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import Live, eventually, start_server
+
+pytestmark = pytest.mark.long
 
 
 def test_it_starts_without_its_server_and_answers_503_until_it_is_back(tmp_path):

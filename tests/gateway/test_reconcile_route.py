@@ -8,6 +8,8 @@ from tests.gateway.serving import READ, TOKENS, Gateway, bearer
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import Live
 
+pytestmark = pytest.mark.long
+
 SEPTEMBER = [f"regime={REGIME}", "kind=unit-month", "period=2023-09"]
 
 

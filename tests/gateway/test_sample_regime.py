@@ -5,6 +5,8 @@ import pytest
 from tests.gateway.serving import Gateway
 from tests.support.outside import SAMPLE, install
 
+pytestmark = pytest.mark.long
+
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 
 

@@ -10,6 +10,8 @@ from tests.gateway.serving import Gateway, settle_examples
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import Live, run
 
+pytestmark = pytest.mark.long
+
 jsonschema = pytest.importorskip("jsonschema_rs", reason="needs schemathesis")
 
 
@@ -103,7 +105,6 @@ def test_every_reference_resolves(bare, name):
     assert all(found)
 
 
-@pytest.mark.long
 def test_schemathesis_finds_no_500_and_no_answer_off_its_schema(embedded_server, tmp_path):
     # Most requests name a real figure, or few would get past "no such regime".
     (tmp_path / "schemathesis.toml").write_text(

@@ -16,6 +16,8 @@ from tests.support import events
 from tests.support.events import REGIME, parameter, reading, unit
 from tests.support.live import Live
 
+pytestmark = pytest.mark.long
+
 MONTHS = {"regime": REGIME, "kind": "unit-month"}
 totals = partial(events.totals, operated_mwh="900", peak_mwh="1", drp_mw="300")
 

@@ -13,6 +13,8 @@ from tests.support.events import REGIME, month_of, parameter, reading, unit
 from tests.support.live import eventually
 from tests.support.memory import Books
 
+pytestmark = pytest.mark.long
+
 PERIOD = "2023-09"
 
 

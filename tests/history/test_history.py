@@ -9,6 +9,8 @@ from gridsettle_ar_generation.facts import ZONE
 from tests.support.data import json_lines
 from tests.support.events import REGIME, reading, unit
 
+pytestmark = pytest.mark.long
+
 MONTH = REGIME, "unit-month", "U1", "2023-09"
 
 

@@ -16,6 +16,8 @@ from tests.support.data import assert_matches, json_lines, outside
 from tests.support.events import reading, unit
 from tests.support.live import GRIDSETTLE, eventually, run
 
+pytestmark = pytest.mark.long
+
 ANY_PORTS = ["--redis-port", "0", "--port", "0"]
 
 

@@ -16,6 +16,8 @@ from tests.support.data import json_lines
 from tests.support.events import REGIME, reading
 from tests.support.live import Live, start_server
 
+pytestmark = pytest.mark.long
+
 
 def archive(settled, folder, seconds=0, **options):
     # Revisions' ids can be a little ahead of the clock.

@@ -14,6 +14,8 @@ from tests.support.data import ROOT, figures
 from tests.support.events import REGIME, month_of
 from tests.support.live import Live, installed, start_server
 
+pytestmark = pytest.mark.long
+
 PAGE = (ROOT / "docs/operator/maintenance.md").read_text("utf-8")
 
 

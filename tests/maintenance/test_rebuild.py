@@ -18,6 +18,8 @@ from tests.support.data import assert_revisions_add_up, json_lines
 from tests.support.events import REGIME, unit
 from tests.support.live import eventually
 
+pytestmark = pytest.mark.long
+
 
 def test_a_corrected_rule_is_found_by_verify_and_published_by_rebuild(market):
     redis, keys = market.live.redis, market.keys

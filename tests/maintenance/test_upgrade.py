@@ -18,6 +18,8 @@ from tests.support.data import ROOT, figures, json_lines
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import eventually
 
+pytestmark = pytest.mark.long
+
 FIRST_RELEASE = "1b74853"
 HOLD = {"GRIDSETTLE_UPGRADE": "hold"}
 

@@ -11,6 +11,8 @@ from gridsettle.maintenance.rebuild import Rebuild
 from tests.support.data import assert_revisions_add_up, figures, json_lines
 from tests.support.events import REGIME, reading, unit
 
+pytestmark = pytest.mark.long
+
 MONTH = results_key("unit-month", "U1", "2023-09")
 
 

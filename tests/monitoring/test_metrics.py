@@ -14,6 +14,8 @@ from tests.monitoring.scraping import metric, samples
 from tests.support.events import REGIME, reading, unit
 from tests.support.live import eventually, free_port
 
+pytestmark = pytest.mark.long
+
 
 def serve(live):
     port = free_port()

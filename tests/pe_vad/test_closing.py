@@ -24,6 +24,8 @@ from tests.support.asking import asked, codes_in, confirmations, is_ready, liste
 from tests.support.holes import check_holes, without_remedy
 from tests.support.memory import Books
 
+pytestmark = pytest.mark.long
+
 WEEKS = fridays("2022-09-02", "2023-12-29")
 
 

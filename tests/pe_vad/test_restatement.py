@@ -22,6 +22,8 @@ from tests.pe_vad.events import (
 from tests.support.data import assert_revisions_add_up, figures
 from tests.support.memory import Books
 
+pytestmark = pytest.mark.long
+
 
 def days_that_use(month):
     """When every month is updated: its update day, and the next month's 1st."""

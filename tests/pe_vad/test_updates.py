@@ -16,6 +16,8 @@ from tests.pe_vad.events import (
     tariffs,
 )
 
+pytestmark = pytest.mark.long
+
 UNFORCED = parameter("update.every_months", "0")
 WIDE = parameter("update.threshold_scope", "1")
 

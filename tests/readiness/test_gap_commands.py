@@ -9,6 +9,8 @@ from gridsettle.cli.gap_lines import gap_lines, short_lines
 from tests.support.data import json_lines
 from tests.support.metering import WHOLE, event, reading, retracted
 
+pytestmark = pytest.mark.long
+
 
 def test_a_doubt_is_confirmed_by_the_command_that_gaps_shows(made):
     made.send(reading(1, kwh="101"))

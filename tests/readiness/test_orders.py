@@ -9,6 +9,8 @@ from gridsettle.streams.state import read_state
 from tests.support.live import eventually
 from tests.support.metering import event, reading, retracted
 
+pytestmark = pytest.mark.long
+
 CLOSE = event("close", period="2024-01")
 
 
@@ -52,7 +54,6 @@ def test_a_body_that_holds_an_order_is_safe_to_repeat_only_with_an_id(made, fiel
     assert numbers(made) == issued
 
 
-@pytest.mark.long
 def test_ids_survive_a_rebuild_and_an_upgrade(made):
     def edition():
         return read_state(made.live.redis, made.live.keys("made")).edition

@@ -6,6 +6,8 @@ from tests.support.data import assert_revisions_add_up, figures, json_lines
 from tests.support.live import run
 from tests.support.outside import RELEASED, install
 
+pytestmark = pytest.mark.long
+
 EVENTS = RELEASED / "gridsettle_feed_in" / "example" / "events.jsonl"
 NEW_PRICE = EVENTS.parent / "changes" / "1-backdated-price.jsonl"
 

@@ -14,6 +14,8 @@ from tests.support.data import ROOT, json_lines
 from tests.support.live import eventually, run
 from tests.support.outside import SAMPLE, install
 
+pytestmark = pytest.mark.long
+
 WALK = (ROOT / "docs/author/adding-a-regime.md").read_text("utf-8")
 REFERENCE = (ROOT / "docs/author/regime-reference.md").read_text("utf-8")
 PACKAGE = SAMPLE / "gridsettle_rooftop"

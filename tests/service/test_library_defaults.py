@@ -9,6 +9,8 @@ from faststream.redis import RedisBroker
 from tests.support.events import REGIME, month_of, reading, unit
 from tests.support.live import eventually
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def live(live_on_each_server):

@@ -9,6 +9,8 @@ import xlwt
 
 from tests.support.formats import edited, ods_cell, ods_row, raw_ods, saved, xlsx
 
+pytestmark = pytest.mark.long
+
 HEADER = ["unit", "month", "energy_mwh"]
 
 
