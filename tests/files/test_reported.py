@@ -204,7 +204,7 @@ def standing(gateway):
 
 
 # Each upload starts a process to read it.
-@pytest.fixture(params=["settle", "publish", pytest.param("upload", marks=pytest.mark.long)])
+@pytest.fixture(params=["settle", "publish", "upload"])
 def send(request, capsys, monkeypatch):
     """Gives the results, the refusals and the notes of some files in the current folder."""
 
