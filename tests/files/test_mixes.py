@@ -20,7 +20,7 @@ def key_of(fact, kind):
 def check(read, seed):
     mix = Mix(seed)
     found, about = read(mix.content, "f", **mix.options), f"seed {seed}: {mix}"
-    if not mix.causes and any("or --hours start" in each for each in found.refused):
+    if not mix.ends and any("or --hours start" in each for each in found.refused):
         # Shuffled rows may happen to open at a quarter past and close on the hour.
         found = read(mix.content, "f", **mix.options, hours="start")
     facts = [(key_of(each, mix.kind), getattr(each, mix.kind.figure)) for each in found.facts]
