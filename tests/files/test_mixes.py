@@ -26,8 +26,9 @@ def check(read, seed):
     facts = [(key_of(each, mix.kind), getattr(each, mix.kind.figure)) for each in found.facts]
 
     assert bool(found.refused) == bool(mix.causes), (about, found.refused[:2])
+    causes = [*mix.causes, "whether it is energy or power"] if mix.flaw == "unit" else mix.causes
     for refusal in found.refused:
-        assert any(cause in refusal for cause in mix.causes), (about, refusal)
+        assert any(cause in refusal for cause in causes), (about, refusal)
     assert sorted(facts) == sorted(mix.facts.items()), about
     return mix
 

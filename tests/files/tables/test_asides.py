@@ -26,6 +26,10 @@ def test_any_other_unit_in_a_note_is_asked_about(read, note, place):
     assert read(text, unit={"energy_mwh": "kWh"}).texts("energy_mwh") == ["5"]
 
 
+def test_a_unit_of_fuel_over_a_power_is_asked_about(read):
+    assert "speaks of 'GJ'" in read(f"Misura (GJ)\n{DEMAND}").file_refusal
+
+
 @pytest.mark.parametrize("place", PLACES)
 @pytest.mark.parametrize("table", [OWN, TYPED])
 def test_so_is_one_against_a_header(read, table, place):

@@ -62,7 +62,8 @@ def _disagreeing(
         return
     claimed = {each.base for each in measure.neighbours}
     for unit in sorted({*firm, *loose} - {used}):
-        if unit.base.rstrip("?") == used.base or (unit in firm and measure.could_be_in(unit)):
+        is_meant = unit in firm or unit.base.endswith("?")  # such as GJ, which nothing converts
+        if unit.base.rstrip("?") == used.base or (is_meant and measure.could_be_in(unit)):
             yield unit
         elif not measure.stated and used.is_electric and unit.is_electric:
             is_alike = unit in loose and unit.exponent == used.exponent
